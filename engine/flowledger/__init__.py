@@ -1,0 +1,1 @@
+"""Flow-based capacity calculation with the law as data."""
