@@ -1,0 +1,75 @@
+"""Splits a large, regular text with Arrow. Anything irregular is left to the careful reader."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from pyarrow import csv
+
+from flowledger.tabular import limits
+from flowledger.tabular.arrow_column import ArrowColumn
+from flowledger.tabular.cells import SPACES, Column
+
+
+def read_bulk(
+    body: bytes, separator: str, width: int, first_line: int
+) -> tuple[list[Column], NDArray[np.int64]] | None:
+    """The columns and line numbers of the records under a header, or None."""
+    has_quotes = b'"' in body
+    if separator not in ",;\t|" or (has_quotes and not is_well_quoted(body, separator)):
+        return None
+    names = [str(at) for at in range(width)]
+    try:
+        table = csv.read_csv(
+            pa.py_buffer(body),
+            csv.ReadOptions(column_names=names),
+            csv.ParseOptions(
+                delimiter=separator, ignore_empty_lines=False, newlines_in_values=has_quotes
+            ),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if any(_longest(column) > limits.CELL_CHARACTERS for column in table.columns):
+        return None
+    lines = first_line + np.arange(table.num_rows, dtype=np.int64)
+    if has_quotes:
+        lines += _earlier_line_breaks(table)
+    blank = _blank_rows(table)
+    if blank.any():
+        table, lines = table.filter(~blank), lines[~blank]
+    return [ArrowColumn(column) for column in table.columns], lines
+
+
+def is_well_quoted(data: bytes, separator: str) -> bool:
+    """Arrow forgives a quote that is never closed, and keeps one that follows a space."""
+    end = f"{separator}\\r\\n"
+    cell = f'(?:"(?:[^"]|"")*"| *(?:[^" {end}][^{end}]*)?)'
+    offsets = pa.py_buffer(np.array([0, len(data)], dtype=np.int64))
+    whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(data)])
+    return bool(pc.match_substring_regex(whole, f"^{cell}(?:[{end}]{cell})*$")[0].as_py())
+
+
+def _longest(column: Any) -> int:
+    return pc.max(pc.binary_length(column)).as_py() or 0
+
+
+def _earlier_line_breaks(table: Any) -> NDArray[np.int64]:
+    breaks = np.zeros(table.num_rows, dtype=np.int64)
+    for column in table.columns:
+        texts = (chunk.buffers()[2].to_pybytes() for chunk in column.chunks if len(chunk))
+        if any(b"\n" in text or b"\r" in text for text in texts):
+            breaks += pc.count_substring_regex(column, r"\r\n|\r|\n").to_numpy()
+    return np.subtract(np.cumsum(breaks), breaks, out=breaks)
+
+
+def _blank_rows(table: Any) -> NDArray[np.bool_]:
+    blank = np.ones(table.num_rows, dtype=np.bool_)
+    for column in table.columns:
+        if blank.any():
+            blank &= pc.binary_length(pc.utf8_trim(column, SPACES)).to_numpy() == 0
+    return blank

@@ -1,0 +1,162 @@
+"""Splits text into records: CSV, TSV and their regional forms."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from flowledger.errors import InputError, Place
+from flowledger.tabular import files, limits
+from flowledger.tabular.cells import SPACES, ListColumn, Sheet, is_blank, quoted
+from flowledger.tabular.header import Names, filled
+
+Record = tuple[int, list[str]]
+
+# Below this many characters, importing Arrow takes longer than reading without it.
+BULK_CHARACTERS = 2_000_000
+_SEPARATORS = ",;\t|"
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?:\r\n|\r|\n|\Z)', re.IGNORECASE)
+_OTHER_FORMAT = re.compile(r'\s*(?:(<[?!]|<html|<table)|\{\s*"|\[\s*\{)', re.IGNORECASE)
+
+
+def read_delimited(text: str, label: str, names: Names) -> Sheet:
+    if other := _OTHER_FORMAT.match(text):
+        raise InputError(
+            Place(label),
+            f"This is {'XML or HTML' if other[1] else 'JSON'}, not a table.",
+            "Save the table as CSV, xlsx, ods or Parquet.",
+        )
+    hint = _SEP_LINE.match(text)
+    start = hint.end() if hint else 0
+    separator = hint[1] if hint else _separator(text, label, names)
+    top = _top(text, start, separator, label)
+    if not top:
+        # Whatever stopped the look at the top is the cause.
+        next(Records(text, start, separator, label).filled(), None)
+        raise files.empty(label)
+    at = names.header_index(top)
+    records = Records(text, start, separator, label)
+    rows = records.filled()
+    *above, header = islice(rows, at + 1)
+    width = len(header[1])
+    limits.check_shape(label, max(text.count("\n"), text.count("\r")) - header[0], width)
+    if len(text) >= BULK_CHARACTERS:
+        from flowledger.tabular.bulk import read_bulk
+
+        bulk = read_bulk(text[records.position :].encode(), separator, width, records.next_line)
+        if bulk:
+            return Sheet(header, *bulk, above, separator == ",")
+    body = _aligned(rows, header, separator, label)
+    columns = [ListColumn([fields[at] for _, fields in body]) for at in range(width)]
+    lines = np.array([line for line, _ in body], dtype=np.int64)
+    return Sheet(header, columns, lines, above, separator == ",")
+
+
+class Records:
+    """The records of a text, each with the line that it starts on."""
+
+    def __init__(
+        self, text: str, start: int, separator: str, label: str, trim: bool = True
+    ) -> None:
+        self.position = start
+        self.next_line = 2 if start else 1
+        self._label = label
+        self._reader = csv.reader(
+            self._lines(text), delimiter=separator, skipinitialspace=trim, strict=True
+        )
+
+    def _lines(self, text: str) -> Iterator[str]:
+        for line in _LINE.finditer(text, self.position):
+            self.position = line.end()
+            self.next_line += 1
+            yield line[0]
+
+    def __iter__(self) -> Iterator[Record]:
+        line = self.next_line
+        try:
+            for fields in self._reader:
+                yield line, fields
+                line = self.next_line
+        except csv.Error as error:
+            raise _malformed(Place(self._label, line), str(error)) from None
+
+    def filled(self) -> Iterator[Record]:
+        return (record for record in self if "".join(record[1]).strip(SPACES))
+
+
+def _malformed(place: Place, error: str) -> InputError:
+    if "field limit" in error:
+        return InputError(
+            place,
+            f"A cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters.",
+            "Shorten it. If a quote opens in this row and is never closed, close it.",
+        )
+    return InputError(
+        place,
+        "A quote opens a cell in this row, but no quote closes it at the cell's end.",
+        'Put the whole cell in quotes, and double each quote inside it: "the ""north"" line".',
+    )
+
+
+def _top(text: str, start: int, separator: str, label: str) -> list[Record]:
+    """The first records, as far as they can be read with this separator."""
+    top: list[Record] = []
+    with suppress(InputError):
+        for record in islice(Records(text, start, separator, label).filled(), limits.HEADER_ROWS):
+            top.append(record)
+    return top
+
+
+def _separator(text: str, label: str, names: Names) -> str:
+    """The one that gives the best header. Data rows would mislead: they hold decimal commas."""
+
+    def merit(separator: str) -> tuple[int, bool, int, int]:
+        top = _top(text, 0, separator, label)
+        if not top:
+            return 0, False, 0, 0
+        at = names.header_index(top)
+        header = top[at][1]
+        even = sum(len(fields) == len(header) for _, fields in top[at:])
+        return names.count(header), len(header) > 1, even, filled(header)
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _aligned(rows: Iterable[Record], header: Record, separator: str, label: str) -> list[Record]:
+    """The records at the header's width. One that may have lost or gained a cell is refused."""
+    width = len(header[1])
+    named = max(at for at, cell in enumerate(header[1], 1) if not is_blank(cell))
+    body = list(rows)
+    odd = [record for record in body if len(record[1]) not in (width, named)]
+    if odd and not _only_trailing_separators(body, named, separator):
+        # Where most rows end in a spare separator, the one to name is another.
+        spare = len(odd) == len(body) and not filled(odd[0][1][named:]) and len(odd[0][1]) > named
+        others = (r for r in odd if len(r[1]) != len(odd[0][1]) or filled(r[1][named:]))
+        line, fields = next(others, odd[0]) if spare else odd[0]
+        raise InputError(
+            Place(label, line),
+            f"The row {quoted(separator.join(fields))} has {len(fields)} "
+            f"cell{'s' * (len(fields) != 1)}, but the header on line {header[0]} has {width}, "
+            "so values could land in the wrong column.",
+            "Give the row one cell for each column, blank ones too. Put quotes around a cell "
+            f"that contains {quoted(separator)}"
+            + (", such as a number with a decimal comma." if separator == "," else "."),
+        )
+    for _, fields in body:
+        fields.extend([""] * (width - len(fields)))
+    return body
+
+
+def _only_trailing_separators(body: list[Record], named: int, separator: str) -> bool:
+    size = len(body[0][1])
+    if size < named or any(len(fields) != size or filled(fields[named:]) for _, fields in body):
+        return False
+    # `20,5,` under two names is 20 and 5, or else 20.5 and a blank.
+    split_number = re.compile(r"(^|,)-?[0-9]+,[0-9]+(,|$)").search
+    return separator != "," or not all(split_number(",".join(fields)) for _, fields in body)
