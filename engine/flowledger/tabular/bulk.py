@@ -64,7 +64,7 @@ def _earlier_line_breaks(table: Any) -> NDArray[np.int64]:
         texts = (chunk.buffers()[2].to_pybytes() for chunk in column.chunks if len(chunk))
         if any(b"\n" in text or b"\r" in text for text in texts):
             breaks += pc.count_substring_regex(column, r"\r\n|\r|\n").to_numpy()
-    return np.subtract(np.cumsum(breaks), breaks, out=breaks)
+    return np.cumsum(breaks, dtype=np.int64) - breaks
 
 
 def _blank_rows(table: Any) -> NDArray[np.bool_]:

@@ -97,6 +97,8 @@ def to_cell(value: object) -> Cell:
         return ""
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, int) and abs(value) <= 2**53:
+        return float(value)
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
@@ -113,6 +115,13 @@ def text_of(cell: Cell) -> str:
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip(SPACES)
+
+
+def spreadsheet_error(shown: str) -> Fault:
+    return Fault(
+        f"The cell holds the spreadsheet error {quoted(shown)}.",
+        "Mend the formula behind it, or type the value.",
+    )
 
 
 def quoted(text: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -20,8 +21,9 @@ Record = tuple[int, list[str]]
 # Below this many characters, importing Arrow takes longer than reading without it.
 BULK_CHARACTERS = 2_000_000
 _SEPARATORS = ",;\t|"
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
-_SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?:\r\n|\r|\n|\Z)', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*+(?:\r\n|\r|\n)|[^\r\n]+")
+_SEP_LINE = re.compile(r'"?sep=([^\w"\r\n ])"?[,;\t ]*(?:\r\n|\r|\n|\Z)', re.IGNORECASE)
+_SPLIT = re.compile(r"(^|,)-?[0-9]+,[0-9]+(,|$)")
 _OTHER_FORMAT = re.compile(r'\s*(?:(<[?!]|<html|<table)|\{\s*"|\[\s*\{)', re.IGNORECASE)
 
 
@@ -32,6 +34,8 @@ def read_delimited(text: str, label: str, names: Names) -> Sheet:
             f"This is {'XML or HTML' if other[1] else 'JSON'}, not a table.",
             "Save the table as CSV, xlsx, ods or Parquet.",
         )
+    line_ends = max(text.count("\n"), text.count("\r") if "\r" in text else 0)
+    limits.check(Place(label), line_ends, limits.ROWS, "lines")
     hint = _SEP_LINE.match(text)
     start = hint.end() if hint else 0
     separator = hint[1] if hint else _separator(text, label, names)
@@ -45,7 +49,7 @@ def read_delimited(text: str, label: str, names: Names) -> Sheet:
     rows = records.filled()
     *above, header = islice(rows, at + 1)
     width = len(header[1])
-    limits.check_shape(label, max(text.count("\n"), text.count("\r")) - header[0], width)
+    limits.check_shape(label, line_ends - header[0], width)
     if len(text) >= BULK_CHARACTERS:
         from flowledger.tabular.bulk import read_bulk
 
@@ -73,6 +77,9 @@ class Records:
 
     def _lines(self, text: str) -> Iterator[str]:
         for line in _LINE.finditer(text, self.position):
+            if (length := line.end() - self.position) > limits.LINE_CHARACTERS:
+                place = Place(self._label, self.next_line)
+                limits.check(place, length, limits.LINE_CHARACTERS, "characters in a line")
             self.position = line.end()
             self.next_line += 1
             yield line[0]
@@ -123,7 +130,7 @@ def _separator(text: str, label: str, names: Names) -> str:
         at = names.header_index(top)
         header = top[at][1]
         even = sum(len(fields) == len(header) for _, fields in top[at:])
-        return names.count(header), len(header) > 1, even, filled(header)
+        return len(names.found(header)), len(header) > 1, even, filled(header)
 
     return max(_SEPARATORS, key=merit)
 
@@ -133,30 +140,36 @@ def _aligned(rows: Iterable[Record], header: Record, separator: str, label: str)
     width = len(header[1])
     named = max(at for at, cell in enumerate(header[1], 1) if not is_blank(cell))
     body = list(rows)
-    odd = [record for record in body if len(record[1]) not in (width, named)]
-    if odd and not _only_trailing_separators(body, named, separator):
-        # Where most rows end in a spare separator, the one to name is another.
-        spare = len(odd) == len(body) and not filled(odd[0][1][named:]) and len(odd[0][1]) > named
-        others = (r for r in odd if len(r[1]) != len(odd[0][1]) or filled(r[1][named:]))
-        line, fields = next(others, odd[0]) if spare else odd[0]
-        raise InputError(
-            Place(label, line),
-            f"The row {quoted(separator.join(fields))} has {len(fields)} "
-            f"cell{'s' * (len(fields) != 1)}, but the header on line {header[0]} has {width}, "
-            "so values could land in the wrong column.",
-            "Give the row one cell for each column, blank ones too. Put quotes around a cell "
-            f"that contains {quoted(separator)}"
-            + (", such as a number with a decimal comma." if separator == "," else "."),
-        )
-    for _, fields in body:
-        fields.extend([""] * (width - len(fields)))
+    usual = _usual_size(body, named, width, separator)
+    for line, fields in body:
+        size = len(fields)
+        # A row typed by hand under rows that end in separators has lost nothing.
+        complete = size == named and not is_blank(fields[-1])
+        if size != width and not complete and (size != usual or filled(fields[named:])):
+            raise _ragged(Place(label, line), fields, header, separator)
+        fields.extend([""] * (width - size))
     return body
 
 
-def _only_trailing_separators(body: list[Record], named: int, separator: str) -> bool:
-    size = len(body[0][1])
-    if size < named or any(len(fields) != size or filled(fields[named:]) for _, fields in body):
-        return False
+def _usual_size(body: list[Record], named: int, width: int, separator: str) -> int:
+    """The header's width, unless no row has it: some programs end each row with a separator."""
+    sizes = Counter(len(fields) for _, fields in body)
+    if width in sizes or not sizes:
+        return width
+    usual = sizes.most_common(1)[0][0]
     # `20,5,` under two names is 20 and 5, or else 20.5 and a blank.
-    split_number = re.compile(r"(^|,)-?[0-9]+,[0-9]+(,|$)").search
-    return separator != "," or not all(split_number(",".join(fields)) for _, fields in body)
+    if usual > width and separator == "," and all(_SPLIT.search(",".join(f)) for _, f in body):
+        return width
+    return usual if usual >= named else width
+
+
+def _ragged(place: Place, fields: list[str], header: Record, separator: str) -> InputError:
+    return InputError(
+        place,
+        f"The row {quoted(separator.join(fields))} has {len(fields)} "
+        f"cell{'s' * (len(fields) != 1)}, but the header on line {header[0]} has {len(header[1])}, "
+        "so values could land in the wrong column.",
+        "Give the row one cell for each column, blank ones too. Put quotes around a cell that "
+        f"contains {quoted(separator)}"
+        + (", such as a number with a decimal comma." if separator == "," else "."),
+    )

@@ -31,9 +31,9 @@ def read_bytes(path: Path, label: str, limit: int) -> bytes:
     return data
 
 
-def empty(label: str) -> InputError:
+def empty(label: str, what: str = "file") -> InputError:
     return InputError(
-        Place(label), "The file is empty.", "A table needs a header row, even if it has no rows."
+        Place(label), f"The {what} is empty.", "A table needs a header row, even if it has no rows."
     )
 
 

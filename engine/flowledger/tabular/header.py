@@ -44,12 +44,12 @@ class Names:
             name = self._by_squashed.get(squash(name), name)
         return Heading(name, spelling, unit or None)
 
-    def count(self, cells: Sequence[Cell]) -> int:
-        return len({self.heading(cell).name for cell in cells[: limits.COLUMNS]} & self.expected)
+    def found(self, cells: Sequence[Cell]) -> frozenset[str]:
+        return self.expected & {self.heading(cell).name for cell in cells[: limits.COLUMNS]}
 
     def header_index(self, rows: Sequence[Row]) -> int:
         """The first row with the most expected names; without any, the first that is no title."""
-        counts = [0 if _is_comment(cells) else self.count(cells) for _, cells in rows]
+        counts = [0 if _is_comment(cells) else len(self.found(cells)) for _, cells in rows]
         sizes = [0 if _is_comment(cells) else filled(cells) for _, cells in rows]
         if not max(counts):
             return next((at for at, size in enumerate(sizes) if 2 * size > max(sizes)), 0)

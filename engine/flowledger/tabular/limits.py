@@ -8,12 +8,14 @@ FILE_BYTES = 2**30
 RESULT_BYTES = 2**33
 EXPANDED_BYTES = 2**31
 ARCHIVE_PARTS = 10_000
+PART_ELEMENTS = 1_000_000
 ROWS = 10_000_000
 COLUMNS = 4_096
 CELLS = 200_000_000
 # A sheet is held as one rectangle, empty cells too.
 SHEET_CELLS = 30_000_000
 CELL_CHARACTERS = 32_767
+LINE_CHARACTERS = 10_000_000
 # NumPy pads every text of a column to the longest.
 PADDED_CHARACTERS = 500_000_000
 # The header is looked for in this many rows that are not empty.
@@ -27,6 +29,10 @@ def check(place: Place, count: int, limit: int, what: str) -> None:
             f"Too large: {count:,} {what}, where the limit is {limit:,}.",
             "Check that this is the right file, and remove what does not belong to the table.",
         )
+
+
+def check_expanded(label: str, size: int) -> None:
+    check(Place(label), size, EXPANDED_BYTES, "bytes when unpacked")
 
 
 def check_shape(label: str, rows: int, columns: int) -> None:

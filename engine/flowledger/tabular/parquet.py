@@ -9,7 +9,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from flowledger.errors import Place
 from flowledger.tabular import files, limits
 from flowledger.tabular.arrow_column import ArrowColumn
 from flowledger.tabular.cells import Column, Fault, ListColumn, Sheet, to_cell
@@ -33,7 +32,7 @@ def _load(data: bytes, label: str) -> Any:
     groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
     limits.check_shape(label, sum(group.num_rows for group in groups), metadata.num_columns)
     expanded = sum(group.total_byte_size for group in groups)
-    _check_size(label, expanded)
+    limits.check_expanded(label, expanded)
     # Texts stay in their dictionaries until their full size is known.
     flat = [field.name for field in metadata.schema.to_arrow_schema() if _is_text(field.type)]
     table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat).read()
@@ -43,12 +42,8 @@ def _load(data: bytes, label: str) -> Any:
             if pa.types.is_dictionary(chunk.type) and _is_text(chunk.type.value_type):
                 lengths = pc.binary_length(chunk.dictionary).take(chunk.indices)
                 expanded += pc.sum(lengths).as_py() or 0
-    _check_size(label, expanded)
+    limits.check_expanded(label, expanded)
     return table
-
-
-def _check_size(label: str, expanded: int) -> None:
-    limits.check(Place(label), expanded, limits.EXPANDED_BYTES, "bytes when unpacked")
 
 
 def _is_text(kind: Any) -> bool:

@@ -13,7 +13,16 @@ from numpy.typing import NDArray
 
 from flowledger.errors import InputError, Place, listing
 from flowledger.tabular import limits, numbers
-from flowledger.tabular.cells import BadValue, Cell, Column, Fault, Sheet, quoted, text_of
+from flowledger.tabular.cells import (
+    BadValue,
+    Cell,
+    Column,
+    Fault,
+    Sheet,
+    quoted,
+    spreadsheet_error,
+    text_of,
+)
 from flowledger.tabular.header import Heading, Names, name_columns, squash
 from flowledger.tabular.times import proven_order, read_time
 
@@ -113,8 +122,6 @@ class Table:
         """
         cells, unit = self._cells(column), self.unit(column) or ""
         is_decimal = cache(lambda mark: self._is_decimal(mark, column, key))
-        if unit == "%":
-            self._parse(column, key, _refuse_stored_share)
         for mark in self._decimal or numbers.MARKS:
             plain = cells.plain_numbers(mark)
             if plain is None:
@@ -182,6 +189,8 @@ class Table:
 
 
 def _check_usable(cell: Cell) -> None:
+    if isinstance(cell, str) and cell.strip() in _SPREADSHEET_ERRORS:
+        cell = spreadsheet_error(cell.strip())
     if isinstance(cell, Fault):
         raise BadValue(cell.cause, cell.remedy)
     if not isinstance(cell, str):
@@ -193,11 +202,6 @@ def _check_usable(cell: Cell) -> None:
         )
     if "\0" in cell:
         raise BadValue(f"{quoted(cell)} has the control character 0x00.", "Remove it.")
-    if cell.strip() in _SPREADSHEET_ERRORS:
-        raise BadValue(
-            f"The cell holds the spreadsheet error {quoted(cell.strip())}.",
-            "Mend the formula behind it, or type the value.",
-        )
 
 
 def _flag(cell: Cell) -> float:
@@ -205,13 +209,3 @@ def _flag(cell: Cell) -> float:
     if text.lower() not in _FLAGS:
         raise BadValue(f"{quoted(text)} is neither true nor false.", "Write `true` or `false`.")
     return _FLAGS[text.lower()]
-
-
-def _refuse_stored_share(cell: Cell) -> None:
-    """A workbook stores a cell that shows 20% as 0.2."""
-    if isinstance(cell, float) and 0 < abs(cell) <= 1:
-        raise BadValue(
-            f"The stored number {cell:g} is ambiguous under the unit `%`: it is {cell:g}%, or "
-            f"{cell * 100:g}% in a cell formatted as a percentage.",
-            "Take the unit out of the header, and give shares such as 0.2 or 20%.",
-        )
