@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -22,17 +23,12 @@ def read_bulk(
     has_quotes = b'"' in body
     if separator not in ",;\t|" or (has_quotes and not is_well_quoted(body, separator)):
         return None
-    names = [str(at) for at in range(width)]
-    try:
-        table = csv.read_csv(
-            pa.py_buffer(body),
-            csv.ReadOptions(column_names=names),
-            csv.ParseOptions(
-                delimiter=separator, ignore_empty_lines=False, newlines_in_values=has_quotes
-            ),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-        )
-    except pa.ArrowInvalid:
+    table = _split(body, separator, width, has_quotes)
+    if table is None and not has_quotes:
+        # Arrow takes an empty line, but not one of spaces or of too few separators.
+        emptied = re.sub(rb"\n[ \t%s]+(?=[\r\n]|\Z)" % separator.encode(), b"\n", body)
+        table = _split(emptied, separator, width, has_quotes) if emptied != body else None
+    if table is None:
         return None
     if any(_longest(column) > limits.CELL_CHARACTERS for column in table.columns):
         return None
@@ -43,6 +39,25 @@ def read_bulk(
     if blank.any():
         table, lines = table.filter(~blank), lines[~blank]
     return [ArrowColumn(column) for column in table.columns], lines
+
+
+def arrow_column(texts: list[str]) -> Column:
+    return ArrowColumn(pa.chunked_array([pa.array(texts, pa.large_string())]))
+
+
+def _split(body: bytes, separator: str, width: int, has_quotes: bool) -> Any:
+    names = [str(at) for at in range(width)]
+    try:
+        return csv.read_csv(
+            pa.py_buffer(body),
+            csv.ReadOptions(column_names=names),
+            csv.ParseOptions(
+                delimiter=separator, ignore_empty_lines=False, newlines_in_values=has_quotes
+            ),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
 
 
 def is_well_quoted(data: bytes, separator: str) -> bool:

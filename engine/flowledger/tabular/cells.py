@@ -18,7 +18,8 @@ _INVISIBLE = "\u200b\u2060\ufeff\u200e\u200f"
 _FIXED_SPACES = "\xa0\u2007\u2009\u202f"
 SPACES = " \t\r\n\u3000" + _FIXED_SPACES + _INVISIBLE
 _PLAIN = str.maketrans(_FIXED_SPACES, " " * len(_FIXED_SPACES), _INVISIBLE)
-FILLED = f"[^{SPACES}]"
+# No number or heading is longer, and `re` can take quadratic time on more.
+_SEARCHED_CHARACTERS = 200
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,9 @@ class ListColumn:
     def find(self, pattern: str, matching: bool = True) -> int | None:
         search = re.compile(pattern).search
         for cell in dict.fromkeys(self.cells):
-            if isinstance(cell, str) and bool(search(cell)) == matching:
+            if not isinstance(cell, str):
+                continue
+            if bool(len(cell) <= _SEARCHED_CHARACTERS and search(cell)) == matching:
                 return self.cells.index(cell)
         return None
 

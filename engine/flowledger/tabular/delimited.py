@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from flowledger.errors import InputError, Place
 from flowledger.tabular import files, limits
-from flowledger.tabular.cells import SPACES, ListColumn, Sheet, is_blank, quoted
+from flowledger.tabular.cells import SPACES, Column, ListColumn, Sheet, is_blank, quoted
 from flowledger.tabular.header import Names, filled
 
 Record = tuple[int, list[str]]
@@ -23,6 +23,7 @@ BULK_CHARACTERS = 2_000_000
 _SEPARATORS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n|\r|\n)|[^\r\n]+")
 _SEP_LINE = re.compile(r'"?sep=([^\w"\r\n ])"?[,;\t ]*(?:\r\n|\r|\n|\Z)', re.IGNORECASE)
+_NOTHING = re.compile(f"[{SPACES}{_SEPARATORS}]*+")
 _SPLIT = re.compile(r"(^|,)-?[0-9]+,[0-9]+(,|$)")
 _OTHER_FORMAT = re.compile(r'\s*(?:(<[?!]|<html|<table)|\{\s*"|\[\s*\{)', re.IGNORECASE)
 
@@ -40,7 +41,7 @@ def read_delimited(text: str, label: str, names: Names) -> Sheet:
     start = hint.end() if hint else 0
     separator = hint[1] if hint else _separator(text, label, names)
     top = _top(text, start, separator, label)
-    if not top:
+    if not top or _NOTHING.fullmatch(text):
         # Whatever stopped the look at the top is the cause.
         next(Records(text, start, separator, label).filled(), None)
         raise files.empty(label)
@@ -50,14 +51,16 @@ def read_delimited(text: str, label: str, names: Names) -> Sheet:
     *above, header = islice(rows, at + 1)
     width = len(header[1])
     limits.check_shape(label, line_ends - header[0], width)
+    column: Callable[[list[str]], Column] = ListColumn
     if len(text) >= BULK_CHARACTERS:
-        from flowledger.tabular.bulk import read_bulk
+        from flowledger.tabular import bulk
 
-        bulk = read_bulk(text[records.position :].encode(), separator, width, records.next_line)
-        if bulk:
-            return Sheet(header, *bulk, above, separator == ",")
+        column = bulk.arrow_column
+        rest = text[records.position :].encode()
+        if regular := bulk.read_bulk(rest, separator, width, records.next_line):
+            return Sheet(header, *regular, above, separator == ",")
     body = _aligned(rows, header, separator, label)
-    columns = [ListColumn([fields[at] for _, fields in body]) for at in range(width)]
+    columns = [column([fields[at] for _, fields in body]) for at in range(width)]
     lines = np.array([line for line, _ in body], dtype=np.int64)
     return Sheet(header, columns, lines, above, separator == ",")
 
@@ -94,16 +97,25 @@ class Records:
             raise _malformed(Place(self._label, line), str(error)) from None
 
     def filled(self) -> Iterator[Record]:
-        return (record for record in self if "".join(record[1]).strip(SPACES))
+        for line, fields in self:
+            joined = "".join(fields)
+            if len(joined) > limits.CELL_CHARACTERS < max(map(len, fields), default=0):
+                raise _too_long(Place(self._label, line))
+            if joined.strip(SPACES):
+                yield line, fields
+
+
+def _too_long(place: Place) -> InputError:
+    return InputError(
+        place,
+        f"A cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters.",
+        "Shorten it. If a quote opens in this row and is never closed, close it.",
+    )
 
 
 def _malformed(place: Place, error: str) -> InputError:
     if "field limit" in error:
-        return InputError(
-            place,
-            f"A cell is longer than the limit of {limits.CELL_CHARACTERS:,} characters.",
-            "Shorten it. If a quote opens in this row and is never closed, close it.",
-        )
+        return _too_long(place)
     return InputError(
         place,
         "A quote opens a cell in this row, but no quote closes it at the cell's end.",

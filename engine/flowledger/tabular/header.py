@@ -9,10 +9,15 @@ from dataclasses import dataclass
 
 from flowledger.errors import InputError, Place
 from flowledger.tabular import limits
-from flowledger.tabular.cells import FILLED, Cell, Column, Row, Sheet, is_blank, quoted, text_of
+from flowledger.tabular.cells import Cell, Column, Row, Sheet, is_blank, quoted, text_of
 
 _UNIT = re.compile(r"\[([^\[\]]*)\]$|\(([^()]*)\)$|（([^（）]*)）$")
-_NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
+_NUMBER = re.compile(r"[-+−]?[0-9][0-9.,' ]*([eE][-+]?[0-9]+)?%?")
+_TOTAL = re.compile(
+    r"(grand )?(total|totaal|sum|summe|somme|suma|gesamt|razem|celkem|spolu|skupaj|ukupno"
+    r"|összesen):?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,7 @@ def name_columns(sheet: Sheet, label: str, names: Names) -> dict[str, tuple[Head
         raise InputError(Place(label, line), "The header names no column.", "Name each column.")
     _check_above(sheet, label)
     _check_single_header(sheet, label)
+    _check_no_total(sheet, label)
     return named
 
 
@@ -136,7 +142,7 @@ def _belongs(text: str, column: Column, rows: int) -> bool:
 def _check_single_header(sheet: Sheet, label: str) -> None:
     """Two files joined into one have the header twice."""
     pairs = zip(map(text_of, sheet.header[1]), sheet.columns, strict=False)
-    named = [(text, column) for text, column in pairs if re.search(FILLED, text)]
+    named = [(text, column) for text, column in pairs if text]
     first, column = named[0]
     spelt = "".join(f"\\{c}" if c.isascii() and not c.isalnum() else c for c in first[:100])
     row = column.find(f"(?i)^[ \ufeff]*{spelt} *$")
@@ -146,5 +152,18 @@ def _check_single_header(sheet: Sheet, label: str) -> None:
         raise InputError(
             Place(label, int(sheet.lines[row])),
             f"This row repeats the header of line {sheet.header[0]}.",
+            "Delete it.",
+        )
+
+
+def _check_no_total(sheet: Sheet, label: str) -> None:
+    if len(sheet.lines) < 2:
+        return
+    last = [text_of(column.cell(len(sheet.lines) - 1)) for column in sheet.columns]
+    first, *others = [text for text in last if text] or [""]
+    if _TOTAL.fullmatch(first) and others and all(map(_NUMBER.fullmatch, others)):
+        raise InputError(
+            Place(label, int(sheet.lines[-1])),
+            f"The last row, {quoted(first)}, looks like a row of totals, not like data.",
             "Delete it.",
         )

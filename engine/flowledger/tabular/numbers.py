@@ -34,6 +34,7 @@ _PROOF = {
     mark: _whole_cell(
         f"[0-9]*[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}}|[0-9]+[eE][-+]?[0-9]+)"
         f"|(?:0?|[0-9]{{4,}}|[0-9]{{1,3}}(?:[{other}'’{SPACES}][0-9]{{3}})+)[{mark}][0-9]+"
+        f"|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}}){{2,}}"
     )
     for mark, other in OTHER.items()
 }
@@ -55,7 +56,7 @@ def parse_number(
     cell: Cell, decimal: str | None, is_decimal: Callable[[str], bool], percent: bool, unit: str
 ) -> float:
     """NaN for a blank. `is_decimal(mark)` is asked about `1,234`, unless `decimal` is stated."""
-    if isinstance(cell, float) and math.isfinite(cell):
+    if isinstance(cell, float):
         return cell
     written = text_of(cell)
     if not written:
@@ -81,7 +82,7 @@ def parse_number(
     if decimal is None and len(set(readings.values())) > 1:
         mark = "." if "." in text else ","
         if not is_decimal(mark):
-            raise ambiguous(written, mark)
+            raise _ambiguous(written, mark)
     if math.isinf(readings[mark]):
         raise BadValue(f"{quoted(written)} is too large for a number.", "Correct it.")
     return readings[mark]
@@ -94,7 +95,7 @@ def _value(match: re.Match[str], shift: int) -> float:
     return float(f"{match['sign']}0{whole}.{match['fraction'] or 0}e{exponent}")
 
 
-def ambiguous(written: str, mark: str) -> BadValue:
+def _ambiguous(written: str, mark: str) -> BadValue:
     return BadValue(
         f"{quoted(written)} is ambiguous: it is {written.replace(mark, '.')} with a decimal "
         f"{_NAMES[mark]}, or {written.replace(mark, '')} with a thousands separator.",

@@ -193,7 +193,9 @@ def _check_usable(cell: Cell) -> None:
         cell = spreadsheet_error(cell.strip())
     if isinstance(cell, Fault):
         raise BadValue(cell.cause, cell.remedy)
-    if not isinstance(cell, str):
+    if isinstance(cell, float):
+        if not math.isfinite(cell):
+            raise BadValue(f"`{cell}` is not a finite number.", "Store a value, or a blank.")
         return
     if len(cell) > limits.CELL_CHARACTERS:
         raise BadValue(

@@ -17,7 +17,7 @@ _MONTHS = (
 )
 _OFFSET = r"(?:z|utc|gmt|(?:utc|gmt)? ?(?P<sign>[-+−])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)"
 _CLOCK = (
-    r"(?:(?:t|_|,? )(?P<hour>\d\d|\d(?!\d))"
+    r"(?:(?P<joint>t|_|,? )(?P<hour>\d\d|\d(?!\d))"
     r"(?:[:h]?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?)?"
     rf"(?: ?(?P<half>[ap])\.?m\.?)? ?(?P<offset>{_OFFSET})?)?"
 )
@@ -49,6 +49,7 @@ def read_time(text: str, zone: str | None, order: str | None) -> datetime:
             f"{quoted(text)} is not a date and time in a known form.",
             "Write it as in `2027-03-28T10:30+02:00`, with all four digits of the year.",
         )
+    _refuse_interval(parts, text)
     try:
         local = _midnight(parts, text, order) + _time_of_day(parts)
         moment = local.replace(
@@ -79,6 +80,18 @@ def _parts(text: str) -> Parts:
         if match := form.fullmatch(plain):
             return {name: part for name, part in match.groupdict().items() if part}
     return {}
+
+
+def _refuse_interval(parts: Parts, text: str) -> None:
+    """`10:00-11:00` is more likely an hour of the day than a time in the Pacific."""
+    if parts.get("offset", "").startswith("-") and parts["joint"] != "t" and "second" not in parts:
+        start = 60 * int(parts["hour"]) + int(parts.get("minute", 0))
+        end = 60 * int(parts["hours"]) + int(parts.get("minutes", 0))
+        if (end - start) % (24 * 60) <= 60:
+            raise BadValue(
+                f"{quoted(text)} is ambiguous: it is an interval, or a time and its UTC offset.",
+                "Give one instant, as in `2027-03-28T10:30+02:00`.",
+            )
 
 
 def _midnight(parts: Parts, text: str, order: str | None) -> datetime:
@@ -163,6 +176,11 @@ def _at(local: datetime, zone: str | None, text: str) -> timezone:
             "go back.",
             f"Add the offset: `{early.isoformat()}` for the first, `{late.isoformat()}` for the "
             "second.",
+        )
+    if zone.upper() == "CET" and before == after and early.dst():
+        raise BadValue(
+            f"{quoted(text)} is ambiguous: in summer, CET means UTC+1 to some and UTC+2 to others.",
+            "Name the zone as `Europe/Brussels` or `UTC+1`, or give each time its offset.",
         )
     if before < after:
         raise BadValue(

@@ -8,13 +8,14 @@ from xml.parsers.expat import XMLParserType
 
 from flowledger.errors import Place
 from flowledger.tabular import limits
-from flowledger.tabular.cells import Fault
+from flowledger.tabular.cells import Fault, spreadsheet_error
 from flowledger.tabular.workbook.archive import Archive, Attributes
 from flowledger.tabular.workbook.survey import NOT_COMPUTED, PERCENT, Survey
 
 CONTENT = "content.xml"
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _VALUES = frozenset(f"office:{kind}value" for kind in ("", "string-", "date-", "time-", "boolean-"))
+_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _UNTYPED = Fault(
     "The cell shows something, but the file stores no value for it.",
     "Open the workbook in a spreadsheet program and save it again.",
@@ -83,32 +84,32 @@ class _Walk:
 
     def end_cell(self, shown: str) -> None:
         cell, survey = self.cell, self.survey
-        kind, formula = cell.get("office:value-type"), "table:formula" in cell
+        kind = cell.get("office:value-type")
         has_value = kind == "string" or not _VALUES.isdisjoint(cell)
-        if not (has_value or formula or shown):
+        if not (has_value or shown or "table:formula" in cell):
             return
         survey.reach(self.rows[-1], self.columns[-1])
         self.add_text(len(shown) + sum(map(len, cell.values())))
-        # LibreOffice stores an error as a formula whose value is 0 or "", showing the error.
-        failed = formula and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", shown)
-        for row, column in product(self.rows, self.columns):
-            if failed or cell.get("calcext:value-type") == "error":
-                survey.add_error(row, column, shown)
-            elif not has_value and not (formula and self.is_blank_result(shown)):
-                survey.add_fault(row, column, NOT_COMPUTED if formula else _UNTYPED)
-            elif kind == "percentage":
-                survey.formats[column, PERCENT].append(row)
-            elif kind == "float" and re.fullmatch("0[0-9]{1,31}", shown):
-                survey.formats[column, "0" * len(shown)].append(row)
+        if fault := self.fault(shown, has_value):
+            survey.faults.update(dict.fromkeys(product(self.rows, self.columns), fault))
+        elif kind == "percentage" or (kind == "float" and re.fullmatch("0[0-9]{1,31}", shown)):
+            code = PERCENT if kind == "percentage" else "0" * len(shown)
+            for column in self.columns:
+                survey.formats[column, code].extend(self.rows)
         height = int(cell.get("table:number-rows-spanned", 1))
         width = int(cell.get("table:number-columns-spanned", 1))
         if height > 1 or width > 1:
             row, column = self.rows[0], self.columns[0]
             survey.merges.append((row, column, row + height - 1, column + width - 1))
 
-    def is_blank_result(self, shown: str) -> bool:
-        """A formula that gives "" has no value either, but it has an empty paragraph."""
-        return self.has_paragraph and not shown
+    def fault(self, shown: str, has_value: bool) -> Fault | None:
+        if "table:formula" not in self.cell:
+            return None if has_value else _UNTYPED
+        # LibreOffice stores an error as a formula whose value is 0 or "", showing the error.
+        if self.cell.get("calcext:value-type") == "error" or _ERROR.fullmatch(shown):
+            return spreadsheet_error(shown)
+        # A formula that gives "" has no value either, but it has an empty paragraph.
+        return None if has_value or (self.has_paragraph and not shown) else NOT_COMPUTED
 
 
 def _next(previous: range, repeats: str | None) -> range:
