@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from flowledger.domain.model import Domain, Floats, Optimum
+from flowledger.domain.model import NOISE, Domain, Floats, Optimum
 from flowledger.domain.reduction import Conflict, Reduced, normalise, reduce
 from flowledger.domain.search import highest
-from flowledger.domain.solver import NOISE, Solver
+from flowledger.domain.solver import Solver
 
 # Rows that miss each other by no more than this many MW still meet, unless the caller says.
 TOLERANCE = 1e-6
@@ -92,7 +92,7 @@ def _optimum(
     if scale == 0:
         return Optimum(0.0, reduced.axes @ reduced.centre, reduced.rows[:0], np.empty(0))
     vertex = highest(solver, objective)
-    if vertex is None:
+    if vertex.fenced:
         return Optimum.unattained(np.inf)
     order = np.argsort(vertex.rows)
     order = order[vertex.weights[order] > NOISE]

@@ -13,6 +13,11 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+# A coefficient this small is rounding noise. It is also the least that HiGHS can be told to keep.
+NOISE = 1e-12
+# A point that passes a row by no more than this many MW is on it.
+ON_ROW = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Domain:

@@ -6,12 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flowledger.domain.model import Domain, Floats, Indices
-from flowledger.domain.search import climb
-from flowledger.domain.solver import NOISE, Solver
-
-# An open domain has no centre; a point this many MW from every row serves as well.
-DEEP_ENOUGH = 1e3
+from flowledger.domain.model import NOISE, ON_ROW, Domain, Floats, Indices
+from flowledger.domain.search import highest
+from flowledger.domain.solver import Solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +47,17 @@ def reduce(domain: Domain, tolerance: float) -> Reduced | Conflict:
     rows = np.flatnonzero(scale)
     if len(rows) < len(scale):
         normals, scale = normals[rows], scale[rows]
-    limit = domain.ram[rows] / scale
+    ram = domain.ram[rows]
+    limit = ram / scale
     centre = np.zeros(axes.shape[1])
     if limit.min(initial=1) < 1:
-        depth, centre, _ = _deepest(normals, limit, np.ones_like(scale))
-        if depth < 0:
-            depth, centre, binding = _deepest(normals, limit, scale)
-            if depth < -tolerance:
-                return Conflict(rows[_irreducible(normals, limit, scale, binding, tolerance)])
+        centre, _ = _deepest(normals, limit)
+    if (normals @ centre > limit).any():
+        # No interior was found. Whether the rows meet at all is a question of MW, not of distance.
+        flows = normals * scale[:, None]
+        centre, binding = _deepest(flows, ram)
+        if (flows @ centre - ram).max() > tolerance + ON_ROW:
+            return Conflict(rows[_irreducible(flows, ram, binding, tolerance)])
     room = limit - normals @ centre
     eased = np.maximum(-room, 0) * scale
     return Reduced(axes, centre, rows, normals, scale, np.maximum(room, 0), eased)
@@ -94,20 +94,21 @@ def normalise(ptdf: Floats, axes: Floats) -> tuple[Floats, Floats]:
     return normals, np.where(size > noise, scale, 0)
 
 
-def _deepest(normals: Floats, limit: Floats, scale: Floats) -> tuple[float, Floats, Indices]:
-    """The largest margin that all rows, times `scale`, can have at once; where; and what binds."""
-    lifted = np.column_stack([normals, 1 / scale])
-    upward = np.zeros(lifted.shape[1])
-    upward[-1] = 1
-    vertex = climb(Solver(lifted, limit), upward, DEEP_ENOUGH)
-    return vertex.value, vertex.point[:-1], np.sort(vertex.rows)
+def _deepest(normals: Floats, limit: Floats) -> tuple[Floats, Indices]:
+    """The point whose smallest margin to a row is largest, and the rows that have that margin."""
+    # Margins count from that of the origin, which makes the origin feasible.
+    start = limit.min()
+    lifted = np.column_stack([normals, np.ones(len(limit))])
+    upward = np.eye(lifted.shape[1])[-1]
+    vertex = highest(Solver(lifted, limit - start), upward, enough=1 - start)
+    return vertex.point[:-1], np.sort(vertex.rows)
 
 
-def _irreducible(
-    normals: Floats, limit: Floats, scale: Floats, conflict: Indices, tolerance: float
-) -> Indices:
+def _irreducible(flows: Floats, ram: Floats, conflict: Indices, tolerance: float) -> Indices:
     for row in conflict[::-1]:
         rest = conflict[conflict != row]
-        if _deepest(normals[rest], limit[rest], scale[rest])[0] < -tolerance:
-            conflict = rest
+        if rest.size:
+            point, _ = _deepest(flows[rest], ram[rest])
+            if (flows[rest] @ point - ram[rest]).max() > tolerance + ON_ROW:
+                conflict = rest
     return conflict

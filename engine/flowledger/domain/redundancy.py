@@ -1,4 +1,4 @@
-"""Presolve: the rows that shape a domain, by Clarkson's algorithm."""
+"""Presolve: the rows that shape a domain."""
 
 from __future__ import annotations
 
@@ -8,77 +8,83 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flowledger.domain.model import Domain, Floats, Indices, Presolved
+from flowledger.domain.clarkson import Clarkson
+from flowledger.domain.model import ON_ROW, Domain, Floats, Indices, Presolved
 from flowledger.domain.reduction import Conflict, reduce
-from flowledger.domain.search import highest
-from flowledger.domain.solver import ON_ROW, Solver, Vertex
+from flowledger.domain.screen import Screen
+from flowledger.domain.solver import Solver
+
+NEIGHBOURS = 512
 
 
 def presolve(
     domain: Domain, tolerance: float, groups: NDArray[np.integer[Any]] | None = None
 ) -> Presolved:
+    """The rows without which some row could be exceeded by more than `tolerance` MW.
+
+    Rows go from the last to the first, so of equal rows the first stays. `groups` changes
+    nothing: like rows are found by their PTDFs, whichever scenario they come from.
+    """
     kept = np.zeros(len(domain.ram), dtype=bool)
     reduced = reduce(domain, tolerance)
     if isinstance(reduced, Conflict):
         return Presolved(kept, reduced.rows)
     if reduced.rows.size:
-        leeway = (tolerance - reduced.eased) / reduced.scale
-        solver = Solver(reduced.normals, reduced.room)
-        reach = np.zeros(len(leeway))
-        for axis, column in zip(np.eye(len(reduced.centre)), reduced.normals.T, strict=True):
-            for sign in (1, -1):
-                v = highest(solver, sign * axis)
-                side = 1e100 if v is None else v.value + v.weights @ leeway[v.rows]
-                reach += np.maximum(sign * column, 0) * side
-        near = np.flatnonzero(reach + 1e-6 >= reduced.room)
-        needed = _Clarkson(reduced.normals[near], reduced.room[near], leeway[near]).run()
-        kept[reduced.rows[near[needed]]] = True
+        leeway = np.maximum((tolerance - reduced.eased) / reduced.scale, 4 * ON_ROW)
+        kept[reduced.rows[_shaping(reduced.normals, reduced.room, leeway)]] = True
     return Presolved(kept, np.empty(0, dtype=np.intp))
 
 
-class _Clarkson:
-    def __init__(self, normals: Floats, room: Floats, leeway: Floats) -> None:
-        self.normals, self.room, self.leeway = normals, room, leeway
-        self.solver = Solver(normals, room)
-        self.standing = np.ones(len(room), dtype=bool)
-        self.needed = np.zeros(len(room), dtype=bool)
-        self.resting_on: dict[int, set[int]] = defaultdict(set)
+def _shaping(normals: Floats, room: Floats, leeway: Floats) -> Indices:
+    screen = Screen(Solver(normals, room), leeway)
+    rows = _distinct(normals, room, leeway, np.flatnonzero(~screen.beyond_the_box()))
+    clarkson = Clarkson(normals, room, leeway, rows)
+    _sweep(clarkson, screen, screen.by_likeness(rows))
+    _settle(clarkson, room, leeway)
+    return np.flatnonzero(clarkson.standing)
 
-    def run(self) -> Indices:
-        for row in range(len(self.room) - 1, -1, -1):
-            if self.standing[row] and not self.needed[row]:
-                self._settle(row)
-        return np.flatnonzero(self.standing)
 
-    def _settle(self, row: int) -> None:
-        self.standing[row] = False
-        self.solver.unload(np.array([row]))
+def _distinct(normals: Floats, room: Floats, leeway: Floats, rows: Indices) -> Indices:
+    """The rows without later copies. Sorting by one mixed key brings copies together."""
+    key = room.copy()
+    for factor, column in enumerate(normals.T, start=2):
+        key += np.sqrt(factor) * column
+    rows = rows[np.argsort(key[rows], kind="stable")]
+    copy = np.ones(len(rows), dtype=bool)
+    copy[:1] = False
+    for column in (room, leeway, *normals.T):
+        copy[1:] &= np.diff(column[rows]) == 0
+    return np.sort(rows[~copy])
+
+
+def _sweep(clarkson: Clarkson, screen: Screen, order: Indices) -> None:
+    """Settles the rows whose fate depends on no other's: those clearly needed, or clearly not."""
+    for position, row in enumerate(order.tolist()):
+        if clarkson.standing[row] and not clarkson.needed[row]:
+            implied, vertex = clarkson.test(row, without=row)
+            clarkson.needed[row] = not implied
+            near = order[position : position + NEIGHBOURS]
+            near = near[clarkson.standing[near] & ~clarkson.needed[near]]
+            clarkson.drop(near[screen.beyond_the_vertex(near, vertex)])
+
+
+def _settle(clarkson: Clarkson, room: Floats, leeway: Floats) -> None:
+    """Drops the rows that touch the domain without shaping it, from the last to the first.
+
+    Each drop may widen the domain a little. So that these errors do not add up, a row goes only if
+    the dropped rows whose proofs rest on it can be proved again without it.
+    """
+    resting_on: dict[int, set[int]] = defaultdict(set)
+    for row in np.flatnonzero(clarkson.standing)[::-1].tolist():
+        if clarkson.needed[row]:
+            continue
         proofs = {}
-        for other in [row, *sorted(self.resting_on.pop(row, ()))]:
-            proof = self._prove(other)
-            if proof is None:
-                self.standing[row] = self.needed[row] = True
-                self.solver.load(np.array([row]))
-                return
-            proofs[other] = proof
-        for other, proof in proofs.items():
-            if proof.value + proof.weights @ self.leeway[proof.rows] > self.room[other]:
+        for other in [row, *sorted(resting_on.pop(row, ()))]:
+            implied, proofs[other] = clarkson.test(other, without=row)
+            if not implied:
+                break
+        else:
+            clarkson.drop(np.array([row]))
+            for other, proof in proofs.items():
                 for support in proof.rows.tolist():
-                    self.resting_on[support].add(other)
-
-    def _prove(self, row: int) -> Vertex | None:
-        allowed = self.room[row] + self.leeway[row]
-        while True:
-            vertex = self.solver.maximise(self.normals[row], 2 * allowed + 1)
-            if vertex.value <= allowed:
-                return vertex
-            flow = self.normals @ vertex.point
-            broken = np.flatnonzero(
-                (flow > self.room + ON_ROW) & self.standing & ~self.solver.loaded
-            )
-            if not broken.size:
-                return None
-            share = (self.room[broken] + ON_ROW) / flow[broken]
-            if share.min() * flow[row] > allowed:
-                return None
-            self.solver.load(broken[[np.argmin(share)]])
+                    resting_on[support].add(other)

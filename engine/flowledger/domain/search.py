@@ -4,36 +4,25 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowledger.domain.model import Floats, Indices
-from flowledger.domain.solver import ON_ROW, Solver, Vertex
+from flowledger.domain.model import ON_ROW, Floats, Indices
+from flowledger.domain.solver import Solver, Vertex
 
+# The fence starts near, where arithmetic is precise, and moves out only while it binds.
+# A side that reaches the last one, a billion MW away, is open.
+RADII = (2.0**15, 2.0**20, 2.0**25, 2.0**30)
 ROWS_A_ROUND = 16
 
 
-def climb(solver: Solver, objective: Floats, cap: float) -> Vertex:
-    """An optimum over all rows, or a point within all rows that reaches `cap`."""
-    while True:
-        vertex = solver.maximise(objective, cap)
-        broken = _most_broken(solver, vertex.point)
-        if not broken.size:
-            return vertex
-        solver.load(broken)
-
-
-def highest(solver: Solver, objective: Floats) -> Vertex | None:
-    """The optimum over all rows, or None on an open side. The origin must be feasible."""
-    cap = 1e6
-    vertex = climb(solver, objective, cap)
-    if not vertex.capped:
-        return vertex
-    # The side is open if the rows, moved to the origin, still leave a way to climb.
-    cone = Solver(solver.normals, np.zeros_like(solver.room))
-    cone.load(np.flatnonzero(solver.loaded))
-    ray = climb(cone, objective, cap)
-    if ray.capped:
-        return None
-    solver.load(ray.rows)
-    return climb(solver, objective, 2 * float(ray.weights @ solver.room[ray.rows]) + cap)
+def highest(solver: Solver, objective: Floats, enough: float = np.inf) -> Vertex:
+    """The optimum over all rows. It is `fenced` only on an open side, or once it is `enough`."""
+    for radius in RADII:
+        vertex = solver.maximise(objective, radius)
+        while (broken := _most_broken(solver, vertex.point)).size:
+            solver.load(broken)
+            vertex = solver.maximise(objective, radius)
+        if not vertex.fenced or vertex.value >= enough:
+            break
+    return vertex
 
 
 def _most_broken(solver: Solver, point: Floats) -> Indices:
@@ -41,5 +30,5 @@ def _most_broken(solver: Solver, point: Floats) -> Indices:
     broken = np.flatnonzero((excess > ON_ROW) & ~solver.loaded)
     if len(broken) <= ROWS_A_ROUND:
         return broken
-    depth = excess[broken] / (np.abs(solver.room[broken]) + 1)
+    depth = excess[broken] / (solver.room[broken] + 1)
     return np.sort(broken[np.argpartition(-depth, ROWS_A_ROUND)[:ROWS_A_ROUND]])
