@@ -1,1 +1,1 @@
-"""."""
+"""Grid models: PTDFs, and DC and AC flows under contingencies. Arrays in, arrays out."""

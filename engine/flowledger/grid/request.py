@@ -17,6 +17,7 @@ from flowledger.errors import Place
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Texts = NDArray[np.str_]
+Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,7 @@ class Survey:
     degree: NDArray[np.int64]
     area: NDArray[np.int64]  # synchronous area, 0 the largest
     countries: Texts
+    fragment: Flags | None = None  # in an island too dead or too small to be a synchronous area
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ class Sensitivities:
     ptdf: Floats  # watch by hub, zone-to-slack; 0 where the branch is out
     in_service: Flags  # closed at both ends, and in the island that is computed
     splits_area: Flags  # the contingency cuts nodes off a synchronous area
-    area: Texts  # empty where the branch is out in the base case
+    area: Texts  # empty where the branch is out both in the base case and in its own state
     hub_area: Texts  # one for each hub
     node_1: Texts
     node_2: Texts

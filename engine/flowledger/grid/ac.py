@@ -1,0 +1,226 @@
+"""AC load flows by pypowsybl's OpenLoadFlow: one state at a time, or outages in a batch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from flowledger.grid.acstate import Solution, Tables
+from flowledger.grid.balance import Balance, left_on_slack
+from flowledger.grid.model import Change, EdgeKind, InjectionKind
+from flowledger.grid.powsybl import pypowsybl
+from flowledger.grid.request import Floats, Ints
+from flowledger.grid.states import State
+from flowledger.grid.variants import Variants
+
+REACTIVE_LIMITS = {"ac": True, "ac_no_q_limits": False}
+# A state diverges only if it does so from both.
+STARTS = ("UNIFORM_VALUES", "DC_VALUES")
+SLACK_TOLERANCE = 0.005  # MW
+BALANCING_ROUNDS = 30
+PROVIDER_PARAMETERS = {
+    "slackBusSelectionMode": "NAME",
+    "slackBusPMaxMismatch": str(SLACK_TOLERANCE),
+    "newtonRaphsonConvEpsPerEq": "1e-7",
+    "maxNewtonRaphsonIterations": "30",
+    "maxOuterLoopIterations": "100",
+}
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A solution and notes on it, or why there is none."""
+
+    solution: Solution | None
+    failure: str = ""
+    start: str = STARTS[0]
+    notes: list[str] = field(default_factory=list)
+
+
+class AcSolver:
+    def __init__(self, base: State, variants: Variants, balance: Balance) -> None:
+        self.base = base
+        self.grid = base.topology.grid
+        self._variants = variants
+        self._balance = balance
+        self._tables = Tables(self.grid)
+
+    def solve(self, state: State, method: str) -> Attempt:
+        attempt = Attempt(None)
+        for start in STARTS:
+            with self._variants.changed(_with_links_stopped(state)) as network:
+                attempt = self._solve(network, state, method, start)
+            if attempt.solution:
+                break
+        return attempt
+
+    def _solve(self, network: Any, state: State, method: str, start: str) -> Attempt:
+        slacks = self._slack_buses(network, state)
+        parameters = self._parameters(slacks, method, start, "LEAVE_ON_SLACK_BUS")
+        p = self.grid.injections.p.copy()
+        for _ in range(BALANCING_ROUNDS):
+            left = _run(network, parameters, slacks)
+            if isinstance(left, str):
+                return Attempt(None, left)
+            if not self._share_without_limits(network, state, p, left):
+                break
+        else:
+            return Attempt(None, "the mismatch does not settle")
+        mismatch = self._balance.mismatch
+        notes = [
+            note
+            for area, rest in enumerate(left if mismatch != "slack" else ())
+            for note in left_on_slack(state, area, mismatch, rest)
+        ]
+        return Attempt(self._tables.of_network(network), "", start, notes)
+
+    def _share_without_limits(self, network: Any, state: State, p: Floats, left: Floats) -> bool:
+        """OpenLoadFlow has no sharing free of all its rules, so here we move the set points."""
+        if self._balance.mismatch != "generators_unlimited":
+            return False
+        before, area = p.copy(), state.injection_area()
+        for index in np.flatnonzero(np.abs(left) > SLACK_TOLERANCE):
+            self._balance.share(p, (area == index) & (self._balance.weight > 0), left[index])
+        moved = p != before
+        if moved.any():
+            network.update_generators(id=self.grid.injections.id[moved].tolist(), target_p=p[moved])
+        return bool(moved.any())
+
+    def _slack_buses(self, network: Any, state: State) -> Any:
+        buses = network.get_bus_breaker_view_buses(attributes=["bus_id", "synchronous_component"])
+        return buses.loc[self.grid.nodes.id[list(state.layout.slacks)].tolist()]
+
+    def _parameters(self, slacks: Any, method: str, start: str, unshared: str) -> Any:
+        loadflow, mismatch = pypowsybl().loadflow, self._balance.mismatch
+        only_main = slacks["synchronous_component"].tolist() == [0]
+        takers = "LOAD" if mismatch == "loads" else "GENERATION_P_MAX"
+        return loadflow.Parameters(
+            voltage_init_mode=loadflow.VoltageInitMode.__members__[start],
+            use_reactive_limits=REACTIVE_LIMITS[method],
+            transformer_voltage_control_on=False,
+            phase_shifter_regulation_on=False,
+            shunt_compensator_voltage_control_on=False,
+            twt_split_shunt_admittance=False,
+            read_slack_bus=False,
+            write_slack_bus=False,
+            distributed_slack=mismatch in ("generators", "loads"),
+            balance_type=loadflow.BalanceType.__members__[f"PROPORTIONAL_TO_{takers}"],
+            component_mode=loadflow.ComponentMode.__members__[
+                "MAIN_SYNCHRONOUS" if only_main else "ALL_CONNECTED"
+            ],
+            hvdc_ac_emulation=True,
+            provider_parameters={
+                **PROVIDER_PARAMETERS,
+                "slackBusesIds": ",".join(slacks["bus_id"]),
+                "slackDistributionFailureBehavior": unshared,
+                "writeReferenceTerminals": "false",
+            },
+        )
+
+    def batchable(self, state: State, watched: Ints) -> list[str] | None:
+        """The elements to give a security analysis, or None if it would compute another state."""
+        grid, base, count = self.grid, self.base, self.grid.edge_count
+        if (
+            state.curative
+            or self._balance.mismatch == "generators_unlimited"
+            or (state.layout.slacks, state.layout.running)
+            != (base.layout.slacks, base.layout.running)
+            or (grid.edges.kind[watched] == EdgeKind.SWITCH).any()
+        ):
+            return None
+        edges = [terminal % count for terminal in state.lost if terminal < 2 * count]
+        units = [terminal - 2 * count for terminal in state.lost if terminal >= 2 * count]
+        owners = sorted(set(grid.edges.owner[edges].tolist()))
+        whole = np.flatnonzero(np.isin(grid.edges.owner, owners))
+        two_sided = whole[grid.edges.kind[whole] <= EdgeKind.TRANSFORMER]
+        if (
+            state.topology.closed[np.r_[whole, count + two_sided]].any()
+            or (grid.edges.kind[whole] == EdgeKind.SWITCH).any()
+            or (grid.injections.kind[units] >= InjectionKind.CONVERTER).any()
+        ):
+            return None
+        return owners + grid.injections.id[units].tolist()
+
+    def batch(
+        self, lost: Mapping[str, list[str]], watched: Mapping[str, Ints], method: str, start: str
+    ) -> dict[str, Solution]:
+        """The watched edges of those contingencies that a security analysis solves."""
+        security, edges = pypowsybl().security, self.grid.edges
+        analysis = security.create_analysis()
+        for name, elements in lost.items():
+            analysis.add_multiple_elements_contingency(elements, name)
+            chosen = np.union1d(watched[name], edges.twin[watched[name]])
+            is_leg = edges.kind[chosen] == EdgeKind.LEG
+            levels = self.grid.nodes.level[np.r_[edges.node_1[chosen], edges.node_2[chosen]]]
+            analysis.add_postcontingency_monitored_elements(
+                [name],
+                branch_ids=_distinct(edges.owner[chosen[~is_leg]]),
+                voltage_level_ids=_distinct(levels[levels != ""]),
+                three_windings_transformer_ids=_distinct(edges.owner[chosen[is_leg]]),
+            )
+        with self._variants.changed(_with_links_stopped(self.base)) as network:
+            # A mismatch that cannot be shared must fail here: only a single run tells its size.
+            parameters = security.Parameters(
+                load_flow_parameters=self._parameters(
+                    self._slack_buses(network, self.base), method, start, "FAIL"
+                ),
+                provider_parameters={"contingencyPropagation": "false"},
+            )
+            try:
+                result = analysis.run_ac(network, parameters)
+            except pypowsybl().PyPowsyblError:
+                return {}
+        tables = (
+            result.branch_results,
+            result.three_windings_transformer_results,
+            result.bus_results,
+        )
+        parts = [_by_contingency(table, list(lost)) for table in tables]
+        return {
+            name: self._tables.of_tables(*(part[name] for part in parts))
+            for name, outcome in result.post_contingency_results.items()
+            if outcome.status.name == "CONVERGED"
+        }
+
+
+def _run(network: Any, parameters: Any, slacks: Any) -> Floats | str:
+    """The power that each area still lacks, or why the load flow failed."""
+    try:
+        results = pypowsybl().loadflow.run_ac(network, parameters)
+    except pypowsybl().PyPowsyblError as error:
+        return str(error)
+    by_component = {result.synchronous_component_num: result for result in results}
+    left = []
+    for bus, component in slacks[["bus_id", "synchronous_component"]].to_numpy().tolist():
+        result = by_component.get(component)
+        if result is None or result.status.name != "CONVERGED":
+            return str(result.status_text) if result else "an area was not computed"
+        if result.slack_bus_results[0].id != bus:
+            return f"it did not take `{bus}` as the slack"
+        left.append(result.slack_bus_results[0].active_power_mismatch)
+    return np.array(left)
+
+
+def _with_links_stopped(state: State) -> Change:
+    """OpenLoadFlow would go on feeding a converter whose island holds only lines."""
+    grid, connected = state.topology.grid, state.topology.connected
+    stopped = [
+        link
+        for link in grid.links
+        if link not in state.layout.running and connected[list(link.converters)].all()
+    ]
+    dead = [c for link in stopped for c in link.converters if state.injection_area()[c] < 0]
+    return state.change.then(Change({grid.terminal_of(converter): False for converter in dead}))
+
+
+def _distinct(names: Any) -> list[str]:
+    return sorted(set(names.tolist()))
+
+
+def _by_contingency(table: Any, names: Sequence[str]) -> dict[str, Any]:
+    rows = table.groupby(level="contingency_id").indices
+    by_element = table.set_axis(table.index.get_level_values(-1))
+    return {name: by_element.iloc[rows.get(name, [])] for name in names}

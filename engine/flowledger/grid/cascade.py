@@ -1,0 +1,185 @@
+"""Tries the load-flow methods in order, for the base case and then for each contingency."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from flowledger.errors import InputError, Place, listing, suggest
+from flowledger.grid.ac import REACTIVE_LIMITS, AcSolver, Attempt
+from flowledger.grid.acstate import at_ends, losses_at_senders
+from flowledger.grid.balance import MISMATCHES, make_balance
+from flowledger.grid.prepared import Prepared
+from flowledger.grid.request import Areas, Cascade, Floats
+from flowledger.grid.states import State
+
+METHODS = (*REACTIVE_LIMITS, "dc_with_losses", "dc")
+BATCH = 50
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A row of p1, p2, q1, q2, u1, u2 for each branch that is watched in a state."""
+
+    method: str
+    rows: Floats
+    notes: Sequence[str] = ()
+
+
+class Methods:
+    """The load-flow methods under one way of sharing the mismatch."""
+
+    def __init__(self, case: Prepared, mismatch: str, areas: Areas) -> None:
+        self.case = case
+        self.balance = make_balance(case.base, case.names, mismatch, areas)
+        self.failures: dict[tuple[str, str], str] = {}
+        self._ac = AcSolver(case.base, case.variants, self.balance)
+        self._base_attempts: dict[str, Attempt] = {}
+
+    def solve(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Outcome]]:
+        """The states that the method solves; `failures` says why it did not solve the others."""
+        if method in REACTIVE_LIMITS:
+            for start in range(0, len(states), BATCH):
+                yield from self._solve_ac(method, states[start : start + BATCH])
+        elif states:
+            yield from self._solve_dc(method, states)
+
+    def _solve_dc(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Outcome]]:
+        losses = np.zeros(len(self.case.grid.nodes.id)) if method == "dc" else self._losses()
+        if losses is None:
+            why = "no AC load flow of the base case gives the losses"
+            self.failures.update({(state.name, method): why for state in states})
+            return
+        dispatch = self.case.dc.dispatch(self.balance, losses)
+        for state in states:
+            injection, notes = dispatch(state)
+            flows = self.case.dc.flows(state, injection)
+            rows = np.full((len(flows), 6), np.nan)
+            rows[:, 0], rows[:, 1] = flows, 0.0 - flows
+            yield state, Outcome(method, rows, notes)
+
+    def _losses(self) -> Floats | None:
+        """From the AC method that solved the base case; if none was tried, from the first able."""
+        base = self.case.base
+        for method in list(self._base_attempts) or REACTIVE_LIMITS:
+            if solution := self._base_attempt(method).solution:
+                return losses_at_senders(base, self.case.impedances(base), solution)
+        return None
+
+    def _base_attempt(self, method: str) -> Attempt:
+        if method not in self._base_attempts:
+            self._base_attempts[method] = self._ac.solve(self.case.base, method)
+        return self._base_attempts[method]
+
+    def _solve_ac(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Outcome]]:
+        case, batched = self.case, self._batched(method, states)
+        for state in states:
+            if state.name in batched:
+                yield state, Outcome(method, batched[state.name])
+                continue
+            case.require_determined_flows(state)
+            attempt = self._ac.solve(state, method) if state.name else self._base_attempt(method)
+            if attempt.solution is None:
+                self.failures[state.name, method] = attempt.failure
+                continue
+            rows = at_ends(
+                state, case.impedances(state), attempt.solution, case.branches[state.name]
+            )
+            if self._complete(state, rows):
+                yield state, Outcome(method, rows, attempt.notes)
+            else:
+                self.failures[state.name, method] = "it gave no value for a watched branch"
+
+    def _batched(self, method: str, states: Sequence[State]) -> dict[str, Floats]:
+        """What a security analysis solves. Whatever it does not is then run on its own."""
+        case = self.case
+        lost = {s.name: self._ac.batchable(s, case.edges[s.name]) for s in states if s.name}
+        elements = {name: ids for name, ids in lost.items() if ids}
+        if not elements or not self._base_attempt(method).solution:
+            return {}
+        solutions = self._ac.batch(elements, case.edges, method, self._base_attempt(method).start)
+        results = {}
+        for state in (state for state in states if state.name in solutions):
+            solution, branches = solutions[state.name], case.branches[state.name]
+            rows = at_ends(state, case.impedances(state), solution, branches)
+            if self._complete(state, rows):
+                results[state.name] = rows
+        return results
+
+    def _complete(self, state: State, rows: Floats) -> bool:
+        return bool(np.isfinite(rows[state.in_service(self.case.edges[state.name])]).all())
+
+
+def run_cascade(
+    case: Prepared, cascade: Cascade, areas: Areas, progress: Callable[[int, int], None]
+) -> tuple[dict[str, Outcome], list[str]]:
+    """The outcome of each state by its name, and notes."""
+    _check(cascade)
+    outcomes: dict[str, Outcome] = {}
+    total = len(case.states) + 1
+
+    def attempt(methods: Methods, order: Sequence[str], states: Sequence[State]) -> list[State]:
+        for method in order:
+            for state, outcome in methods.solve(method, states):
+                outcomes[state.name] = outcome
+                progress(len(outcomes), total)
+            states = [state for state in states if state.name not in outcomes]
+        return list(states)
+
+    progress(0, total)
+    usual = Methods(case, cascade.mismatch, areas)
+    if attempt(usual, cascade.base, [case.base]):
+        unsolved = [case.base, *case.states]
+    else:
+        unsolved = attempt(usual, cascade.contingency, case.states)
+    failures = usual.failures
+    if unsolved and cascade.last_resort:
+        last = Methods(case, cascade.last_resort_mismatch or cascade.mismatch, areas)
+        unsolved = attempt(last, [cascade.last_resort], unsolved)
+        failures = failures | last.failures
+    if unsolved:
+        raise InputError(
+            Place(case.grid.label),
+            f"No load flow solves {unsolved[0].title}: {_reasons(failures, unsolved[0].name)}.",
+            "Correct the grid model, or allow a fallback load flow.",
+        )
+    notes = _fallback_notes(case, outcomes, failures)
+    return outcomes, notes + [note for name in sorted(outcomes) for note in outcomes[name].notes]
+
+
+def _reasons(failures: dict[tuple[str, str], str], name: str) -> str:
+    reasons = [f"`{method}` fails ({why})" for (at, method), why in failures.items() if at == name]
+    return ", ".join(reasons) or "no method is given"
+
+
+def _fallback_notes(
+    case: Prepared, outcomes: dict[str, Outcome], failures: dict[tuple[str, str], str]
+) -> list[str]:
+    failed = {name for name, _ in failures}
+    return [
+        f"In {state.title}, {_reasons(failures, state.name)}, so `{outcomes[state.name].method}` "
+        "is used."
+        for state in (case.base, *case.states)
+        if state.name in failed
+    ]
+
+
+def _check(cascade: Cascade) -> None:
+    uses = [(method, cascade.mismatch) for method in (*cascade.base, *cascade.contingency)]
+    if cascade.last_resort:
+        uses.append((cascade.last_resort, cascade.last_resort_mismatch or cascade.mismatch))
+    for method, mismatch in uses:
+        if method not in METHODS:
+            raise InputError(None, f"`{method}` is no load-flow method.", suggest(method, METHODS))
+        if mismatch not in MISMATCHES:
+            raise InputError(
+                None, f"`{mismatch}` is no way to share a mismatch.", suggest(mismatch, MISMATCHES)
+            )
+        if mismatch == "area_loads" and method != "dc":
+            raise InputError(
+                None,
+                f"The mismatch `area_loads` needs a lossless DC flow, not `{method}`.",
+                f"Use `dc`, or one of: {listing(MISMATCHES[:-1])}.",
+            )

@@ -1,0 +1,206 @@
+"""DC flows and PTDFs of contingency states, as low-rank updates of the base case.
+
+An open edge is a closed one whose whole flow is brought to one end and taken from the other by
+a pair of injections. For k edges that is a k by k system. A state that this cannot describe, such
+as one with a curative action or an opened coupler, gets a factorisation of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from flowledger.errors import InputError, Place
+from flowledger.grid.balance import Balance
+from flowledger.grid.factor import Factor, emulating
+from flowledger.grid.graph import forest
+from flowledger.grid.keys import Key
+from flowledger.grid.model import Change, Impedances, InjectionKind
+from flowledger.grid.request import Floats, Ints
+from flowledger.grid.states import State
+
+COLUMNS_AT_ONCE = 32
+# Below this, an update would lose more digits than a new factorisation does.
+WELL_CONDITIONED = 1e-5
+
+
+class Outages:
+    """A factorised state, with the response of the `watched` edges to each edge that may open."""
+
+    def __init__(self, factor: Factor, watched: Ints, opened: Ints) -> None:
+        self.factor = factor
+        self.links = factor.state.topology.grid.edge_count + np.arange(len(factor.links))
+        self._sources = np.union1d(opened, self.links)
+        self.rows = np.union1d(watched, self._sources)
+        self._transfer = np.empty((len(self.rows), len(self._sources)))
+        for start in range(0, len(self._sources), COLUMNS_AT_ONCE):
+            some = slice(start, start + COLUMNS_AT_ONCE)
+            self._transfer[:, some] = factor.transfer(self._sources[some], self.rows)
+
+    def at(self, edges: Ints) -> Ints:
+        return np.searchsorted(self.rows, edges)
+
+    def coupling(self, opened: Ints) -> Floats:
+        return np.eye(len(opened)) - self._between(opened, opened)
+
+    def _between(self, edges: Ints, sources: Ints) -> Floats:
+        return self._transfer[self.at(edges)[:, None], np.searchsorted(self._sources, sources)]
+
+    def without(
+        self, opened: Ints, values: Floats, edges: Ints, forced: Floats | float = 0.0
+    ) -> Floats:
+        """`values`, given on `rows`, on `edges` once each of `opened` carries only `forced`."""
+        if not len(opened):
+            return values[self.at(edges)]
+        sent = np.linalg.solve(self.coupling(opened), values[self.at(opened)] - forced)
+        result: Floats = values[self.at(edges)] + self._between(edges, opened) @ sent
+        return result
+
+
+class DcSolver:
+    def __init__(
+        self,
+        base: State,
+        states: Sequence[State],
+        watched: Mapping[str, Ints],
+        impedances: Callable[[Change], Impedances],
+    ) -> None:
+        """`watched` has the edges of each state by its name; the base case has them all."""
+        self.base = base
+        self.grid = base.topology.grid
+        self._watched = watched
+        self._impedances = impedances
+        self._factor = Factor(base, impedances(base.change), watched[""])
+        self._opened = {state.name: self._to_open(state) for state in (base, *states)}
+        self._last_flows: tuple[Floats, Floats] | None = None
+
+    @cached_property
+    def _shared(self) -> Outages:
+        opened = [edges for edges in self._opened.values() if edges is not None]
+        return Outages(self._factor, self._watched[""], np.concatenate(opened))
+
+    def _to_open(self, state: State) -> Ints | None:
+        """The edges to take out of the base case, or None if the state is no such update."""
+        base, edges = self.base, self.grid.edges
+        if state.curative or state.layout.slacks != base.layout.slacks:
+            return None
+        opened = np.flatnonzero(base.topology.edge_closed & ~state.topology.edge_closed)
+        opened = opened[base.in_service(opened)]
+        if state.layout is not base.layout:
+            if emulating(state) != self._factor.links:
+                return None
+            # An island that is cut off stays attached by one edge. It has no injection left,
+            # so that edge carries nothing, and the update stays regular.
+            island = state.layout.island
+            joins = forest(island[edges.node_1[opened]], island[edges.node_2[opened]])
+            opened = opened[~np.array(joins, dtype=bool)]
+        return opened if self._factor.susceptance[opened].all() else None
+
+    def _update(self, state: State) -> tuple[Outages, Ints]:
+        opened = self._opened[state.name]
+        if opened is not None and _is_regular(self._shared.coupling(opened)):
+            return self._shared, opened
+        watched, none = self._watched[state.name], np.empty(0, dtype=np.int64)
+        factor = Factor(state, self._impedances(state.change), watched)
+        return Outages(factor, watched, none), none
+
+    def ptdfs(
+        self, states: Sequence[State], keys: Sequence[Key]
+    ) -> tuple[dict[str, Floats], list[str]]:
+        """For each state, its watched edges by hub; and notes."""
+        count = len(self.grid.nodes.id)
+        columns = np.zeros((count, len(keys)), order="F")
+        for hub, key in enumerate(keys):
+            columns[:, hub] = key.by_node(count)
+        in_base = self._factor.response(columns, self._shared.rows)
+        results, notes = {}, []
+        for state in states:
+            outages, opened = self._update(state)
+            own = outages is not self._shared
+            values = outages.factor.response(columns, outages.rows) if own else in_base.copy()
+            for hub in self._cut_keys(state, keys):
+                column, note = keys[hub].after(state)
+                values[:, hub] = outages.factor.response(column, outages.rows)
+                notes += [note] if note else []
+            edges = self._watched[state.name]
+            live = state.in_service(edges)[:, None]
+            results[state.name] = np.where(live, outages.without(opened, values, edges), 0.0)
+        return results, notes
+
+    def _cut_keys(self, state: State, keys: Sequence[Key]) -> list[int]:
+        if self._same_injections(state):
+            return []
+        return [hub for hub, key in enumerate(keys) if not key.alive(state).all()]
+
+    def _same_injections(self, state: State) -> bool:
+        return state.layout is self.base.layout and np.array_equal(
+            state.topology.connected, self.base.topology.connected
+        )
+
+    def flows(self, state: State, injection: Floats) -> Floats:
+        """On the state's watched edges, from side 1 to side 2, for an injection at each node."""
+        outages, opened = self._update(state)
+        if outages is not self._shared:
+            values = outages.factor.flows(injection)[outages.rows]
+        else:
+            if self._last_flows is None or self._last_flows[0] is not injection:
+                self._last_flows = injection, self._factor.flows(injection)[outages.rows]
+            values = self._last_flows[1]
+        edges = self._watched[state.name]
+        held, limits = _saturated(state, outages, opened, values)
+        forced = np.r_[np.zeros(len(opened)), limits]
+        flows = outages.without(np.r_[opened, held], values, edges, forced)
+        return np.where(state.in_service(edges), flows, 0.0)
+
+    def dispatch(self, balance: Balance, losses: Floats) -> Callable[[State], Dispatch]:
+        """A function that gives a state's balanced injection at each node, and notes."""
+        in_base = _injections(self.base, balance, losses)
+        return lambda state: (
+            (in_base[0], in_base[1] if state is self.base else [])
+            if self._same_injections(state)
+            else _injections(state, balance, losses)
+        )
+
+
+Dispatch = tuple[Floats, list[str]]
+
+
+def _is_regular(coupling: Floats) -> bool:
+    return not len(coupling) or np.linalg.svd(coupling, compute_uv=False)[-1] > WELL_CONDITIONED
+
+
+def _injections(state: State, balance: Balance, losses: Floats) -> Dispatch:
+    injections, layout = state.topology.grid.injections, state.layout
+    p = np.where(injections.kind == InjectionKind.CONVERTER, 0.0, injections.p)
+    for link in set(layout.running).difference(emulating(state)):
+        p[list(link.converters)] = injections.p[list(link.converters)]
+    drawn = np.bincount(layout.area + 1, losses, minlength=len(layout.slacks) + 1)[1:]
+    p, notes = balance.settle(state, p, drawn.astype(np.float64))
+    at_nodes = np.bincount(injections.node, p, minlength=len(losses))
+    return at_nodes - np.where(layout.area >= 0, losses, 0.0), notes
+
+
+def _saturated(state: State, outages: Outages, opened: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """The emulating links that are held at a limit, and their flows."""
+    links = outages.factor.links
+    if not links:
+        return outages.links, np.empty(0)
+    low, high = np.array([(link.low, link.high) for link in links]).T
+    held, flow = np.zeros(len(links), dtype=bool), np.zeros(len(links))
+    for _ in range(4 * len(links) + 1):
+        forced = np.r_[np.zeros(len(opened)), flow[held]]
+        # What the angles ask of each link, held or not.
+        asked = outages.without(np.r_[opened, outages.links[held]], values, outages.links, forced)
+        allowed = np.clip(asked, low, high)
+        wrong = np.abs(np.where(held, flow, asked) - allowed)
+        if wrong.max() < 1e-9:
+            return outages.links[held], flow[held]
+        worst = wrong.argmax()
+        held[worst], flow[worst] = asked[worst] != allowed[worst], allowed[worst]
+    raise InputError(
+        Place(state.topology.grid.label),
+        f"In {state.title}, the HVDC links in AC emulation do not settle at their limits.",
+        "Give them fixed set points.",
+    )

@@ -1,0 +1,75 @@
+"""Connectivity, in whole numbers: no pivot decides whether a grid has split."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from flowledger.grid.request import Ints
+
+
+def components(count: int, one: Ints, other: Ints) -> Ints:
+    """The component of each of `count` vertices, given the ends of the edges."""
+    graph = coo_array((np.ones(len(one)), (one, other)), shape=(count, count))
+    labels: Ints = connected_components(graph, directed=False)[1].astype(np.int64)
+    return labels
+
+
+def cycle_labels(count: int, one: Ints, other: Ints) -> list[int]:
+    """A label for each edge such that the labels of every cut XOR to zero.
+
+    Each edge outside a spanning forest gets random bits, which it adds to all edges of its cycle.
+    A cycle crosses a cut an even number of times, so no cut is missed.
+    """
+    roots = np.unique(components(count, one, other), return_index=True)[1]
+    tails, heads = np.r_[one, np.full(len(roots), count)], np.r_[other, roots]
+    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count + 1, count + 1))
+    order, parent = breadth_first_order(graph.tocsr(), count, directed=False)
+    edge_up = np.full(count + 1, -1)
+    for child, above in ((one, other), (other, one)):
+        upward = np.flatnonzero(parent[child] == above)
+        edge_up[child[upward]] = upward
+    bits = np.random.default_rng(0).integers(1, 2**62, len(one))
+    bits[edge_up[edge_up >= 0]] = 0
+    at_vertex = np.zeros(count + 1, dtype=np.int64)
+    np.bitwise_xor.at(at_vertex, np.r_[one, other], np.r_[bits, bits])
+    labels: list[int] = bits.tolist()
+    below, parents, edges = at_vertex.tolist(), parent.tolist(), edge_up.tolist()
+    for vertex in reversed(order.tolist()):
+        if edges[vertex] >= 0:
+            labels[edges[vertex]] = below[vertex]
+            below[parents[vertex]] ^= below[vertex]
+    return labels
+
+
+def may_cut(labels: Iterable[int]) -> bool:
+    """Whether some of the labels XOR to zero. False proves that their edges cut nothing off."""
+    basis: list[int] = []
+    for label in labels:
+        for vector in basis:
+            label = min(label, label ^ vector)
+        if label == 0:
+            return True
+        basis.append(label)
+    return False
+
+
+def forest(one: Ints, other: Ints) -> list[bool]:
+    """Which of a few edges, taken in order, join what the earlier ones had not joined."""
+    leader: dict[int, int] = {}
+
+    def find(vertex: int) -> int:
+        while vertex in leader:
+            vertex = leader[vertex]
+        return vertex
+
+    joins = []
+    for tail, head in zip(one.tolist(), other.tolist(), strict=True):
+        tail, head = find(tail), find(head)
+        joins.append(tail != head)
+        if tail != head:
+            leader[tail] = head
+    return joins

@@ -1,0 +1,164 @@
+"""Opens a grid file with pypowsybl, as a bus-breaker network whatever its topology."""
+
+from __future__ import annotations
+
+import functools
+import logging
+import re
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from flowledger.errors import InputError, Place
+
+FORMATS = "UCTE-DEF (.uct), CGMES (.zip), XIIDM (.xiidm) or MATPOWER (.mat)"
+
+
+@functools.cache
+def pypowsybl() -> Any:
+    """The library, imported on first use."""
+    # With no handler, its remark on an extra that we do not use would go to standard error.
+    logging.getLogger("powsybl").addHandler(logging.NullHandler())
+    import pypowsybl as library
+
+    # A configuration file in the user's home must not change a result.
+    library.set_config_read(False)
+    return library
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A bus-breaker network, and the names that the file's own topology gave to its buses."""
+
+    network: Any
+    bus_view: dict[str, list[str]]  # bus-view id: its buses
+    bus_breaker: dict[str, list[str]]  # the same for the bus-breaker view of node-breaker levels
+    busbars: dict[str, str]  # busbar section id: its bus
+    detailed_levels: frozenset[str]  # the voltage levels that were node-breaker
+    source_format: str
+
+
+def open_grid(path: Path, label: str) -> Opened:
+    """Loads the file, or says why it cannot be read."""
+    if not path.exists():
+        raise InputError(Place(label), "The grid file does not exist.", "Correct its path.")
+    try:
+        return _as_bus_breaker(
+            pypowsybl().network.load(path, {"matpower.import.ignore-base-voltage": "false"})
+        )
+    except pypowsybl().PyPowsyblError as error:
+        raise InputError(
+            Place(label),
+            f"The grid file cannot be read: {_true_cause(path, str(error))}",
+            f"Correct the file. Grids are read from {FORMATS}.",
+        ) from None
+
+
+def _true_cause(path: Path, message: str) -> str:
+    """pypowsybl has one message for every file that no importer claims."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(8)
+    except IsADirectoryError:
+        return "it is a folder that holds no grid model."
+    except OSError as error:
+        return f"{error.strerror}."
+    suffix = path.suffix.lower()
+    if not start:
+        return "it is empty."
+    if suffix == ".zip" and not zipfile.is_zipfile(path):
+        return "it is not a zip archive, or is cut short."
+    if suffix == ".uct" and not start.startswith(b"##C"):
+        return "it does not start with `##C`; a byte-order mark or a line may stand before it."
+    if suffix != ".uct" and start.startswith(b"##C"):
+        return "it looks like UCTE-DEF, but its name does not end in `.uct`."
+    message = re.sub(r'For input string: (".*")', r"\1 is not a number", message)
+    return " ".join(re.sub(r"\b(?:\w+\.)+\w+Exception: ", "", message).split()).rstrip(".") + "."
+
+
+def _as_bus_breaker(network: Any) -> Opened:
+    """Makes every switch of a node-breaker level a switch between two buses.
+
+    In node-breaker form pypowsybl disconnects an element by opening breakers of its own choice,
+    which can take other elements with it. In bus-breaker form each terminal has a flag.
+    """
+    kinds = network.get_voltage_levels(attributes=["topology_kind"])["topology_kind"]
+    detailed = frozenset(kinds.index[kinds == "NODE_BREAKER"])
+    source_format = network.source_format
+    if not detailed:
+        return Opened(network, _bus_view(network), {}, {}, detailed, source_format)
+    buses = network.get_bus_breaker_view_buses(attributes=["voltage_level_id"])
+    coarse = buses.index[buses["voltage_level_id"].isin(detailed)].tolist()
+    switches = network.get_switches(attributes=["voltage_level_id", "retained", "open"])
+    inner = switches[switches["voltage_level_id"].isin(detailed) & ~switches["retained"]]
+    if len(inner):
+        network.update_switches(id=inner.index.tolist(), retained=[True] * len(inner))
+    ends = network.get_switches(attributes=["bus_breaker_bus1_id", "bus_breaker_bus2_id"])
+    joined = _joined(coarse, ends.loc[inner.index[~inner["open"]]].to_numpy().tolist())
+    sections = network.get_busbar_sections(attributes=["bus_breaker_bus_id"])
+    busbars = sections["bus_breaker_bus_id"].to_dict()
+    return Opened(_exported(network), _bus_view(network), joined, busbars, detailed, source_format)
+
+
+def _bus_view(network: Any) -> dict[str, list[str]]:
+    members: dict[str, list[str]] = {}
+    merged = network.get_bus_breaker_view_buses(attributes=["bus_id"])["bus_id"]
+    for bus, view in zip(merged.index.tolist(), merged.tolist(), strict=True):
+        if view:
+            members.setdefault(view, []).append(bus)
+    return members
+
+
+def _joined(buses: list[str], links: list[list[str]]) -> dict[str, list[str]]:
+    """Each of `buses` with all that `links` join to it."""
+    neighbours: dict[str, list[str]] = {}
+    for one, other in links:
+        neighbours.setdefault(one, []).append(other)
+        neighbours.setdefault(other, []).append(one)
+    groups = {bus: [bus] for bus in buses}
+    for group in groups.values():
+        for member in group:
+            group.extend(set(neighbours.get(member, ())).difference(group))
+    return groups
+
+
+def _exported(network: Any) -> Any:
+    library = pypowsybl()
+    options = {"iidm.export.xml.topology-level": "BUS_BREAKER"}
+    try:
+        text = network.save_to_string("XIIDM", options)
+    except library.PyPowsyblError:
+        # The export refuses a regulation that points at a busbar section, which it drops.
+        marked = _busbars_as_empty_loads(network.save_to_string("XIIDM"))
+        text = library.network.load_from_string("grid.xiidm", marked).save_to_string(
+            "XIIDM", options
+        )
+    return library.network.load_from_string("grid.xiidm", text)
+
+
+def _busbars_as_empty_loads(xiidm: str) -> str:
+    """Rewrites pypowsybl's own export, never a user's file."""
+    root = ElementTree.fromstring(xiidm)
+    replaced = set()
+    for level in root.findall(".//{*}voltageLevel"):
+        for topology in level.findall("{*}nodeBreakerTopology"):
+            for section in topology.findall("{*}busbarSection"):
+                topology.remove(section)
+                replaced.add(section.attrib["id"])
+                ElementTree.SubElement(
+                    level,
+                    section.tag.replace("}busbarSection", "}load"),
+                    id=section.attrib["id"],
+                    node=section.attrib["node"],
+                    fictitious="true",
+                    loadType="FICTITIOUS",
+                    p0="0",
+                    q0="0",
+                )
+    for parent in (root, *root.findall("{*}network")):
+        for extension in parent.findall("{*}extension"):
+            if extension.attrib["id"] in replaced:
+                parent.remove(extension)
+    return ElementTree.tostring(root, encoding="unicode")

@@ -1,0 +1,141 @@
+"""The grid layer's door: PTDFs and flows of one case, and a survey of a grid's nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from flowledger.grid.cascade import run_cascade
+from flowledger.grid.keys import base_keys
+from flowledger.grid.model import EdgeKind, NodeKind
+from flowledger.grid.prepared import Loaded, Prepared
+from flowledger.grid.request import (
+    Areas,
+    Cascade,
+    Case,
+    Ends,
+    Flags,
+    Flows,
+    Ints,
+    Sensitivities,
+    ShiftKey,
+    Survey,
+    Switching,
+)
+from flowledger.grid.topology import Topology
+
+NO_AREAS = Areas()
+
+
+class Solver:
+    """Reads the case's file once, when it is first needed."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+    @cached_property
+    def _loaded(self) -> Loaded:
+        return Loaded(self.case.path, self.case.label)
+
+    @cached_property
+    def _prepared(self) -> Prepared:
+        return Prepared(self.case, self._loaded)
+
+    def load(self) -> None:
+        """Reads the file now."""
+        self._loaded  # noqa: B018
+
+    def sensitivities(self, hubs: Sequence[str], keys: Sequence[ShiftKey]) -> Sensitivities:
+        case = self._prepared
+        nodes, edges = case.grid.nodes, case.grid.edges
+        states = [case.base, *case.states]
+        hub_keys, key_notes = base_keys(case.base, case.names, hubs, keys)
+        ptdfs, ptdf_notes = case.dc.ptdfs(states, hub_keys)
+        edge = np.array([branch.edge for branch in case.watched], dtype=np.int64)
+        far = np.array([branch.far_terminal for branch in case.watched], dtype=np.int64)
+        node_1, node_2 = edges.node_1[edge], case.grid.terminal_node[far]
+        area = _areas(case)
+        own, in_base = area[case.own_row], area[case.base_row]
+        area_names = np.array([*(slack.name for slack in self.case.slacks), ""])
+        split = {state.name for state in states if state.splits}
+        return Sensitivities(
+            ptdf=case.stacked(ptdfs)[case.own_row],
+            in_service=own >= 0,
+            splits_area=np.array([w.contingency in split for w in self.case.watches], dtype=bool),
+            area=area_names[np.where(in_base >= 0, in_base, own)],
+            hub_area=area_names[[key.area for key in hub_keys]],
+            node_1=nodes.name[node_1],
+            node_2=nodes.name[node_2],
+            nominal_1=nodes.nominal[node_1],
+            nominal_2=nodes.nominal[node_2],
+            transformer=np.isin(edges.kind[edge], [EdgeKind.TRANSFORMER, EdgeKind.LEG])
+            | (nodes.nominal[node_1] != nodes.nominal[node_2]),
+            reversed_in_file=_reversed_in_file(case, edge, node_2),
+            notes=(*case.notes, *key_notes, *sorted(ptdf_notes)),
+        )
+
+    def flows(
+        self,
+        cascade: Cascade,
+        areas: Areas = NO_AREAS,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Flows:
+        """`progress` is told how many states are done, of how many."""
+        case = self._prepared
+        outcomes, notes = run_cascade(case, cascade, areas, progress or (lambda done, total: None))
+        rows = case.stacked({name: outcome.rows for name, outcome in outcomes.items()})
+        methods = np.repeat(
+            [outcomes[name].method for name in case.branches],
+            [len(branches) for branches in case.branches.values()],
+        )
+        state, base = (
+            Ends(methods[at], *rows[at].T.copy()) for at in (case.own_row, case.base_row)
+        )
+        return Flows(state, base, tuple(notes))
+
+
+def _areas(case: Prepared) -> Ints:
+    """The area of each state's branches, stacked; -1 where they are out."""
+    parts = []
+    for state in (case.base, *case.states):
+        edges = case.edges[state.name]
+        area = state.layout.area[case.grid.edges.node_1[edges]]
+        parts.append(np.where(state.in_service(edges), area, -1))
+    return np.concatenate(parts)
+
+
+def _reversed_in_file(case: Prepared, edge: Ints, node_2: Ints) -> Flags:
+    """A UCTE id starts with the node that the file names first. A whole tie line is not in it."""
+    grid = case.grid
+    if not grid.is_ucte:
+        return np.zeros(len(edge), dtype=bool)
+    # pypowsybl puts a node of its own between a transformer and an X-node.
+    second = np.array([name.removeprefix("YNODE_") for name in grid.nodes.id[node_2]], dtype=str)
+    return np.strings.startswith(grid.edges.id[edge], second) & (grid.edges.node_2[edge] == node_2)
+
+
+def survey(path: Path, label: str, switching: tuple[Switching, ...]) -> Survey:
+    """The buses of a grid after `switching`, by name."""
+    loaded = Loaded(path, label)
+    grid, nodes = loaded.grid, loaded.grid.nodes
+    change = loaded.board.change(switching, grid.closed)
+    topology = Topology(grid, change.applied_to(grid.closed))
+    # A joint's id changes with the switches, so it serves only where an island has no busbar.
+    is_bus = nodes.kind == NodeKind.BUS
+    listed = np.flatnonzero(
+        topology.real & (is_bus | ~np.isin(topology.island, topology.island[is_bus]))
+    )
+    listed = listed[np.argsort(nodes.name[listed], kind="stable")]
+    island = topology.island[listed]
+    islands, first, index = np.unique(island, return_index=True, return_inverse=True)
+    rank = np.argsort(np.lexsort((first, -topology.size[islands])))
+    return Survey(
+        node=nodes.name[listed],
+        degree=topology.degree[listed],
+        area=rank[index],
+        countries=nodes.country[listed],
+        fragment=topology.fragment[island],
+    )

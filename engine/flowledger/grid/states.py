@@ -1,0 +1,169 @@
+"""The base case and each contingency state: what is in service, and where the slacks are."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flowledger.errors import InputError
+from flowledger.grid.graph import may_cut
+from flowledger.grid.model import Change, Grid, Link, NodeKind
+from flowledger.grid.names import Names
+from flowledger.grid.request import Contingency, Flags, Ints, Named
+from flowledger.grid.switching import Switchboard
+from flowledger.grid.topology import Topology
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The islands that are computed. States that cut nothing off share that of the base case."""
+
+    island: Ints  # of each node
+    area: Ints  # of each node: the index of its slack, or -1 outside the computed islands
+    slacks: tuple[int, ...]
+    running: tuple[Link, ...]
+
+
+@dataclass(frozen=True)
+class State:
+    name: str  # of the contingency; empty for the base case
+    change: Change  # from the file
+    topology: Topology
+    layout: Layout
+    lost: tuple[int, ...] = ()  # the terminals that the contingency opens
+    curative: bool = False
+    splits: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return f"contingency `{self.name}`" if self.name else "the base case"
+
+    def in_service(self, edges: Ints) -> Flags:
+        node = self.topology.grid.edges.node_1[edges]
+        live: Flags = self.topology.edge_closed[edges] & (self.layout.area[node] >= 0)
+        return live
+
+    def injection_area(self) -> Ints:
+        """The area of each injection, or -1 if it is out."""
+        node = self.topology.grid.injections.node
+        return np.where(self.topology.connected, self.layout.area[node], -1)
+
+
+def base_state(grid: Grid, names: Names, change: Change, slacks: Sequence[Named]) -> State:
+    topology = Topology(grid, change.applied_to(grid.closed))
+    nodes = [names.site(slack).node for slack in slacks]
+    seen: dict[int, Named] = {}
+    for slack, node in zip(slacks, nodes, strict=True):
+        _check_slack(topology, slack, node)
+        first = seen.setdefault(int(topology.island[node]), slack)
+        if first is not slack:
+            raise InputError(
+                slack.place,
+                f"The slacks `{first.name}` and `{slack.name}` are in the same synchronous area "
+                f"of {grid.label}.",
+                "Give one slack for each synchronous area.",
+            )
+    return State("", change, topology, _layout(topology, nodes))
+
+
+def _check_slack(topology: Topology, slack: Named, node: int) -> None:
+    label = topology.grid.label
+    if topology.grid.nodes.kind[node] == NodeKind.BOUNDARY:
+        raise InputError(slack.place, f"The slack `{slack.name}` is an X-node.", "Name a bus.")
+    if topology.stub[node] or (topology.degree[node] == 0 and not _has_link(topology, node)):
+        raise InputError(
+            slack.place,
+            f"The slack `{slack.name}` is connected to nothing in {label}.",
+            "Name a node that is in service in every scenario.",
+        )
+
+
+def _has_link(topology: Topology, node: int) -> bool:
+    grid = topology.grid
+    stations = [converter for link in grid.links for converter in link.converters]
+    return bool(topology.island[node] in topology.island[grid.injections.node[stations]])
+
+
+def _layout(topology: Topology, slacks: Sequence[int]) -> Layout:
+    area_of_island = np.full(len(topology.island), -1)
+    area_of_island[topology.island[list(slacks)]] = np.arange(len(slacks))
+    running = tuple(link for link in topology.grid.links if topology.runs(link))
+    return Layout(topology.island, area_of_island[topology.island], tuple(slacks), running)
+
+
+def contingency_state(
+    base: State, board: Switchboard, name: str, contingency: Contingency
+) -> State:
+    grid, before = board.grid, base.topology
+    terminals = {named: board.terminals(named) for named in contingency.lost}
+    lost = tuple(sorted({terminal for some in terminals.values() for terminal in some}))
+    change = Change(dict.fromkeys(lost, False))
+    if contingency.curative:
+        change = change.then(board.change(contingency.curative, change.applied_to(before.closed)))
+    topology = Topology(grid, change.applied_to(before.closed), before)
+    notes = sorted(
+        f"Contingency `{name}` names `{named.name}`, which is already out of service."
+        for named, some in terminals.items()
+        if not any(_carries(base, terminal) for terminal in some)
+    )
+    state = State(
+        name=name,
+        change=base.change.then(change),
+        topology=topology,
+        layout=base.layout,
+        lost=lost,
+        curative=bool(contingency.curative),
+        notes=tuple(notes),
+    )
+    return state if _same_layout(base, state) else _laid_out(base, state, contingency)
+
+
+def _carries(base: State, terminal: int) -> bool:
+    topology, count = base.topology, base.topology.grid.edge_count
+    if terminal < 2 * count:
+        return bool(topology.edge_closed[terminal % count])
+    return bool(topology.connected[terminal - 2 * count])
+
+
+def _same_layout(base: State, state: State) -> bool:
+    before, after = base.topology, state.topology
+    if state.curative or after.bus is not before.bus:
+        return False
+    if before.grid.links and not np.array_equal(before.connected, after.connected):
+        return False
+    opened = np.flatnonzero(before.edge_closed & ~after.edge_closed).tolist()
+    # The two halves of a tie line cut off only their X-node, but a shift key may sit on it.
+    return not may_cut(before.cycle_label[edge] for edge in opened)
+
+
+def _laid_out(base: State, state: State, contingency: Contingency) -> State:
+    topology, names = state.topology, state.topology.grid.nodes.name
+    slacks, notes = [], list(state.notes)
+    for area, slack in enumerate(base.layout.slacks):
+        kept = _largest_island(topology, base.layout.area == area, slack)
+        if topology.island[slack] != kept:
+            cut_off, slack = slack, topology.most_connected(topology.island == kept)
+            notes.append(
+                f"Contingency `{state.name}` cuts off the slack `{names[cut_off]}`. Its rows use "
+                f"`{names[slack]}` instead, which changes no zone-to-zone PTDF."
+            )
+        slacks.append(slack)
+    if len(set(topology.island[slacks].tolist())) < len(slacks):
+        raise InputError(
+            contingency.curative[0].element.place,
+            f"The curative actions of contingency `{state.name}` join two synchronous areas.",
+            "Leave out the action that joins them.",
+        )
+    layout = _layout(topology, slacks)
+    dropped = (base.layout.area >= 0) & (layout.area < 0) & topology.real
+    return replace(state, layout=layout, splits=bool(dropped.any()), notes=tuple(notes))
+
+
+def _largest_island(topology: Topology, area: Flags, slack: int) -> int:
+    """The island with most buses; of equal ones the slack's, or else the most connected node's."""
+    size = np.where(area & topology.real, topology.size[topology.island], -1)
+    largest = size == size.max()
+    return int(topology.island[slack if largest[slack] else topology.most_connected(largest)])
