@@ -62,6 +62,7 @@ def edited(data, edits):
 @settings(max_examples=250)
 @given(st.sampled_from(["", "cnec,imax\n", "cnec;imax;\r\n", "cnec\n", "sep=;\n"]), TEXT)
 @example("cnec,imax\n", "\ufeff")
+@example("cnec\n", '\ufeff"; ')
 def test_any_text(path, header, text):
     assert_readers_agree(path, header + text)
 

@@ -97,6 +97,16 @@ def test_any_float_keeps_its_bits_in_the_fewest_digits(path, monkeypatch):
     assert list(map(digits, written)) == [digits(repr(value)) for value in values.tolist()]
 
 
+@pytest.mark.parametrize("start", ["a", "ab"])
+def test_line_ends_in_texts_survive_the_edges_of_blocks(path, start):
+    texts = [start + "\r\n" * 500 + "z"] * 5000
+    write_csv(path, pd.DataFrame({"name": texts}))
+    assert set(read_csv(path, ["name"])["name"]) == set(texts)
+    table = read_table(path, "t", ["name"])
+    assert set(table.texts("name")) == set(texts)
+    assert table.lines[-1] == 2 + 4999 * 501
+
+
 def test_a_result_can_be_an_input(path):
     write_csv(path, pd.DataFrame({"cnec": ["=1+1", "'-a", "007"], "ram": [1.234, -5.0, np.nan]}))
     table = read_table(path, "t", ["cnec"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 from typing import Any
 
@@ -15,11 +16,16 @@ from flowledger.tabular import limits
 from flowledger.tabular.arrow_column import ArrowColumn
 from flowledger.tabular.cells import SPACES, Column
 
+_BLOCK_BYTES = 2**22
+
 
 def read_bulk(
     body: bytes, separator: str, width: int, first_line: int
 ) -> tuple[list[Column], NDArray[np.int64]] | None:
     """The columns and line numbers of the records under a header, or None."""
+    # Arrow would drop U+FEFF at the start, as a byte-order mark.
+    if body.startswith(codecs.BOM_UTF8):
+        return None
     has_quotes = b'"' in body
     if separator not in ",;\t|" or (has_quotes and not is_well_quoted(body, separator)):
         return None
@@ -50,7 +56,7 @@ def _split(body: bytes, separator: str, width: int, has_quotes: bool) -> Any:
     try:
         return csv.read_csv(
             pa.py_buffer(body),
-            csv.ReadOptions(column_names=names),
+            csv.ReadOptions(column_names=names, block_size=block_size(body, 0)),
             csv.ParseOptions(
                 delimiter=separator, ignore_empty_lines=False, newlines_in_values=has_quotes
             ),
@@ -58,6 +64,14 @@ def _split(body: bytes, separator: str, width: int, has_quotes: bool) -> Any:
         )
     except pa.ArrowInvalid:
         return None
+
+
+def block_size(data: bytes, start: int) -> int:
+    """One that never falls between CR and LF: Arrow would drop the LF, even inside quotes."""
+    size = _BLOCK_BYTES
+    while any(data[at - 1 : at + 1] == b"\r\n" for at in range(start + size, len(data), size)):
+        size += size // 8 + 1
+    return size
 
 
 def is_well_quoted(data: bytes, separator: str) -> bool:

@@ -14,7 +14,7 @@ from pyarrow import csv
 
 from flowledger.errors import InputError, Place
 from flowledger.tabular import files, limits
-from flowledger.tabular.bulk import is_well_quoted
+from flowledger.tabular.bulk import block_size, is_well_quoted
 from flowledger.tabular.cells import quoted
 from flowledger.tabular.delimited import Records
 from flowledger.tabular.encoding import count_line_ends
@@ -60,7 +60,7 @@ def _parse(data: bytes, start: int, types: dict[str, Any]) -> Any:
         raise ValueError("a quote is out of place")
     table = csv.read_csv(
         pa.py_buffer(data)[start:],
-        csv.ReadOptions(column_names=list(types)),
+        csv.ReadOptions(column_names=list(types), block_size=block_size(data, start)),
         csv.ParseOptions(newlines_in_values=has_quotes),
         csv.ConvertOptions(
             column_types=types, null_values=[""], true_values=["true"], false_values=["false"]
