@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from grid.asking import FULL, named, only, solver
 
 from flowledger.grid.request import ShiftKey
+from grid.asking import FULL, named, only, solver
 
 CASE = Path(__file__).parents[1] / "cases" / "yearly-from-grids"
 

@@ -29,6 +29,8 @@ PROVIDER_PARAMETERS = {
     "maxOuterLoopIterations": "100",
 }
 
+Lacking = dict[int, float]  # MW by area
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -41,11 +43,12 @@ class Attempt:
 
 
 class AcSolver:
-    def __init__(self, base: State, variants: Variants, balance: Balance) -> None:
+    def __init__(self, base: State, variants: Variants, balance: Balance, watched: Ints) -> None:
         self.base = base
         self.grid = base.topology.grid
         self._variants = variants
         self._balance = balance
+        self._watched = watched
         self._tables = Tables(self.grid)
 
     def solve(self, state: State, method: str) -> Attempt:
@@ -72,26 +75,32 @@ class AcSolver:
         mismatch = self._balance.mismatch
         notes = [
             note
-            for area, rest in enumerate(left if mismatch != "slack" else ())
+            for area, rest in left.items()
+            if mismatch != "slack"
             for note in left_on_slack(state, area, mismatch, rest)
         ]
         return Attempt(self._tables.of_network(network), "", start, notes)
 
-    def _share_without_limits(self, network: Any, state: State, p: Floats, left: Floats) -> bool:
+    def _share_without_limits(self, network: Any, state: State, p: Floats, left: Lacking) -> bool:
         """OpenLoadFlow has no sharing free of all its rules, so here we move the set points."""
         if self._balance.mismatch != "generators_unlimited":
             return False
         before, area = p.copy(), state.injection_area()
-        for index in np.flatnonzero(np.abs(left) > SLACK_TOLERANCE):
-            self._balance.share(p, (area == index) & (self._balance.weight > 0), left[index])
+        for index, missing in left.items():
+            if abs(missing) > SLACK_TOLERANCE:
+                self._balance.share(p, (area == index) & (self._balance.weight > 0), missing)
         moved = p != before
         if moved.any():
             network.update_generators(id=self.grid.injections.id[moved].tolist(), target_p=p[moved])
         return bool(moved.any())
 
     def _slack_buses(self, network: Any, state: State) -> Any:
+        """By area. An area with no watched branch cannot change a result, so it may diverge."""
+        areas = np.unique(state.layout.area[self.grid.edges.node_1[self._watched]])
+        areas = areas[areas >= 0].tolist() or list(range(len(state.layout.slacks)))
+        slacks = self.grid.nodes.id[[state.layout.slacks[area] for area in areas]]
         buses = network.get_bus_breaker_view_buses(attributes=["bus_id", "synchronous_component"])
-        return buses.loc[self.grid.nodes.id[list(state.layout.slacks)].tolist()]
+        return buses.loc[slacks.tolist()].set_axis(areas)
 
     def _parameters(self, slacks: Any, method: str, start: str, unshared: str) -> Any:
         loadflow, mismatch = pypowsybl().loadflow, self._balance.mismatch
@@ -123,8 +132,11 @@ class AcSolver:
     def batchable(self, state: State, watched: Ints) -> list[str] | None:
         """The elements to give a security analysis, or None if it would compute another state."""
         grid, base, count = self.grid, self.base, self.grid.edge_count
+        dropped = (base.injection_area() >= 0) & (state.injection_area() < 0)
         if (
             state.curative
+            # It shares lost power from the base case's dispatch on, under other limits.
+            or grid.injections.p[dropped].any()
             or self._balance.mismatch == "generators_unlimited"
             or (state.layout.slacks, state.layout.running)
             != (base.layout.slacks, base.layout.running)
@@ -142,7 +154,7 @@ class AcSolver:
             or (grid.injections.kind[units] >= InjectionKind.CONVERTER).any()
         ):
             return None
-        return owners + grid.injections.id[units].tolist()
+        return [*owners, *grid.injections.id[units].tolist()]
 
     def batch(
         self, lost: Mapping[str, list[str]], watched: Mapping[str, Ints], method: str, start: str
@@ -186,22 +198,22 @@ class AcSolver:
         }
 
 
-def _run(network: Any, parameters: Any, slacks: Any) -> Floats | str:
-    """The power that each area still lacks, or why the load flow failed."""
+def _run(network: Any, parameters: Any, slacks: Any) -> Lacking | str:
+    """What is left on the slacks, or why the load flow failed."""
     try:
         results = pypowsybl().loadflow.run_ac(network, parameters)
     except pypowsybl().PyPowsyblError as error:
         return str(error)
     by_component = {result.synchronous_component_num: result for result in results}
-    left = []
-    for bus, component in slacks[["bus_id", "synchronous_component"]].to_numpy().tolist():
+    left = {}
+    for area, bus, component in slacks[["bus_id", "synchronous_component"]].itertuples():
         result = by_component.get(component)
         if result is None or result.status.name != "CONVERGED":
             return str(result.status_text) if result else "an area was not computed"
         if result.slack_bus_results[0].id != bus:
             return f"it did not take `{bus}` as the slack"
-        left.append(result.slack_bus_results[0].active_power_mismatch)
-    return np.array(left)
+        left[area] = result.slack_bus_results[0].active_power_mismatch
+    return left
 
 
 def _with_links_stopped(state: State) -> Change:

@@ -104,7 +104,7 @@ def _far_end(impedances: Impedances, edge: Ints, power: Powers, u: Floats) -> tu
     near = impedances.rho[edge] * u
     current = np.conj(power) / near - (impedances.g + 1j * impedances.b)[edge] * near
     far = near - (impedances.r + 1j * impedances.x)[edge] * current
-    return -far * np.conj(current), np.abs(far)
+    return np.asarray(-far * np.conj(current), dtype=np.complex128), np.abs(far)
 
 
 def _through_switch(state: State, solution: Solution, switch: int) -> complex:

@@ -35,7 +35,7 @@ class Methods:
         self.case = case
         self.balance = make_balance(case.base, case.names, mismatch, areas)
         self.failures: dict[tuple[str, str], str] = {}
-        self._ac = AcSolver(case.base, case.variants, self.balance)
+        self._ac = AcSolver(case.base, case.variants, self.balance, case.edges[""])
         self._base_attempts: dict[str, Attempt] = {}
 
     def solve(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Outcome]]:

@@ -21,7 +21,7 @@ from flowledger.grid.model import Change, Impedances, InjectionKind
 from flowledger.grid.request import Floats, Ints
 from flowledger.grid.states import State
 
-COLUMNS_AT_ONCE = 32
+COLUMNS_AT_ONCE = 8
 # Below this, an update would lose more digits than a new factorisation does.
 WELL_CONDITIONED = 1e-5
 
@@ -115,7 +115,12 @@ class DcSolver:
         for hub, key in enumerate(keys):
             columns[:, hub] = key.by_node(count)
         in_base = self._factor.response(columns, self._shared.rows)
-        results, notes = {}, []
+        results = {}
+        notes = [
+            f"HVDC link `{link.id}` emulates an AC line. The flows follow that; the PTDFs hold it "
+            "at constant power."
+            for link in self._factor.links
+        ]
         for state in states:
             outages, opened = self._update(state)
             own = outages is not self._shared
@@ -126,7 +131,9 @@ class DcSolver:
                 notes += [note] if note else []
             edges = self._watched[state.name]
             live = state.in_service(edges)[:, None]
-            results[state.name] = np.where(live, outages.without(opened, values, edges), 0.0)
+            # A link's flow is a hub of its own, so even in AC emulation it does not respond.
+            ptdf = outages.without(np.r_[opened, outages.links], values, edges)
+            results[state.name] = np.where(live, ptdf, 0.0)
         return results, notes
 
     def _cut_keys(self, state: State, keys: Sequence[Key]) -> list[int]:
@@ -178,7 +185,7 @@ def _injections(state: State, balance: Balance, losses: Floats) -> Dispatch:
         p[list(link.converters)] = injections.p[list(link.converters)]
     drawn = np.bincount(layout.area + 1, losses, minlength=len(layout.slacks) + 1)[1:]
     p, notes = balance.settle(state, p, drawn.astype(np.float64))
-    at_nodes = np.bincount(injections.node, p, minlength=len(losses))
+    at_nodes = np.bincount(injections.node, p, minlength=len(losses)).astype(np.float64)
     return at_nodes - np.where(layout.area >= 0, losses, 0.0), notes
 
 

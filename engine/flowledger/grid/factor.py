@@ -16,6 +16,14 @@ from flowledger.grid.states import State
 
 # OpenLoadFlow takes a reactance below 1e-8 per unit of 100 MVA for none.
 NO_REACTANCE = 1e-8 / 100
+# The matrix is symmetric and very sparse: these halve the fill, and the time of a solve.
+SYMMETRIC = {
+    "permc_spec": "MMD_AT_PLUS_A",
+    "diag_pivot_thresh": 0.1,
+    "relax": 1,
+    "panel_size": 1,
+    "options": {"SymmetricMode": True},
+}
 SINGULAR = 1e-12  # a pivot this small against its row
 
 
@@ -105,7 +113,7 @@ class Factor:
 
     def _factorise(self, matrix: Any, rows: Ints) -> Any:
         try:
-            lu = splu(matrix[rows][:, rows].tocsc(), permc_spec="MMD_AT_PLUS_A")
+            lu = splu(matrix[rows][:, rows].tocsc(), **SYMMETRIC)
         except RuntimeError:
             raise self._singular() from None
         # Only negative reactances can make a connected grid singular.
@@ -140,6 +148,8 @@ class Factor:
         return change
 
     def _solve(self, right: Floats) -> Floats:
+        if len(self._blocks) == 1:
+            return np.asarray(self._blocks[0][1].solve(right))
         unknowns = np.empty_like(right)
         for rows, lu in self._blocks:
             unknowns[rows] = lu.solve(right[rows])

@@ -127,6 +127,11 @@ class Grid:
     def terminal_node(self) -> Ints:
         return np.concatenate([self.edges.node_1, self.edges.node_2, self.injections.node])
 
+    @cached_property
+    def is_switch(self) -> Flags:
+        is_switch: Flags = self.edges.kind == EdgeKind.SWITCH
+        return is_switch
+
     def terminal_of(self, injection: int) -> int:
         return 2 * self.edge_count + injection
 

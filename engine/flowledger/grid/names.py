@@ -74,7 +74,10 @@ class Names:
         if element.nodes:
             return Site(element.nodes[0])
         if len(element.injections) == 1:
-            return Site(int(grid.injections.node[element.injections[0]]), element.injections[0])
+            injection = element.injections[0]
+            # A virtual hub is its converter's node, also while the link is out.
+            is_converter = grid.injections.kind[injection] == InjectionKind.CONVERTER
+            return Site(int(grid.injections.node[injection]), -1 if is_converter else injection)
         if element.edges and grid.edges.kind[element.edges[0]] == EdgeKind.HALF:
             return Site(int(grid.edges.node_2[element.edges[0]]))
         raise InputError(
@@ -104,7 +107,7 @@ class Names:
     def _bus(self, name: str) -> list[Element]:
         """An id comes before a name. Two views may use one id for nested sets of nodes."""
         by_id, by_name = self._buses
-        groups = sorted(by_id.get(name) or by_name.get(name, ()), key=len)
+        groups = sorted(by_id.get(name) or by_name.get(name, []), key=len)
         if groups and all(set(groups[0]) <= set(group) for group in groups):
             groups = groups[:1]
         nodes = self.grid.nodes
@@ -131,7 +134,9 @@ class Names:
         # A UCTE branch is often written from its other end, or with its spaces collapsed.
         words = sorted(name.split())
         same = [key for key in known if sorted(key.split()) == words]
-        return suggest(name, same or known, "Use the id that pypowsybl gives it on import.")
+        if same:
+            return f"Did you mean `{min(same)}`?"
+        return suggest(name, known, "Use the id that pypowsybl gives it on import.")
 
 
 def _by_name(pairs: Iterable[tuple[str, T]]) -> dict[str, list[T]]:
@@ -167,6 +172,7 @@ def _buses(grid: Grid, opened: Opened) -> list[dict[str, list[tuple[int, ...]]]]
         nodes = (node_of[bus] for bus in buses if bus in node_of)
         return tuple(sorted(nodes, key=lambda node: (kinds[node], ids[node])))
 
+    by_id: list[tuple[str, tuple[int, ...]]]
     by_id = [(bus, (node,)) for bus, node in node_of.items() if bus not in opened.bus_breaker]
     views = (*opened.bus_breaker.items(), *opened.bus_view.items())
     by_id += [(name, nodes) for name, buses in views if (nodes := group(buses))]

@@ -6,7 +6,7 @@ import functools
 import logging
 import re
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -33,11 +33,13 @@ class Opened:
     """A bus-breaker network, and the names that the file's own topology gave to its buses."""
 
     network: Any
-    bus_view: dict[str, list[str]]  # bus-view id: its buses
-    bus_breaker: dict[str, list[str]]  # the same for the bus-breaker view of node-breaker levels
-    busbars: dict[str, str]  # busbar section id: its bus
-    detailed_levels: frozenset[str]  # the voltage levels that were node-breaker
     source_format: str
+    bus_view: dict[str, list[str]]  # bus-view id: its buses
+    # The rest is about the voltage levels that were node-breaker.
+    detailed_levels: frozenset[str] = frozenset()
+    bus_breaker: dict[str, list[str]] = field(default_factory=dict)  # like `bus_view`
+    busbars: dict[str, str] = field(default_factory=dict)  # busbar section id: its bus
+    disconnectors: frozenset[str] = frozenset()
 
 
 def open_grid(path: Path, label: str) -> Opened:
@@ -86,20 +88,29 @@ def _as_bus_breaker(network: Any) -> Opened:
     """
     kinds = network.get_voltage_levels(attributes=["topology_kind"])["topology_kind"]
     detailed = frozenset(kinds.index[kinds == "NODE_BREAKER"])
-    source_format = network.source_format
     if not detailed:
-        return Opened(network, _bus_view(network), {}, {}, detailed, source_format)
+        return Opened(network, network.source_format, _bus_view(network))
     buses = network.get_bus_breaker_view_buses(attributes=["voltage_level_id"])
     coarse = buses.index[buses["voltage_level_id"].isin(detailed)].tolist()
-    switches = network.get_switches(attributes=["voltage_level_id", "retained", "open"])
+    switches = network.get_switches(
+        attributes=["voltage_level_id", "retained", "open", "kind", "fictitious"]
+    )
     inner = switches[switches["voltage_level_id"].isin(detailed) & ~switches["retained"]]
     if len(inner):
         network.update_switches(id=inner.index.tolist(), retained=[True] * len(inner))
     ends = network.get_switches(attributes=["bus_breaker_bus1_id", "bus_breaker_bus2_id"])
     joined = _joined(coarse, ends.loc[inner.index[~inner["open"]]].to_numpy().tolist())
     sections = network.get_busbar_sections(attributes=["bus_breaker_bus_id"])
-    busbars = sections["bus_breaker_bus_id"].to_dict()
-    return Opened(_exported(network), _bus_view(network), joined, busbars, detailed, source_format)
+    is_disconnector = (switches["kind"] == "DISCONNECTOR") & ~switches["fictitious"].astype(bool)
+    return Opened(
+        network=_exported(network),
+        source_format=network.source_format,
+        bus_view=_bus_view(network),
+        detailed_levels=detailed,
+        bus_breaker=joined,
+        busbars=sections["bus_breaker_bus_id"].to_dict(),
+        disconnectors=frozenset(switches.index[is_disconnector]),
+    )
 
 
 def _bus_view(network: Any) -> dict[str, list[str]]:

@@ -38,7 +38,7 @@ def read_grid(opened: Opened, label: str) -> Grid:
     halves["owner"] = np.where(halves["paired"], halves["tie_line_id"], halves.index)
     halves["x_node"] = _inner_nodes(halves["owner"])
     nodes = _nodes(opened, halves)
-    edges = _edges(network, nodes, halves)
+    edges = _edges(opened, nodes, halves)
     if not (edges["kind"] != EdgeKind.SWITCH).any():
         raise InputError(
             Place(label),
@@ -124,10 +124,10 @@ def _nodes(opened: Opened, halves: Any) -> Any:
     return pd.concat([buses, boundary, stars]).fillna({"level": "", "country": ""})
 
 
-def _edges(network: Any, nodes: Any, halves: Any) -> Any:
-    flags = ["connected1", "connected2"]
-    switches = network.get_switches(attributes=[*ENDS, "open", "kind", "fictitious"])
-    switches["breaker"] = (switches["kind"] != "DISCONNECTOR") | switches["fictitious"]
+def _edges(opened: Opened, nodes: Any, halves: Any) -> Any:
+    network, flags = opened.network, ["connected1", "connected2"]
+    switches = network.get_switches(attributes=[*ENDS, "open"])
+    switches["breaker"] = ~switches.index.isin(list(opened.disconnectors))
     parts = [
         network.get_lines(attributes=ENDS + flags).assign(kind=int(EdgeKind.LINE)),
         network.get_2_windings_transformers(attributes=ENDS + flags).assign(

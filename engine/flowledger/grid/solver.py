@@ -114,7 +114,8 @@ def _reversed_in_file(case: Prepared, edge: Ints, node_2: Ints) -> Flags:
         return np.zeros(len(edge), dtype=bool)
     # pypowsybl puts a node of its own between a transformer and an X-node.
     second = np.array([name.removeprefix("YNODE_") for name in grid.nodes.id[node_2]], dtype=str)
-    return np.strings.startswith(grid.edges.id[edge], second) & (grid.edges.node_2[edge] == node_2)
+    is_reversed: Flags = np.strings.startswith(grid.edges.id[edge], second)
+    return is_reversed & (grid.edges.node_2[edge] == node_2)
 
 
 def survey(path: Path, label: str, switching: tuple[Switching, ...]) -> Survey:

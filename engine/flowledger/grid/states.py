@@ -57,34 +57,29 @@ def base_state(grid: Grid, names: Names, change: Change, slacks: Sequence[Named]
     nodes = [names.site(slack).node for slack in slacks]
     seen: dict[int, Named] = {}
     for slack, node in zip(slacks, nodes, strict=True):
-        _check_slack(topology, slack, node)
-        first = seen.setdefault(int(topology.island[node]), slack)
-        if first is not slack:
+        _check_slack(topology, slack, node, is_only=len(slacks) == 1)
+        if first := seen.get(int(topology.island[node])):
             raise InputError(
                 slack.place,
                 f"The slacks `{first.name}` and `{slack.name}` are in the same synchronous area "
                 f"of {grid.label}.",
                 "Give one slack for each synchronous area.",
             )
+        seen[int(topology.island[node])] = slack
     return State("", change, topology, _layout(topology, nodes))
 
 
-def _check_slack(topology: Topology, slack: Named, node: int) -> None:
+def _check_slack(topology: Topology, slack: Named, node: int, is_only: bool) -> None:
     label = topology.grid.label
     if topology.grid.nodes.kind[node] == NodeKind.BOUNDARY:
         raise InputError(slack.place, f"The slack `{slack.name}` is an X-node.", "Name a bus.")
-    if topology.stub[node] or (topology.degree[node] == 0 and not _has_link(topology, node)):
+    # Beside other slacks, a lone bus may stand for a whole synchronous area.
+    if topology.stub[node] or (is_only and topology.degree[node] == 0):
         raise InputError(
             slack.place,
             f"The slack `{slack.name}` is connected to nothing in {label}.",
             "Name a node that is in service in every scenario.",
         )
-
-
-def _has_link(topology: Topology, node: int) -> bool:
-    grid = topology.grid
-    stations = [converter for link in grid.links for converter in link.converters]
-    return bool(topology.island[node] in topology.island[grid.injections.node[stations]])
 
 
 def _layout(topology: Topology, slacks: Sequence[int]) -> Layout:

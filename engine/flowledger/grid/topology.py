@@ -22,15 +22,17 @@ class Topology:
         self.grid = grid
         self.closed = closed
         count, edges = grid.edge_count, grid.edges
-        is_switch = edges.kind == EdgeKind.SWITCH
+        is_switch = grid.is_switch
         self._couplers: Ints = np.flatnonzero(is_switch & closed[:count])
         same = earlier is not None and np.array_equal(earlier._couplers, self._couplers)
         self.bus: Ints = earlier.bus if earlier and same else self._joined_by(self._couplers)
         self.stub: Flags = earlier.stub if earlier and same else self._stubs()
-        attached = closed & ~self.stub[grid.terminal_node]
+        attached = closed & ~self.stub[grid.terminal_node] if self.stub.any() else closed
         ends = attached[:count] & attached[count : 2 * count]
-        self.edge_closed: Flags = np.where(is_switch, closed[:count], ends & ends[edges.twin])
-        self.connected: Flags = attached[2 * count :]
+        self.edge_closed: Flags = ends & ~is_switch
+        self.edge_closed[edges.twin[~ends]] = False
+        self.edge_closed[self._couplers] = True
+        self.connected: Flags = attached[2 * count :].copy()
 
     def _joined_by(self, chosen: Ints) -> Ints:
         edges = self.grid.edges
@@ -86,9 +88,10 @@ class Topology:
         powered = self._holds((kind != InjectionKind.SHUNT) & (kind != InjectionKind.LOAD))
         powered |= self._holds(self.grid.injections.p > 0)
         largest = self.size.max()
-        small = (self.size <= max(POCKET_BUSES, POCKET_SHARE * largest)) & (self.size < largest)
+        small = self.size <= max(POCKET_BUSES, POCKET_SHARE * largest)
         pocket = small & ~self._holds(kind == InjectionKind.CONVERTER) & ~self._has_own_country()
-        fragment: Flags = (~powered | (self.size < 2) | pocket) & (self.size < largest)
+        fragment: Flags = ~powered & powered.any()
+        fragment |= ((self.size < 2) | pocket) & (self.size < largest)
         return fragment
 
     def _holds(self, chosen: Flags) -> Flags:
