@@ -1,0 +1,267 @@
+"""Collects a version's entries from its files, and applies amendments to them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
+
+from flowledger.errors import InputError, Place, listing, suggest
+from flowledger.rules import schema, units
+from flowledger.rules.catalogue import parsed, vocabulary
+from flowledger.rules.model import SECTIONS, Amendment, Coverage, Entry, Sources, as_list
+from flowledger.rules.yamlfile import Fields, Items
+
+ENGINE = "the engine"
+
+# The field that tells an entry's kind where an amendment does not name the section.
+_MARKS = {
+    "formula": "rule",
+    "holds": "check",
+    "call": "procedure",
+    "table": "input",
+    "report": "report",
+    "reason": "reading",
+    "default": "parameter",
+    "absent": "table",
+    "rows": "table",
+}
+_COMMON = ("title", "source", "note", "symbol", "unit", "per", "type", "readings")
+
+
+@dataclass
+class Draft:
+    """A rule set whose formulas are not yet checked."""
+
+    head: Fields
+    entries: dict[str, Entry] = field(default_factory=dict)
+    amendments: list[Amendment] = field(default_factory=list)
+    coverage: list[Coverage] = field(default_factory=list)
+    repealed: dict[str, str] = field(default_factory=dict)  # name: by which amendment
+
+    def add(self, entry: Entry) -> None:
+        if entry.name in self.entries:
+            raise InputError(
+                entry.place,
+                f"`{entry.name}` is already defined, at {self.entries[entry.name].place}.",
+                "Choose another name; an amendment changes an entry under `replace`.",
+            )
+        if units.is_symbol(entry.name) or entry.name in ("true", "false"):
+            raise entry.refuse("", "the name is reserved.", "Choose another name.")
+        self.entries[entry.name] = entry
+
+
+def assemble(sources: Sources) -> Draft:
+    base = parsed(sources.base[0])
+    draft = Draft(Fields(base.place))
+    words = parsed(vocabulary())
+    for section, kind in (("facts", "fact"), ("tables", "table")):
+        for name, fields in words[section].items():
+            draft.add(Entry(name, kind, fields, words[section].at(name), ENGINE))
+    document = base.get("document", base["methodology"])
+    for position, file in enumerate(sources.base):
+        content = parsed(file)
+        schema.validate(content, "rules.json" if position else "methodology.json")
+        for entry in _sectioned(content, document):
+            _validate(entry)
+            draft.add(entry)
+    draft.coverage.append(_coverage(document, [parsed(file) for file in sources.base]))
+    heads = [base, *map(parsed, sources.versions)]
+    for head in heads:
+        for key in head:
+            draft.head.take(key, head)
+    draft.coverage += [_coverage(head.get("document", ""), [head]) for head in heads[1:]]
+    _amend(draft, [parsed(file) for file in sources.amendments], heads)
+    return draft
+
+
+def _sectioned(content: Fields, document: str) -> Iterator[Entry]:
+    for section, kind in SECTIONS.items():
+        for name in content.get(section, ()):
+            yield Entry(
+                name, kind, _body(content[section], name), content[section].at(name), document
+            )
+
+
+def _body(section: Fields, name: str) -> Fields:
+    if not isinstance(section[name], Fields):
+        raise InputError(
+            section.at(name),
+            f"`{name}` has no fields.",
+            "Give them below it, such as `formula: ...` for a rule or `default: ...` for a parameter.",
+        )
+    body: Fields = section[name]
+    return body
+
+
+def _validate(entry: Entry) -> None:
+    schema.validate(
+        entry.fields, f"entries.json#/$defs/{entry.kind}", f"{entry.kind} `{entry.name}`"
+    )
+
+
+def _coverage(document: str, contents: list[Fields]) -> Coverage:
+    coverage = Coverage(document, Fields(contents[0].place), Fields(contents[0].place))
+    for content in contents:
+        _extend(coverage, content)
+    return coverage
+
+
+def _extend(coverage: Coverage, content: Fields) -> None:
+    for key, target in (("articles", coverage.articles), ("coverage", coverage.rows)):
+        for article in content.get(key, ()):
+            target.take(article, content[key])
+
+
+def _amend(draft: Draft, files: list[Fields], heads: list[Fields]) -> None:
+    by_name: dict[str, Fields] = {}
+    for fields in files:
+        schema.validate(fields, "amendment.json")
+        if (name := fields["amendment"]) in by_name:
+            raise InputError(
+                fields.at("amendment"),
+                f"another amendment is called `{name}`, at {by_name[name].place}.",
+                "Give each amendment its own name.",
+            )
+        by_name[name] = fields
+    follows = {name: _follows(fields, by_name, heads) for name, fields in by_name.items()}
+    try:
+        order = list(TopologicalSorter(follows).static_order())
+    except CycleError as error:
+        raise InputError(
+            by_name[error.args[1][0]].at("follows"),
+            f"amendments follow each other in a circle: {' -> '.join(error.args[1])}.",
+            "Remove one `follows`.",
+        ) from error
+    for name in order:
+        follows[name] += [earlier for each in follows[name] for earlier in follows[each]]
+        _apply(draft, by_name[name], set(follows[name]))
+
+
+def _follows(fields: Fields, applied: dict[str, Fields], heads: list[Fields]) -> list[str]:
+    """The applied amendments that this one builds on."""
+    name, lineage = fields["amendment"], [head["methodology"] for head in heads]
+    bases = [position for position, each in enumerate(lineage) if each in as_list(fields["amends"])]
+    if not bases:
+        raise InputError(
+            fields.at("amends"),
+            f"amendment `{name}` amends {listing(as_list(fields['amends']))}, "
+            f"and the methodology is {lineage[-1]}.",
+            "Run it under the version that it amends, or leave it out.",
+        )
+    for needed in as_list(fields.get("requires")):
+        if needed not in applied:
+            raise InputError(
+                fields.at("requires"),
+                f"amendment `{name}` requires `{needed}`, which is not applied.",
+                f"Add `--amendment {needed}`, or leave this one out.",
+            )
+    earlier = [*as_list(fields.get("follows")), *as_list(fields.get("requires"))]
+    for head in heads[1 : bases[-1] + 1]:
+        listed = head.get("amendments", ())
+        earlier += [n for n, other in applied.items() if n in listed or other.place.file in listed]
+    return [each for each in earlier if each in applied and each != name]
+
+
+def _apply(draft: Draft, fields: Fields, follows: set[str]) -> None:
+    name = fields["amendment"]
+    changes: dict[str, str] = {}
+    for action in ("repeal", "replace", "add"):
+        for target, kind, body, place in _changes(fields, action):
+            if target in changes:
+                cause = f"amendment `{name}` changes `{target}` twice."
+                raise InputError(place, cause, "Keep one of the two changes.")
+            changes[target] = action
+            _refuse_conflict(draft, name, follows, target, place)
+            change = Entry(target, kind, body, place, fields.get("document", name), (name,))
+            if action == "add":
+                entry = replace(change, kind=kind or _kind_of(change))
+                _validate(entry)
+                draft.add(entry)
+                draft.repealed.pop(target, None)
+            elif action == "replace":
+                draft.entries[target] = _replaced(_existing(draft, change, action), change)
+            else:
+                del draft.entries[_existing(draft, change, action).name]
+                draft.repealed[target] = name
+    _extend(draft.coverage[0], fields)
+    draft.amendments.append(Amendment(name, fields.get("title", ""), fields, changes))
+
+
+def _changes(fields: Fields, action: str) -> Iterator[tuple[str, str, Fields, Place]]:
+    """Entries stand right under the action, or under a section's name below it."""
+    listed = fields.get(action) or Fields(fields.place)
+    groups = [("", listed)]
+    if isinstance(listed, Fields):
+        groups += [(SECTIONS[key], listed[key]) for key in listed if key in SECTIONS]
+    for kind, group in groups:
+        if isinstance(group, Items) and action == "repeal":
+            yield from (
+                (n, kind, Fields(p), p) for n, p in zip(group.written, group.places, strict=True)
+            )
+            continue
+        if not isinstance(group, Fields):
+            cause = f"`{action}` must map names to their fields."
+            raise InputError(fields.at(action), cause, "Write `name:` with its fields below.")
+        schema.validate(group, "entries.json#/$defs/section", f"`{action}`")
+        for name in group:
+            if kind or name not in SECTIONS:
+                body = Fields(group.at(name)) if action == "repeal" else _body(group, name)
+                yield name, kind, body, group.at(name)
+
+
+def _refuse_conflict(draft: Draft, name: str, follows: set[str], target: str, place: Place) -> None:
+    for earlier in draft.amendments:
+        if target in earlier.changes and earlier.name not in follows:
+            raise InputError(
+                place,
+                f"amendments `{earlier.name}` and `{name}` conflict: both change `{target}`.",
+                f"Leave one out, or write `follows: {earlier.name}` in `{name}` to let it prevail.",
+            )
+
+
+def _existing(draft: Draft, change: Entry, action: str) -> Entry:
+    entry = draft.entries.get(change.name)
+    if entry is None:
+        raise InputError(
+            change.place,
+            f"there is no `{change.name}` to {action} in {draft.head['methodology']}.",
+            suggest(change.name, draft.entries, "A new entry goes under `add`."),
+        )
+    if entry.document == ENGINE:
+        cause = f"`{change.name}` is part of the study's structure, not of the law."
+        raise InputError(change.place, cause, "Change the rules that use it.")
+    return entry
+
+
+def _kind_of(entry: Entry) -> str:
+    for mark, kind in _MARKS.items():
+        if mark in entry.fields:
+            return kind
+    raise InputError(
+        entry.place,
+        f"it is not clear what `{entry.name}` is.",
+        "Give a rule a `formula`, a parameter a `default`, an input a `table`, a check `holds`; "
+        f"or put it under one of: {listing(SECTIONS, 20)}.",
+    )
+
+
+def _replaced(old: Entry, change: Entry) -> Entry:
+    """A replacement inherits what it leaves out, except examples of a formula that is gone."""
+    new_formula = "formula" in change.fields
+    kind = change.kind or (
+        "rule" if new_formula and old.kind in ("input", "parameter") else old.kind
+    )
+    fields = Fields(change.place)
+    for key in old.fields:
+        if (kind == old.kind or key in _COMMON) and not (new_formula and key == "examples"):
+            fields.take(key, old.fields)
+    for key in change.fields:
+        fields.take(key, change.fields)
+    for key in [key for key, value in fields.items() if value is None]:
+        del fields[key]
+    document = change.document if "source" in change.fields else old.document
+    amended_by = (*old.amended_by, *change.amended_by)
+    entry = Entry(old.name, kind, fields, change.place, document, amended_by)
+    _validate(entry)
+    return entry

@@ -1,0 +1,199 @@
+"""What a loaded rule set is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flowledger.errors import InputError, Place, suggest
+from flowledger.rules.expression import Node, Type
+from flowledger.rules.yamlfile import Fields
+
+SECTIONS = {
+    "parameters": "parameter",
+    "readings": "reading",
+    "tables": "table",
+    "inputs": "input",
+    "procedures": "procedure",
+    "rules": "rule",
+    "checks": "check",
+    "reports": "report",
+    "results": "result",
+}
+CALCULATION = "calculation"
+
+
+@dataclass(frozen=True)
+class File:
+    """A YAML file's bytes, and the name that messages and explanations give it."""
+
+    label: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Sources:
+    """All the text that a rule set is built from. A run stores it, and builds the same again.
+
+    `versions` are the heads of the versions that extend the base, outermost last.
+    """
+
+    base: tuple[File, ...]
+    versions: tuple[File, ...] = ()
+    amendments: tuple[File, ...] = ()
+
+
+@dataclass(frozen=True)
+class Amendment:
+    name: str
+    title: str
+    fields: Fields
+    changes: Mapping[str, str]  # each name that it touches: add, replace or repeal
+
+    @property
+    def label(self) -> str:
+        status = self.fields.get("status")
+        return f"{self.name} ({status})" if status else self.name
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One named thing in the YAML, after all amendments."""
+
+    name: str
+    kind: str
+    fields: Fields
+    place: Place
+    document: str = ""
+    amended_by: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return str(self.fields.get("title", ""))
+
+    @property
+    def article(self) -> str:
+        source = self.fields.get("source")
+        return source.text("article") if isinstance(source, Fields) else ""
+
+    @property
+    def citation(self) -> str:
+        """The article and equation, and the text that they are in."""
+        source = self.fields.get("source", "")
+        if not isinstance(source, Fields):
+            return str(source)
+        parts = [source.get("document", self.document)]
+        parts += [f"{key.title()} {source.text(key)}" for key in _CITED if key in source]
+        return ", ".join(filter(None, parts))
+
+    def refuse(self, field: str, cause: str, remedy: str) -> InputError:
+        place = self.fields.places.get(field, self.place)
+        return InputError(place, f"{self.kind} `{self.name}`: {cause}", remedy)
+
+
+_CITED = ("article", "annex", "equation")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something with a value: a `fact`, `input`, `parameter`, `reading`, `rule` or `output`.
+
+    An output's entry is the procedure that gives it, under the name `output`.
+    """
+
+    name: str
+    kind: str
+    type: Type
+    entry: Entry
+    title: str
+    needs: tuple[str, ...] = ()  # quantities and tables
+    formula: Node | None = None
+    optional: bool = False
+    output: str = ""
+
+
+@dataclass(frozen=True)
+class Check:
+    entry: Entry
+    holds: Node
+    where: Node
+    dims: tuple[str, ...]
+    needs: tuple[str, ...]
+
+    @property
+    def severity(self) -> str:
+        return str(self.entry.fields.get("severity", "error"))
+
+    @property
+    def tolerance(self) -> float:
+        return float(self.entry.fields.get("tolerance", 0))
+
+
+@dataclass(frozen=True)
+class Process:
+    """What one kind of run evaluates and writes. Each file maps its columns to quantities."""
+
+    entry: Entry
+    files: Mapping[str, Mapping[str, str]]
+    domain: Mapping[str, str]
+    checks: tuple[Check, ...]
+    roots: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """A text's articles, with the number of paragraphs of each, and what became of them."""
+
+    document: str
+    articles: Fields
+    rows: Fields
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    name: str
+    head: Fields
+    sources: Sources
+    amendments: tuple[Amendment, ...]
+    entries: Mapping[str, Entry]
+    quantities: Mapping[str, Quantity]
+    checks: Mapping[str, Check]
+    processes: Mapping[str, Process]
+    coverage: tuple[Coverage, ...]
+
+    @property
+    def label(self) -> str:
+        """The name, marked where the text is not law."""
+        status = self.head.get("status")
+        return f"{self.name} ({status})" if status else self.name
+
+    def of_kind(self, *kinds: str) -> dict[str, Entry]:
+        return {name: entry for name, entry in self.entries.items() if entry.kind in kinds}
+
+    def amendment(self, name: str) -> Amendment:
+        return next(each for each in self.amendments if each.name == name)
+
+    def quantity(self, name: str, place: Place | str | None = None) -> Quantity:
+        if name not in self.quantities:
+            cause = f"{self.name} has no quantity `{name}`."
+            raise InputError(place, cause, suggest(name, self.quantities))
+        return self.quantities[name]
+
+    def reach(self, roots: Iterable[str]) -> set[str]:
+        """The quantities and tables that `roots` may need, themselves included."""
+        found: set[str] = set()
+        waiting = list(roots)
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self.quantities[name].needs if name in self.quantities else ()
+        return found
+
+    def used_by(self, process: Process) -> set[str]:
+        return self.reach([*process.roots, *(n for c in process.checks for n in c.needs)])
+
+
+def as_list(value: Any) -> list[str]:
+    """A field that may be one name or several."""
+    return [] if value is None else [value] if isinstance(value, str) else list(value)

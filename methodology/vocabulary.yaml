@@ -1,0 +1,159 @@
+# What the engine offers to every version: the study's structure, and the procedures.
+# Nothing here is law, and no amendment changes it.
+
+facts:
+  scenario: {title: Scenario, type: text}
+  scenario_count: {title: Number of scenarios}
+  timeframe: {title: Time frame, type: text, choices_from: timeframes}
+  season: {title: Season of the scenario, type: text}
+
+  zone: {title: Bidding zone, per: zone, names: zone}
+  hub: {title: Bidding zone or virtual hub, per: hub, names: hub}
+  link: {title: HVDC link, per: link, names: link}
+  tso: {title: TSO, per: tso, names: tso}
+
+  cnec: {title: CNEC, per: cnec, type: text}
+  direction: {title: Monitored direction, per: cnec, choices: [direct, opposite]}
+  branch: {title: Monitored branch, per: cnec, type: text}
+  contingency: {title: Contingency, per: cnec, type: text, optional: true}
+  cnec_owner: {title: TSO of the CNEC, per: cnec, names: tso}
+
+  border: {title: "Border, in one orientation and over one route", per: border, names: border}
+  exporter: {title: Exporting zone, per: border, names: zone}
+  importer: {title: Importing zone, per: border, names: zone}
+  is_hvdc: {title: Whether the route is an HVDC link, per: border, type: flag}
+  border_link: {title: HVDC link of the route, per: border, names: link, optional: true}
+  sending_hub: {title: Virtual hub at the exporter's end, per: border, names: hub, optional: true}
+  receiving_hub: {title: Virtual hub at the importer's end, per: border, names: hub, optional: true}
+
+  constraint: {title: Possible limit on a zone or a link, per: constraint, names: constraint}
+  constraint_kind: {title: Kind of limit, per: constraint, choices: [external, hvdc]}
+  constraint_zone: {title: Zone that is limited, per: constraint, names: zone, optional: true}
+  constraint_direction:
+    {title: Direction that is limited, per: constraint, choices: [export, import], optional: true}
+  constraint_border: {title: HVDC route that is limited, per: constraint, names: border, optional: true}
+
+  basis_timeframe: {title: Time frame of the run that a fallback starts from, choices_from: timeframes, type: text}
+  basis_months_before: {title: Months from the start of that run's period to the start of this one}
+
+# `reads` lists the columns that the engine reads itself. A version's inputs may read more.
+tables:
+  borders:
+    title: Borders of the region
+    per: border
+    required: true
+  hvdc:
+    title: HVDC links inside the region
+    per: link
+    reads: [from, to, from_hub, to_hub, from_node, to_node]
+    absent: The region has no HVDC link.
+  cnecs:
+    title: Critical network elements and contingencies
+    per: cnec
+    reads: [branch, contingency, tso]
+    required: true
+  contingencies:
+    title: Elements lost in each contingency
+    reads: [contingency, element]
+  gsk:
+    title: Generation shift keys
+    reads: [zone, node, factor, tso]
+  gsk_weights:
+    title: Weights of the TSOs in a zone's shift key
+    reads: [zone, tso, weight]
+  nodes:
+    title: Zone of each node, where the grid's countries are not the zones
+    reads: [node, zone]
+  expected_net_positions:
+    title: Net position that each modelled area should have
+    reads: [zone, mw]
+  outages:
+    title: Planned outages and their switching
+    reads: [outage, element, start, end, action, tso, relevant]
+    absent: No outage is planned.
+  remedial_actions:
+    title: Remedial actions
+    reads: [action, kind, element, when, contingency, value, min, max, group, tso]
+    absent: No remedial action is declared.
+
+procedures:
+  sensitivities:
+    title: DC sensitivities of each branch, in its contingency state, to each hub's shift key
+    tables: [contingencies, gsk, gsk_weights, outages, remedial_actions]
+    with:
+      actions: &actions
+        title: the kinds of remedial action to apply
+        type: list
+        choices: [open, close, pst, tap]
+    gives:
+      ptdf: {title: Zone-to-slack PTDF in the monitored direction, per: [hub, cnec]}
+      in_service: {title: Whether the branch is closed and energised, per: cnec, type: flag}
+      splits_area: {title: Whether the contingency splits a synchronous area, per: cnec, type: flag}
+      cnec_area: {title: "Synchronous area of the branch, named after its slack", per: cnec, type: text}
+      hub_area: {title: "Synchronous area of the hub, named after its slack", per: hub, type: text}
+      node_1: {title: Node at side 1, per: cnec, type: text}
+      node_2: {title: Node at side 2, per: cnec, type: text}
+      nominal_1: {title: Nominal voltage at side 1, per: cnec, unit: kV}
+      nominal_2: {title: Nominal voltage at side 2, per: cnec, unit: kV}
+      is_transformer: {title: Whether the branch joins two voltage levels, per: cnec, type: flag}
+      reversed_in_file: {title: Whether the grid file names side 2 first, per: cnec, type: flag}
+
+  load_flow:
+    title: Load flow of the base case and of each contingency, by the first method that converges
+    tables: [contingencies, nodes, expected_net_positions, outages, remedial_actions]
+    with:
+      actions: *actions
+      base: &methods
+        title: the methods to try on the base case, in order
+        type: list
+        choices: [ac, ac_no_q_limits, dc_with_losses, dc]
+      contingency: {<<: *methods, title: "the methods to try on each contingency, in order"}
+      mismatch: &mismatch
+        title: who takes up the imbalance
+        choices: [generators, generators_unlimited, loads, slack, area_loads]
+      last_resort:
+        title: the method for every state when the base case does not converge
+        choices: [dc]
+        optional: true
+      last_resort_mismatch: {<<: *mismatch, optional: true}
+    gives:
+      method: {title: Load flow that converged, per: cnec, choices: [ac, ac_no_q_limits, dc_with_losses, dc]}
+      p_1: {title: Active power entering at side 1, per: cnec, unit: MW}
+      p_2: {title: Active power entering at side 2, per: cnec, unit: MW}
+      q_1: {title: Reactive power entering at side 1, per: cnec, unit: Mvar}
+      q_2: {title: Reactive power entering at side 2, per: cnec, unit: Mvar}
+      u_1: {title: Voltage at side 1, per: cnec, unit: kV}
+      u_2: {title: Voltage at side 2, per: cnec, unit: kV}
+      base_method: {title: Load flow of the base case, per: cnec, choices: [ac, ac_no_q_limits, dc_with_losses, dc]}
+      base_p_1: {title: Active power entering at side 1 in the base case, per: cnec, unit: MW}
+      base_p_2: {title: Active power entering at side 2 in the base case, per: cnec, unit: MW}
+      base_q_1: {title: Reactive power entering at side 1 in the base case, per: cnec, unit: Mvar}
+      base_q_2: {title: Reactive power entering at side 2 in the base case, per: cnec, unit: Mvar}
+      base_u_1: {title: Voltage at side 1 in the base case, per: cnec, unit: kV}
+      base_u_2: {title: Voltage at side 2 in the base case, per: cnec, unit: kV}
+
+  infer_areas:
+    title: Synchronous areas of a study with no grid, from its AC borders and its PTDFs
+    with:
+      ptdf: {title: the zone-to-slack PTDFs, per: [hub, cnec]}
+    gives:
+      cnec_area: {title: "Synchronous area of the branch, named after its first zone", per: cnec, type: text}
+      hub_area: {title: "Synchronous area of the hub, named after its first zone", per: hub, type: text}
+
+  link_outages:
+    title: HVDC links that a planned outage covers at the scenario's time
+    tables: [outages]
+    gives:
+      in_outage: {title: Whether the link is in a planned outage, per: link, type: flag}
+
+  # Called by `flowledger timestamps`, before there are scenarios.
+  pick_timestamps:
+    title: The peak and the valley hour with the most outages, in each part of the period
+    with:
+      granularity: {title: the parts of the period, choices: [month, week]}
+      peak_days: {title: the days that have a peak, type: list, choices: [mon, tue, wed, thu, fri, sat, sun]}
+      peak_start: {title: when the peak starts, unit: h}
+      peak_end: {title: when the peak ends, unit: h}
+      valley_start: {title: when the valley starts, unit: h}
+      valley_end: {title: when the valley ends, unit: h}
+    gives: {}
