@@ -51,7 +51,9 @@ def reduce(domain: Domain, tolerance: float) -> Reduced | Conflict:
     limit = ram / scale
     centre = np.zeros(axes.shape[1])
     if limit.min(initial=1) < 1:
-        centre, _ = _deepest(normals, limit)
+        inside, _ = _deepest(normals, limit)
+        if (limit - normals @ inside).min() > min(limit.min(), 0) + ON_ROW:
+            centre = inside
     if (normals @ centre > limit).any():
         # No interior was found. Whether the rows meet at all is a question of MW, not of distance.
         flows = normals * scale[:, None]

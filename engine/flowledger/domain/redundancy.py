@@ -12,8 +12,9 @@ from flowledger.domain.clarkson import Clarkson
 from flowledger.domain.model import ON_ROW, Domain, Floats, Indices, Presolved
 from flowledger.domain.reduction import Conflict, reduce
 from flowledger.domain.screen import Screen
-from flowledger.domain.solver import Solver
+from flowledger.domain.solver import Vertex
 
+# How many of the following rows each optimum is tried on.
 NEIGHBOURS = 512
 
 
@@ -30,17 +31,18 @@ def presolve(
     if isinstance(reduced, Conflict):
         return Presolved(kept, reduced.rows)
     if reduced.rows.size:
+        # The tolerance in each row's own scale, and never finer than the programmes are solved.
         leeway = np.maximum((tolerance - reduced.eased) / reduced.scale, 4 * ON_ROW)
         kept[reduced.rows[_shaping(reduced.normals, reduced.room, leeway)]] = True
     return Presolved(kept, np.empty(0, dtype=np.intp))
 
 
 def _shaping(normals: Floats, room: Floats, leeway: Floats) -> Indices:
-    screen = Screen(Solver(normals, room), leeway)
-    rows = _distinct(normals, room, leeway, np.flatnonzero(~screen.beyond_the_box()))
+    screen = Screen(normals, room, leeway)
+    rows = _distinct(normals, room, leeway, screen.doubtful())
     clarkson = Clarkson(normals, room, leeway, rows)
     _sweep(clarkson, screen, screen.by_likeness(rows))
-    _settle(clarkson, room, leeway)
+    _settle(clarkson, room)
     return np.flatnonzero(clarkson.standing)
 
 
@@ -65,26 +67,40 @@ def _sweep(clarkson: Clarkson, screen: Screen, order: Indices) -> None:
             clarkson.needed[row] = not implied
             near = order[position : position + NEIGHBOURS]
             near = near[clarkson.standing[near] & ~clarkson.needed[near]]
-            clarkson.drop(near[screen.beyond_the_vertex(near, vertex)])
+            clarkson.drop(near[screen.cleared_by(vertex, near)])
 
 
-def _settle(clarkson: Clarkson, room: Floats, leeway: Floats) -> None:
+def _settle(clarkson: Clarkson, room: Floats) -> None:
     """Drops the rows that touch the domain without shaping it, from the last to the first.
 
-    Each drop may widen the domain a little. So that these errors do not add up, a row goes only if
-    the dropped rows whose proofs rest on it can be proved again without it.
+    A drop may widen the domain a little. So that these errors do not add up, such a row goes only
+    if the dropped rows whose proofs rest on it can be proved again without it.
     """
     resting_on: dict[int, set[int]] = defaultdict(set)
     for row in np.flatnonzero(clarkson.standing)[::-1].tolist():
+        resting = resting_on.pop(row, set())
         if clarkson.needed[row]:
             continue
-        proofs = {}
-        for other in [row, *sorted(resting_on.pop(row, ()))]:
-            implied, proofs[other] = clarkson.test(other, without=row)
-            if not implied:
-                break
+        implied, proof = clarkson.test(row, without=row)
+        if implied and proof.value <= room[row]:
+            proofs = [({row, *resting}, proof)]
+        elif implied and (again := _proved_again(clarkson, resting, row)) is not None:
+            proofs = [({row}, proof), *again]
         else:
-            clarkson.drop(np.array([row]))
-            for other, proof in proofs.items():
-                for support in proof.rows.tolist():
-                    resting_on[support].add(other)
+            continue
+        clarkson.drop(np.array([row]))
+        for proved, proof in proofs:
+            for support in proof.rows.tolist():
+                resting_on[support] |= proved
+
+
+def _proved_again(
+    clarkson: Clarkson, rows: set[int], without: int
+) -> list[tuple[set[int], Vertex]] | None:
+    proofs = []
+    for row in sorted(rows):
+        implied, proof = clarkson.test(row, without)
+        if not implied:
+            return None
+        proofs.append(({row}, proof))
+    return proofs

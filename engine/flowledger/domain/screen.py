@@ -1,5 +1,8 @@
 """Cheap proofs, for many rows at once, that they are far from binding.
 
+Each writes a row as a positive sum of other rows, and bounds what is left by a box around the
+domain. A poor choice of weights proves less, never something false.
+
 A row is cleared only if it stays clear of the domain with every RAM raised by the tolerance. The
 rows that are finally kept stay inside that larger domain, so the proof holds whatever else is
 dropped, and in whatever order.
@@ -9,56 +12,87 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowledger.domain.model import Flags, Floats, Indices
+from flowledger.domain.model import NOISE, Flags, Floats, Indices
 from flowledger.domain.search import highest
 from flowledger.domain.solver import Solver, Vertex
 
-# Rows nearer than this to binding are left to a programme of their own, so rounding decides nothing.
+# A row nearer than this to binding gets a programme of its own, so rounding decides nothing.
 CLEARANCE = 1e-4
-ROWS_A_BLOCK = 16_384
+ROWS_A_BLOCK = 2048
 ROWS_A_LEAF = 48
+GREEDY_STEPS = 24
+# Half steps leave a remainder that later rows explain more cheaply.
+GREEDY_SHARE = 0.5
 
 
 class Screen:
     """A box around the domain, and the bounds on flows that follow from it."""
 
-    def __init__(self, solver: Solver, leeway: Floats) -> None:
-        self._normals, self._room = solver.normals, solver.room
-        self._widened = solver.room + leeway
-        # Along the rows' principal axes, a line in the domain leaves the other sides closed.
-        self._axes = np.linalg.eigh(self._normals.T @ self._normals)[1]
-        vertices = [highest(solver, axis) for axis in np.concatenate([self._axes.T, -self._axes.T])]
-        high, low = np.split(np.array([v.value + v.weights @ leeway[v.rows] for v in vertices]), 2)
-        self._middle, self._half = (high - low) / 2, (high + low) / 2
+    def __init__(self, normals: Floats, room: Floats, leeway: Floats) -> None:
+        self._normals, self._room, self._widened = normals, room, room + leeway
+        self._axes = _principal_axes(normals)
+        solver = Solver(normals, room)
+        sides = [highest(solver, axis) for axis in np.concatenate([self._axes.T, -self._axes.T])]
+        self._open = np.array([side.fenced for side in sides], dtype=float)
+        self._sides = np.array([side.weights @ self._widened[side.rows] for side in sides])
+        self._sides[self._open > 0] = 0
+        # In these coordinates the domain is about as wide as it is long.
+        width = self._sides.reshape(2, -1).sum(axis=0)
+        self._rounded = self._axes * (np.minimum(width, 10 * np.median(width)) + 1)
+        self._outline = solver.rows
 
-    def beyond_the_box(self) -> Flags:
-        blocks = [slice(at, at + ROWS_A_BLOCK) for at in range(0, len(self._room), ROWS_A_BLOCK)]
-        reach = np.concatenate([self._reach(self._normals[block]) for block in blocks])
-        return reach + CLEARANCE < self._room
+    def doubtful(self) -> Indices:
+        """The rows that neither the box nor the rows met in finding it can clear."""
+        rows = np.arange(len(self._room))
+        blocks = [rows[at : at + ROWS_A_BLOCK] for at in range(0, len(rows), ROWS_A_BLOCK)]
+        return np.concatenate([self._greedy(block) for block in blocks])
 
-    def beyond_the_vertex(self, rows: Indices, vertex: Vertex) -> Flags:
-        """Writes each row as a sum of those that bind at the vertex; the box bounds what is left."""
+    def cleared_by(self, vertex: Vertex, rows: Indices) -> Flags:
+        """Which rows are cleared as sums of those that bind at the vertex."""
         normals, binding = self._normals[rows], self._normals[vertex.rows]
-        weights = np.maximum(normals @ _inverse(binding), 0)
-        reach = weights @ self._widened[vertex.rows] + self._reach(normals - weights @ binding)
-        return reach + CLEARANCE + 1e-9 * np.abs(reach) < self._room[rows]
+        weights = np.maximum(normals @ np.linalg.pinv(binding), 0)
+        return self._clear(rows, weights @ self._widened[vertex.rows], normals - weights @ binding)
 
     def by_likeness(self, rows: Indices) -> Indices:
         """The rows in an order where neighbours point alike, so one vertex clears many."""
-        stretch = np.minimum(self._half, 10 * np.median(self._half)) + 1
-        directions = self._normals[rows] @ (self._axes * stretch)
+        directions = self._normals[rows] @ self._rounded
         directions /= np.sqrt(np.einsum("ij,ij->i", directions, directions))[:, None]
         return rows[np.concatenate(_halved(directions, np.arange(len(rows))))]
 
-    def _reach(self, normals: Floats) -> Floats:
-        along = normals @ self._axes
-        return along @ self._middle + np.abs(along) @ self._half
+    def _greedy(self, rows: Indices) -> Indices:
+        """Takes from each row, step by step, the outline row that explains most for its RAM."""
+        outline, cost = self._normals[self._outline], self._widened[self._outline]
+        shapes = outline @ self._rounded
+        worth = (shapes / (cost[:, None] + 1)).T.astype(np.float32)
+        share = shapes * (GREEDY_SHARE / np.einsum("ij,ij->i", shapes, shapes))[:, None]
+        rest, spent = self._normals[rows], np.zeros(len(rows))
+        for _ in range(GREEDY_STEPS if len(outline) else 0):
+            left = ~self._clear(rows, spent, rest)
+            rows, rest, spent = rows[left], rest[left], spent[left]
+            if not rows.size:
+                break
+            shape = rest @ self._rounded
+            best = (shape.astype(np.float32) @ worth).argmax(axis=1)
+            weight = np.maximum(np.einsum("ij,ij->i", shape, share[best]), 0)
+            rest -= weight[:, None] * outline[best]
+            spent += weight * cost[best]
+        return rows[~self._clear(rows, spent, rest)]
+
+    def _clear(self, rows: Indices, spent: Floats, rest: Floats) -> Flags:
+        along = rest @ self._axes
+        toward = np.maximum(np.concatenate([along, -along], axis=1), 0)
+        reach = spent + toward @ self._sides
+        closed = toward @ self._open <= NOISE
+        clear: Flags = closed & (reach * (1 + 1e-9) + CLEARANCE < self._room[rows])
+        return clear
 
 
-def _inverse(binding: Floats) -> Floats:
-    """An approximate inverse. Its errors go into what the box bounds, so they cost only reach."""
-    gram = binding @ binding.T + 1e-13 * np.eye(len(binding))
-    return np.linalg.solve(gram, binding).T
+def _principal_axes(normals: Floats) -> Floats:
+    """Along these axes, a line in the domain leaves the other sides of the box closed."""
+    triangle = normals[:0]
+    for at in range(0, len(normals), ROWS_A_BLOCK):
+        triangle = np.linalg.qr(np.vstack([triangle, normals[at : at + ROWS_A_BLOCK]])).R
+    return np.linalg.svd(triangle)[2].T
 
 
 def _halved(points: Floats, members: Indices) -> list[Indices]:

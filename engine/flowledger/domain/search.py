@@ -8,8 +8,8 @@ from flowledger.domain.model import ON_ROW, Floats, Indices
 from flowledger.domain.solver import Solver, Vertex
 
 # The fence starts near, where arithmetic is precise, and moves out only while it binds.
-# A side that reaches the last one, a billion MW away, is open.
-RADII = (2.0**15, 2.0**20, 2.0**25, 2.0**30)
+# A side that reaches the last one, a million million MW away, is open.
+RADII = (2.0**15, 2.0**20, 2.0**30, 2.0**40)
 ROWS_A_ROUND = 16
 
 
