@@ -9,7 +9,7 @@ pp = pypowsybl()
 
 
 class Sketch:
-    """A bus-breaker grid. Every bus has a voltage level of its own unless it is put `beside` one."""
+    """A bus-breaker grid. A bus has a voltage level of its own unless it is put `beside` one."""
 
     def __init__(self):
         self.network = pp.network.create_empty()
@@ -201,6 +201,7 @@ def everything(seed):
         "OVER": (120, 100, 0),
         "UNDER": (10, 400, 20),
         "PUMP": (-3, 300, -100),
+        "ONLY_PUMPS": (-50, -20, -200),
         "IDLE": (0, 500, 0),
         "HUGE": (30, 20_000, 0),
         "STEEP": (60, 300, 0),

@@ -57,6 +57,23 @@ def test_ac_flows(path, branches, mismatch):
         assert worst_gap(ours.loc[name], theirs) < 0.1, name
 
 
+def test_dc_flows_under_random_multiple_outages(path, branches):
+    """The slack is on the spur, so it is often cut off; with a shared mismatch no flow shows it."""
+    random = np.random.default_rng(2)
+    pool = [name for name in branches if not name.startswith("TIE")] + ["N5=TWIN", "TIE", "EMU"]
+    lost = {str(n): random.choice(pool, 5, replace=False).tolist() for n in range(12)}
+    grid = solver(path, "TIP", branches, lost)
+    ours = oracle.as_table(grid.flows(only("dc", "loads")).state, branches, ["", *lost])
+    assert sensitivities(grid, {}).splits_area.any()
+    for name, elements in lost.items():
+        network = oracle.opened(path, elements)
+        buses = network.get_buses().query("synchronous_component == 0").index
+        theirs = oracle.dc(network, buses[0], mismatch="loads")["p_1"]
+        gap = (ours.loc[name]["p_1"] - theirs)[ours.loc[name]["p_1"] != 0]
+        assert len(gap) > 8
+        assert gap.abs().max(skipna=False) < 1e-6, elements
+
+
 def test_ptdfs(path, tmp_path):
     # pypowsybl's sensitivities are not exact across a line without reactance.
     network, path = oracle.load(path), tmp_path / path.name
@@ -126,5 +143,6 @@ def test_plain_outages_are_solved_in_a_batch(path, branches, monkeypatch):
 
 def test_every_provider_parameter_exists():
     others = {"slackBusesIds", "slackDistributionFailureBehavior", "writeReferenceTerminals"}
+    others.add("slackBusSelectionMode")
     assert {*PROVIDER_PARAMETERS, *others} <= set(pp.loadflow.get_provider_parameters_names())
     assert "contingencyPropagation" in pp.security.get_provider_parameters_names()

@@ -115,6 +115,18 @@ def test_a_base_case_without_reactive_limits_still_tries_them_for_a_contingency(
     assert flows.state.method.tolist() == ["ac_no_q_limits", "ac"]
 
 
+def test_a_weak_slack_is_no_divergence(tmp_path):
+    grid = triangle().bus("FAR").line("B", "FAR", x=500)
+    grid.network.update_loads(id="LC", p0=900)
+    path = grid.save(tmp_path)
+    assert not oracle.converges(oracle.load(path), "FAR")
+    flows = solver(path, "FAR", ["A-C"], {"c": ["A-B"]}).flows(FULL)
+    assert flows.state.method.tolist() == ["ac", "ac"]
+    assert flows.state.p_1 == pytest.approx([600, 900], abs=0.5)
+    with pytest.raises(InputError, match="No load flow solves the base case"):
+        solver(path, "FAR", ["A-C"]).flows(only("ac", "slack"))
+
+
 def test_no_method_and_no_last_resort_is_refused(tmp_path):
     grid = solver(corridor(tmp_path), "A", LINES, LOST)
     with pytest.raises(InputError, match="No load flow solves contingency `fatal`: `ac` fails"):

@@ -118,6 +118,42 @@ def test_a_load_on_the_x_node_of_a_tie_line_gets_a_note(ucte):
     assert "not counted: XTIE__11" in sensitivities(solver(ucte, "FAAAAA1", [TIE]), {}).notes[0]
 
 
+def test_xiidm_made_from_ucte_has_the_sides_of_xiidm(ucte):
+    oracle.load(ucte).save(ucte.with_suffix(".xiidm"))
+    result = sensitivities(solver(ucte.with_suffix(".xiidm"), "FAAAAA1", [TRANSFORMER]), {})
+    assert (result.node_1[0], result.reversed_in_file[0]) == ("BBBBBB21", False)
+
+
+def test_an_x_node_with_a_spare_half_is_that_of_the_half_in_service(ucte):
+    spare = "XOUT__11 BBBBBB11 1 8 0.0000 5.0000 0.000000   5000\n"
+    spare += "XOUT__11 FAAAAA12 1 8 0.0000 5.0000 0.000000   5000\n"
+    ucte.write_text(UCTE.replace("##T", spare + "##T"))
+    result = sensitivities(solver(ucte, "BBBBBB11", [UNPAIRED]), {"hub": {"XOUT__11": 1}})
+    assert result.ptdf[0] == pytest.approx([-1])
+
+
+def test_nothing_watched_gives_empty_results(ucte):
+    grid = solver(ucte, "FAAAAA1")
+    assert sensitivities(grid, {"z": {"BBBBBB11": 1}}).ptdf.shape == (0, 1)
+    assert grid.flows(only("ac")).state.p_1.shape == grid.flows(only("dc")).base.p_1.shape == (0,)
+
+
+def test_a_line_between_two_nominal_voltages_of_one_level_is_no_transformer(tmp_path):
+    grid = triangle().bus("D", kv=380).bus("E", kv=220).lines("A-D A-E").tie("TIE", "B", "D")
+    result = sensitivities(solver(grid.save(tmp_path), "C", ["A-D", "A-E", "TIE", "TIE.2"]), {})
+    assert result.transformer.tolist() == [False, True, False, False]
+    assert result.nominal_2.tolist() == [380, 220, 380, 380]
+
+
+@pytest.mark.parametrize(("max_p", "carried"), [(1000, None), (10, 10), (30, 30)])
+def test_a_link_in_ac_emulation_follows_the_angle_up_to_its_limit(tmp_path, max_p, carried):
+    grid = triangle().hvdc("LINK", "A", "C", 5, droop=90, max_p=max_p)
+    flows = solver(grid.save(tmp_path), "C", ["A-C"], {"c": ["A-B"]}).flows(only("dc"))
+    droop, lines = np.degrees(90), np.array([1.5, 1]) * 400**2 / 10
+    link = carried or 5 + 295 * droop / (droop + lines)
+    assert flows.state.p_1 == pytest.approx((300 - link) * np.array([2 / 3, 1]))
+
+
 def test_a_phase_shifter_without_reactance(tmp_path):
     grid = triangle().bus("D").line("D", "C").transformer("PST", "A", "D", x=0).taps("PST", "pst")
     path, branches = grid.save(tmp_path), ["PST", "A-C", "A-B"]
@@ -197,6 +233,7 @@ def test_a_ucte_branch_written_backwards_gets_its_id_suggested(ucte):
         ("letter.uct", UCTE.replace("400.00", "4O0.00"), '"4O0.00" is not a number'),
         ("short.uct", UCTE.split("##ZXX")[0], "no line and no transformer"),
         ("xnodes.uct", UCTE.replace(UNPAIRED, "XOUT__11 XTIE__11 1"), "Line between 2 X-nodes"),
+        ("node.uct", UCTE.replace("BBBBBB21  ", "BBBBBB22  "), "`BBBBBB21`, which is not among"),
         ("grid.zip", "text", "not a zip archive"),
         ("grid.mat", "text", "end of stream"),
         ("grid.xiidm", "<a>", "Unsupported file format"),
@@ -209,6 +246,12 @@ def test_an_unreadable_file_is_refused_with_its_cause(tmp_path, name, text, caus
     with pytest.raises(InputError, match=cause) as caught:
         survey(tmp_path / name, name, ())
     assert str(caught.value.place) == name
+
+
+def test_a_detailed_dc_network_is_refused(tmp_path):
+    pp.network.create_ac_dc_monopolar_network().save(tmp_path / "grid.xiidm")
+    with pytest.raises(InputError, match="The grid has DC nodes"):
+        survey(tmp_path / "grid.xiidm", "grid", ())
 
 
 def test_reading_a_grid_prints_nothing(ucte):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,12 +17,9 @@ from flowledger.grid.states import State
 from flowledger.grid.variants import Variants
 
 REACTIVE_LIMITS = {"ac": True, "ac_no_q_limits": False}
-# A state diverges only if it does so from both.
-STARTS = ("UNIFORM_VALUES", "DC_VALUES")
 SLACK_TOLERANCE = 0.005  # MW
 BALANCING_ROUNDS = 30
 PROVIDER_PARAMETERS = {
-    "slackBusSelectionMode": "NAME",
     "slackBusPMaxMismatch": str(SLACK_TOLERANCE),
     "newtonRaphsonConvEpsPerEq": "1e-7",
     "maxNewtonRaphsonIterations": "30",
@@ -32,13 +29,27 @@ PROVIDER_PARAMETERS = {
 Lacking = dict[int, float]  # MW by area
 
 
+class Start(NamedTuple):
+    voltages: str
+    slack: str
+
+
+# A state diverges only if it does so from each. A weak slack can fail under the mismatch that it
+# holds before the sharing, though the solution does not depend on it: hence the last one.
+STARTS = (
+    Start("UNIFORM_VALUES", "NAME"),
+    Start("DC_VALUES", "NAME"),
+    Start("UNIFORM_VALUES", "MOST_MESHED"),
+)
+
+
 @dataclass(frozen=True)
 class Attempt:
     """A solution and notes on it, or why there is none."""
 
     solution: Solution | None
     failure: str = ""
-    start: str = STARTS[0]
+    start: Start = STARTS[0]
     notes: list[str] = field(default_factory=list)
 
 
@@ -52,26 +63,29 @@ class AcSolver:
         self._tables = Tables(self.grid)
 
     def solve(self, state: State, method: str) -> Attempt:
-        attempt = Attempt(None)
+        failures = []
         for start in STARTS:
             with self._variants.changed(_with_links_stopped(state)) as network:
                 attempt = self._solve(network, state, method, start)
             if attempt.solution:
-                break
-        return attempt
+                return attempt
+            failures.append(attempt)
+        return failures[0]
 
-    def _solve(self, network: Any, state: State, method: str, start: str) -> Attempt:
+    def _solve(self, network: Any, state: State, method: str, start: Start) -> Attempt:
         slacks = self._slack_buses(network, state)
         parameters = self._parameters(slacks, method, start, "LEAVE_ON_SLACK_BUS")
         p = self.grid.injections.p.copy()
         for _ in range(BALANCING_ROUNDS):
-            left = _run(network, parameters, slacks)
+            left = _run(network, parameters, slacks, start)
             if isinstance(left, str):
                 return Attempt(None, left)
             if not self._share_without_limits(network, state, p, left):
                 break
         else:
             return Attempt(None, "the mismatch does not settle")
+        if start.slack != "NAME" and max(map(abs, left.values())) > SLACK_TOLERANCE:
+            return Attempt(None, "the mismatch would stay on another node than the slack")
         mismatch = self._balance.mismatch
         notes = [
             note
@@ -96,18 +110,18 @@ class AcSolver:
 
     def _slack_buses(self, network: Any, state: State) -> Any:
         """By area. An area with no watched branch cannot change a result, so it may diverge."""
-        areas = np.unique(state.layout.area[self.grid.edges.node_1[self._watched]])
-        areas = areas[areas >= 0].tolist() or list(range(len(state.layout.slacks)))
+        found = np.unique(state.layout.area[self.grid.edges.node_1[self._watched]])
+        areas = found[found >= 0].tolist() or list(range(len(state.layout.slacks)))
         slacks = self.grid.nodes.id[[state.layout.slacks[area] for area in areas]]
         buses = network.get_bus_breaker_view_buses(attributes=["bus_id", "synchronous_component"])
         return buses.loc[slacks.tolist()].set_axis(areas)
 
-    def _parameters(self, slacks: Any, method: str, start: str, unshared: str) -> Any:
+    def _parameters(self, slacks: Any, method: str, start: Start, unshared: str) -> Any:
         loadflow, mismatch = pypowsybl().loadflow, self._balance.mismatch
         only_main = slacks["synchronous_component"].tolist() == [0]
         takers = "LOAD" if mismatch == "loads" else "GENERATION_P_MAX"
         return loadflow.Parameters(
-            voltage_init_mode=loadflow.VoltageInitMode.__members__[start],
+            voltage_init_mode=loadflow.VoltageInitMode.__members__[start.voltages],
             use_reactive_limits=REACTIVE_LIMITS[method],
             transformer_voltage_control_on=False,
             phase_shifter_regulation_on=False,
@@ -123,6 +137,7 @@ class AcSolver:
             hvdc_ac_emulation=True,
             provider_parameters={
                 **PROVIDER_PARAMETERS,
+                "slackBusSelectionMode": start.slack,
                 "slackBusesIds": ",".join(slacks["bus_id"]),
                 "slackDistributionFailureBehavior": unshared,
                 "writeReferenceTerminals": "false",
@@ -157,7 +172,7 @@ class AcSolver:
         return [*owners, *grid.injections.id[units].tolist()]
 
     def batch(
-        self, lost: Mapping[str, list[str]], watched: Mapping[str, Ints], method: str, start: str
+        self, lost: Mapping[str, list[str]], watched: Mapping[str, Ints], method: str, start: Start
     ) -> dict[str, Solution]:
         """The watched edges of those contingencies that a security analysis solves."""
         security, edges = pypowsybl().security, self.grid.edges
@@ -198,7 +213,7 @@ class AcSolver:
         }
 
 
-def _run(network: Any, parameters: Any, slacks: Any) -> Lacking | str:
+def _run(network: Any, parameters: Any, slacks: Any, start: Start) -> Lacking | str:
     """What is left on the slacks, or why the load flow failed."""
     try:
         results = pypowsybl().loadflow.run_ac(network, parameters)
@@ -210,7 +225,7 @@ def _run(network: Any, parameters: Any, slacks: Any) -> Lacking | str:
         result = by_component.get(component)
         if result is None or result.status.name != "CONVERGED":
             return str(result.status_text) if result else "an area was not computed"
-        if result.slack_bus_results[0].id != bus:
+        if start.slack == "NAME" and result.slack_bus_results[0].id != bus:
             return f"it did not take `{bus}` as the slack"
         left[area] = result.slack_bus_results[0].active_power_mismatch
     return left

@@ -9,12 +9,13 @@ import numpy as np
 from flowledger.errors import InputError, suggest
 from flowledger.grid.model import Grid, InjectionKind
 from flowledger.grid.names import Names
-from flowledger.grid.request import Areas, Flags, Floats, Ints
+from flowledger.grid.request import Areas, Flags, Floats, Ints, Texts
 from flowledger.grid.states import State
 
 MISMATCHES = ("generators", "generators_unlimited", "loads", "slack", "area_loads")
 RESIDUE = 1e-9  # MW, at which sharing stops
 WORTH_A_NOTE = 0.01  # MW
+NO_MAXIMUM = 1e30  # importers write the largest float where a file gives no maximum power
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Balance:
         for index, demand in enumerate(drawn):
             members = area == index
             missing = demand - p[members].sum()
-            takers = members & (self.weight > 0)
+            takers = members & (self.weight != 0)
             if self.zones:
                 takers = self._outside_zones(state, takers, missing, notes)
             notes += left_on_slack(state, index, self.mismatch, self.share(p, takers, missing))
@@ -53,9 +54,11 @@ class Balance:
     def share(self, p: Floats, takers: Flags, missing: float) -> float:
         """Adds `missing` to `p` in place, and returns what nobody could take."""
         free = np.flatnonzero(takers)
-        while len(free) and abs(missing) > RESIDUE:
+        while self.weight[free].sum() > 0 and abs(missing) > RESIDUE:
             wanted = p[free] + missing * self.weight[free] / self.weight[free].sum()
-            allowed = np.clip(wanted, self.low[free], self.high[free])
+            # As in OpenLoadFlow, only the limit ahead holds; a negative weight moves away from it.
+            limit, hold = (self.high, np.minimum) if missing > 0 else (self.low, np.maximum)
+            allowed = hold(wanted, limit[free])
             missing = float((wanted - allowed).sum())
             p[free] = allowed
             free = free[allowed == wanted]
@@ -99,10 +102,11 @@ def make_balance(base: State, names: Names, mismatch: str, areas: Areas) -> Bala
     if mismatch == "generators":
         weight = np.where(kind == InjectionKind.LOAD, 0.0, injections.share)
         return Balance(mismatch, weight, injections.low, injections.high)
-    weight = {
-        "generators_unlimited": np.where(kind == InjectionKind.GENERATOR, injections.max_p, 0.0),
-        "slack": nobody,
-    }.get(mismatch, np.where(kind == InjectionKind.LOAD, injections.share, 0.0))
+    if mismatch == "generators_unlimited":
+        rated = (kind == InjectionKind.GENERATOR) & (injections.max_p < NO_MAXIMUM)
+        weight = np.where(rated, injections.max_p.clip(min=0), 0.0)
+    else:
+        weight = np.where(kind == InjectionKind.LOAD, injections.share, 0.0)
     zones = _zones(base, names, areas) if mismatch == "area_loads" else ()
     return Balance(mismatch, weight, nobody - np.inf, nobody + np.inf, zones)
 
@@ -129,7 +133,7 @@ def _zones(base: State, names: Names, areas: Areas) -> tuple[Zone, ...]:
     return tuple(zones)
 
 
-def _zone_of_nodes(grid: Grid, bus: Ints, names: Names, areas: Areas) -> np.ndarray:
+def _zone_of_nodes(grid: Grid, bus: Ints, names: Names, areas: Areas) -> Texts:
     """A node that is not listed follows a listed one on the same bus, or else its country."""
     listed: dict[int, str] = {}
     for named, zone in areas.zone_of:

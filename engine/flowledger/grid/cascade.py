@@ -31,11 +31,13 @@ class Outcome:
 class Methods:
     """The load-flow methods under one way of sharing the mismatch."""
 
-    def __init__(self, case: Prepared, mismatch: str, areas: Areas) -> None:
+    def __init__(self, case: Prepared, mismatch: str, areas: Areas, base: Sequence[str]) -> None:
+        """`base` has the methods that the base case tries."""
         self.case = case
         self.balance = make_balance(case.base, case.names, mismatch, areas)
         self.failures: dict[tuple[str, str], str] = {}
         self._ac = AcSolver(case.base, case.variants, self.balance, case.edges[""])
+        self._give_losses = [m for m in base if m in REACTIVE_LIMITS] or list(REACTIVE_LIMITS)
         self._base_attempts: dict[str, Attempt] = {}
 
     def solve(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Outcome]]:
@@ -61,9 +63,9 @@ class Methods:
             yield state, Outcome(method, rows, notes)
 
     def _losses(self) -> Floats | None:
-        """From the AC method that solved the base case; if none was tried, from the first able."""
+        """From the first AC method that solves the base case."""
         base = self.case.base
-        for method in list(self._base_attempts) or REACTIVE_LIMITS:
+        for method in self._give_losses:
             if solution := self._base_attempt(method).solution:
                 return losses_at_senders(base, self.case.impedances(base), solution)
         return None
@@ -129,14 +131,14 @@ def run_cascade(
         return list(states)
 
     progress(0, total)
-    usual = Methods(case, cascade.mismatch, areas)
+    usual = Methods(case, cascade.mismatch, areas, cascade.base)
     if attempt(usual, cascade.base, [case.base]):
         unsolved = [case.base, *case.states]
     else:
         unsolved = attempt(usual, cascade.contingency, case.states)
     failures = usual.failures
     if unsolved and cascade.last_resort:
-        last = Methods(case, cascade.last_resort_mismatch or cascade.mismatch, areas)
+        last = Methods(case, cascade.last_resort_mismatch or cascade.mismatch, areas, cascade.base)
         unsolved = attempt(last, [cascade.last_resort], unsolved)
         failures = failures | last.failures
     if unsolved:
@@ -146,7 +148,8 @@ def run_cascade(
             "Correct the grid model, or allow a fallback load flow.",
         )
     notes = _fallback_notes(case, outcomes, failures)
-    return outcomes, notes + [note for name in sorted(outcomes) for note in outcomes[name].notes]
+    notes += [note for name in sorted(outcomes) for note in outcomes[name].notes]
+    return outcomes, list(dict.fromkeys(notes))
 
 
 def _reasons(failures: dict[tuple[str, str], str], name: str) -> str:

@@ -25,6 +25,8 @@ COLUMNS_AT_ONCE = 8
 # Below this, an update would lose more digits than a new factorisation does.
 WELL_CONDITIONED = 1e-5
 
+Dispatch = tuple[Floats, list[str]]  # the injection at each node, and notes
+
 
 class Outages:
     """A factorised state, with the response of the `watched` edges to each edge that may open."""
@@ -40,13 +42,13 @@ class Outages:
             self._transfer[:, some] = factor.transfer(self._sources[some], self.rows)
 
     def at(self, edges: Ints) -> Ints:
-        return np.searchsorted(self.rows, edges)
+        return self.rows.searchsorted(edges)
 
     def coupling(self, opened: Ints) -> Floats:
         return np.eye(len(opened)) - self._between(opened, opened)
 
     def _between(self, edges: Ints, sources: Ints) -> Floats:
-        return self._transfer[self.at(edges)[:, None], np.searchsorted(self._sources, sources)]
+        return self._transfer[self.at(edges)[:, None], self._sources.searchsorted(sources)]
 
     def without(
         self, opened: Ints, values: Floats, edges: Ints, forced: Floats | float = 0.0
@@ -132,7 +134,7 @@ class DcSolver:
             edges = self._watched[state.name]
             live = state.in_service(edges)[:, None]
             # A link's flow is a hub of its own, so even in AC emulation it does not respond.
-            ptdf = outages.without(np.r_[opened, outages.links], values, edges)
+            ptdf = outages.without(np.append(opened, outages.links), values, edges)
             results[state.name] = np.where(live, ptdf, 0.0)
         return results, notes
 
@@ -157,25 +159,21 @@ class DcSolver:
             values = self._last_flows[1]
         edges = self._watched[state.name]
         held, limits = _saturated(state, outages, opened, values)
-        forced = np.r_[np.zeros(len(opened)), limits]
-        flows = outages.without(np.r_[opened, held], values, edges, forced)
+        forced = np.append(np.zeros(len(opened)), limits)
+        flows = outages.without(np.append(opened, held), values, edges, forced)
         return np.where(state.in_service(edges), flows, 0.0)
 
     def dispatch(self, balance: Balance, losses: Floats) -> Callable[[State], Dispatch]:
         """A function that gives a state's balanced injection at each node, and notes."""
         in_base = _injections(self.base, balance, losses)
         return lambda state: (
-            (in_base[0], in_base[1] if state is self.base else [])
-            if self._same_injections(state)
-            else _injections(state, balance, losses)
+            in_base if self._same_injections(state) else _injections(state, balance, losses)
         )
 
 
-Dispatch = tuple[Floats, list[str]]
-
-
 def _is_regular(coupling: Floats) -> bool:
-    return not len(coupling) or np.linalg.svd(coupling, compute_uv=False)[-1] > WELL_CONDITIONED
+    gains = np.abs(coupling) if len(coupling) < 2 else np.linalg.svd(coupling, compute_uv=False)
+    return bool((gains > WELL_CONDITIONED).all())
 
 
 def _injections(state: State, balance: Balance, losses: Floats) -> Dispatch:

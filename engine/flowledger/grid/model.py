@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -152,8 +153,7 @@ class Change:
         return result
 
 
-@dataclass(frozen=True)
-class Branch:
+class Branch(NamedTuple):
     """What is watched: an edge, and the terminal that is its side 2.
 
     That is the edge's own, except on a whole tie line, which ends at the bus of its other half.

@@ -14,6 +14,12 @@ from xml.etree import ElementTree
 from flowledger.errors import InputError, Place
 
 FORMATS = "UCTE-DEF (.uct), CGMES (.zip), XIIDM (.xiidm) or MATPOWER (.mat)"
+PLAIN_WORDS = {
+    r'For input string: (".*")': r"\1 is not a number",
+    r"no such vertex in graph: (.*\S)": r"a branch ends at `\1`, which is not among its nodes",
+    r"^java\.lang\.NullPointerException$": "a field that pypowsybl needs is missing or invalid",
+    r"\b(?:\w+\.)+\w+Exception: ": "",
+}
 
 
 @functools.cache
@@ -58,6 +64,15 @@ def open_grid(path: Path, label: str) -> Opened:
         ) from None
 
 
+def is_ucte(path: Path) -> bool:
+    """By the file itself: an XIIDM file that was made from UCTE-DEF also names that source."""
+    names = [path.name]
+    if path.suffix.lower() == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    return any(re.search(r"\.uct(\.(gz|bz2|xz|zst))?$", name.lower()) for name in names)
+
+
 def _true_cause(path: Path, message: str) -> str:
     """pypowsybl has one message for every file that no importer claims."""
     try:
@@ -76,8 +91,9 @@ def _true_cause(path: Path, message: str) -> str:
         return "it does not start with `##C`; a byte-order mark or a line may stand before it."
     if suffix != ".uct" and start.startswith(b"##C"):
         return "it looks like UCTE-DEF, but its name does not end in `.uct`."
-    message = re.sub(r'For input string: (".*")', r"\1 is not a number", message)
-    return " ".join(re.sub(r"\b(?:\w+\.)+\w+Exception: ", "", message).split()).rstrip(".") + "."
+    for pattern, plain in PLAIN_WORDS.items():
+        message = re.sub(pattern, plain, message)
+    return " ".join(message.split()).rstrip(".") + "."
 
 
 def _as_bus_breaker(network: Any) -> Opened:

@@ -13,7 +13,7 @@ from flowledger.grid.factor import fuse, without_reactance
 from flowledger.grid.keys import require_slack
 from flowledger.grid.model import Branch, Impedances
 from flowledger.grid.names import Names
-from flowledger.grid.powsybl import open_grid
+from flowledger.grid.powsybl import is_ucte, open_grid
 from flowledger.grid.reader import read_grid
 from flowledger.grid.request import Case, Floats, Ints
 from flowledger.grid.states import State, base_state, contingency_state
@@ -26,7 +26,7 @@ class Loaded:
 
     def __init__(self, path: Path, label: str) -> None:
         opened = open_grid(path, label)
-        self.grid = read_grid(opened, label)
+        self.grid = read_grid(opened, label, is_ucte(path))
         self.names = Names(self.grid, opened)
         self.board = Switchboard(self.grid, self.names)
         self.variants = Variants(opened.network, self.grid)
@@ -51,21 +51,21 @@ class Prepared:
             contingency_state(self.base, loaded.board, name, case.contingencies[name])
             for name in sorted(used - {""})
         ]
-        named_branches = dict.fromkeys(watch.branch for watch in case.watches)
-        branch_of = {named: self.names.branch(named) for named in named_branches}
-        self.watched = [branch_of[watch.branch] for watch in case.watches]
+        first_named = {watch.branch.name: watch.branch for watch in reversed(case.watches)}
+        branch_of = {name: self.names.branch(first_named[name]) for name in sorted(first_named)}
+        self.watched = [branch_of[watch.branch.name] for watch in case.watches]
         self._index([watch.contingency for watch in case.watches])
         stranded = []
-        for named, branch in branch_of.items():
+        for name, branch in branch_of.items():
             node = int(self.grid.edges.node_1[branch.edge])
             if self.base.topology.edge_closed[branch.edge] and self.base.layout.area[node] < 0:
-                require_slack(self.base, named, node)
-                stranded.append(named.name)
+                require_slack(self.base, first_named[name], node)
+                stranded.append(name)
         self.notes = [*self.grid.notes, *(note for state in self.states for note in state.notes)]
         if stranded:
             self.notes.append(
                 "Watched branches in a fragment that is cut off from the grid count as out of "
-                f"service: {listing(sorted(stranded))}."
+                f"service: {listing(stranded)}."
             )
 
     def _index(self, contingencies: list[str]) -> None:
@@ -73,10 +73,7 @@ class Prepared:
         by_state: dict[str, set[Branch]] = {"": set(self.watched)}
         for name, branch in zip(contingencies, self.watched, strict=True):
             by_state.setdefault(name, set()).add(branch)
-        self.branches = {
-            name: sorted(by_state[name], key=lambda branch: (branch.edge, branch.far_terminal))
-            for name in sorted(by_state)
-        }
+        self.branches = {name: sorted(by_state[name]) for name in sorted(by_state)}
         self.edges = {
             name: np.array([branch.edge for branch in branches], dtype=np.int64)
             for name, branches in self.branches.items()

@@ -31,8 +31,14 @@ def leg_name(transformer: str, side: int) -> str:
     return f"{transformer}_leg_{side}"
 
 
-def read_grid(opened: Opened, label: str) -> Grid:
+def read_grid(opened: Opened, label: str, is_ucte: bool) -> Grid:
     network = opened.network
+    if dc_nodes := network.get_dc_nodes().index.tolist():
+        raise InputError(
+            Place(label),
+            f"The grid has DC nodes, whose converters would be missed: {listing(dc_nodes)}.",
+            "Model each link as an HVDC line between two converter stations.",
+        )
     halves = network.get_boundary_lines(all_attributes=True)
     halves["paired"] = halves["paired"].astype(bool)
     halves["owner"] = np.where(halves["paired"], halves["tie_line_id"], halves.index)
@@ -51,7 +57,6 @@ def read_grid(opened: Opened, label: str) -> Grid:
     impedances = read_impedances(network)
     _require_numbers(label, injections["id"], injections["p"], "an active power set point")
     _require_numbers(label, edges["id"], impedances.x * impedances.rho, "a reactance or a tap")
-    is_ucte = opened.source_format == "UCTE"
     flags = (edges["connected1"], edges["connected2"], injections["connected"])
     return Grid(
         label=label,

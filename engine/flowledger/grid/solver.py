@@ -28,6 +28,7 @@ from flowledger.grid.request import (
 from flowledger.grid.topology import Topology
 
 NO_AREAS = Areas()
+SAME_LEVEL = 0.1  # a line from a nominal 380 kV to a nominal 400 kV is no transformer
 
 
 class Solver:
@@ -46,7 +47,7 @@ class Solver:
 
     def load(self) -> None:
         """Reads the file now."""
-        self._loaded  # noqa: B018
+        _ = self._loaded
 
     def sensitivities(self, hubs: Sequence[str], keys: Sequence[ShiftKey]) -> Sensitivities:
         case = self._prepared
@@ -57,6 +58,9 @@ class Solver:
         edge = np.array([branch.edge for branch in case.watched], dtype=np.int64)
         far = np.array([branch.far_terminal for branch in case.watched], dtype=np.int64)
         node_1, node_2 = edges.node_1[edge], case.grid.terminal_node[far]
+        nominal_1 = nodes.nominal[node_1]
+        at_x_node = nodes.kind[node_2] == NodeKind.BOUNDARY
+        nominal_2 = np.where(at_x_node, nominal_1, nodes.nominal[node_2])
         area = _areas(case)
         own, in_base = area[case.own_row], area[case.base_row]
         area_names = np.array([*(slack.name for slack in self.case.slacks), ""])
@@ -69,10 +73,10 @@ class Solver:
             hub_area=area_names[[key.area for key in hub_keys]],
             node_1=nodes.name[node_1],
             node_2=nodes.name[node_2],
-            nominal_1=nodes.nominal[node_1],
-            nominal_2=nodes.nominal[node_2],
+            nominal_1=nominal_1,
+            nominal_2=nominal_2,
             transformer=np.isin(edges.kind[edge], [EdgeKind.TRANSFORMER, EdgeKind.LEG])
-            | (nodes.nominal[node_1] != nodes.nominal[node_2]),
+            | (np.abs(np.log(nominal_1 / nominal_2)) > SAME_LEVEL),
             reversed_in_file=_reversed_in_file(case, edge, node_2),
             notes=(*case.notes, *key_notes, *sorted(ptdf_notes)),
         )
@@ -113,9 +117,10 @@ def _reversed_in_file(case: Prepared, edge: Ints, node_2: Ints) -> Flags:
     if not grid.is_ucte:
         return np.zeros(len(edge), dtype=bool)
     # pypowsybl puts a node of its own between a transformer and an X-node.
-    second = np.array([name.removeprefix("YNODE_") for name in grid.nodes.id[node_2]], dtype=str)
+    second = np.array([n.removeprefix("YNODE_") for n in grid.nodes.id[node_2].tolist()], dtype=str)
     is_reversed: Flags = np.strings.startswith(grid.edges.id[edge], second)
-    return is_reversed & (grid.edges.node_2[edge] == node_2)
+    is_reversed &= grid.edges.node_2[edge] == node_2
+    return is_reversed
 
 
 def survey(path: Path, label: str, switching: tuple[Switching, ...]) -> Survey:

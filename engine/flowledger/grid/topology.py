@@ -90,7 +90,7 @@ class Topology:
         largest = self.size.max()
         small = self.size <= max(POCKET_BUSES, POCKET_SHARE * largest)
         pocket = small & ~self._holds(kind == InjectionKind.CONVERTER) & ~self._has_own_country()
-        fragment: Flags = ~powered & powered.any()
+        fragment: Flags = ~powered & powered[self.size > 1].any()
         fragment |= ((self.size < 2) | pocket) & (self.size < largest)
         return fragment
 
