@@ -79,6 +79,7 @@ tables:
 procedures:
   sensitivities:
     title: DC sensitivities of each branch, in its contingency state, to each hub's shift key
+    needs_grid: true
     tables: [contingencies, gsk, gsk_weights, outages, remedial_actions]
     with:
       actions: &actions
@@ -100,6 +101,7 @@ procedures:
 
   load_flow:
     title: Load flow of the base case and of each contingency, by the first method that converges
+    needs_grid: true
     tables: [contingencies, nodes, expected_net_positions, outages, remedial_actions]
     with:
       actions: *actions

@@ -14,6 +14,9 @@ readings:
   limit_rows:
     source: {article: "6(1)"}
     reason: An external constraint is a row with PTDF +1 (export) or -1 (import) for its zone. A link has a row for each orientation, with PTDF +1 for the hub at the receiving end.
+  balance_for_this_region:
+    source: {annex: 1}
+    reason: The Polish constraint is meant for all of Poland's regions together. Only this region is modelled, so it applies whole to the net position here.
   balance_prevails:
     source: {annex: 1}
     reason: Where a study has both a power balance and a value for a zone, the annex's equations prevail, and a difference is a finding.
@@ -107,6 +110,7 @@ rules:
   balance_limit:
     title: External constraint from the power balance
     source: {annex: 1}
+    readings: [balance_for_this_region]
     per: constraint
     unit: MW
     optional: true

@@ -16,6 +16,9 @@ parameters:
     optional: true
 
 readings:
+  union_of_timestamps:
+    source: {article: "12(5)"}
+    reason: The text gives parameters for each timestamp. One auction covers them all, so their rows form one domain, as in the 2021 decision.
   redundant_rows:
     source: {article: "10(7), 12(5)"}
     reason: A row is redundant if no row can be exceeded by more than the tolerance without it. Of equal rows the first stays.

@@ -157,8 +157,10 @@ checks:
     message: "{zone} is not part of the region under this text."
   single_slack:
     source: {article: "13(1)"}
+    readings: [dc_sensitivities]
+    severity: warning
     holds: all(all(hub_area == hub_area[zone], over=hub), over=zone)
-    message: The hubs lie in several synchronous areas, each with its own slack, and the text has one slack node.
+    message: The hubs lie in several synchronous areas, each with its own slack, which the text does not foresee.
   contingency_keeps_area_whole:
     source: {article: "13(1)"}
     readings: [split_area]

@@ -40,6 +40,9 @@ readings:
   branch_out:
     source: {article: "7(3)"}
     reason: A CNEC whose branch is out keeps its row, and leaves the final list.
+  unstated_load_flow:
+    source: {article: "13(2)"}
+    reason: A row of `flows` that names no load flow is AC if it gives a voltage, and DC if it does not.
   mismatch:
     source: {article: "13(2)"}
     reason: The text does not say who balances the load flow.
@@ -95,6 +98,13 @@ inputs:
     table: flows
     column: load_flow
     choices: [ac, ac_no_q_limits, dc_with_losses, dc]
+    optional: true
+  given_u_avg:
+    title: Average voltage, which here only shows that a row is from an AC load flow
+    source: {article: "13(2)"}
+    table: flows
+    column: u_avg
+    unit: kV
     optional: true
   reference_exchange:
     title: Commercial exchange in the reference programme
@@ -189,9 +199,10 @@ rules:
   load_flow:
     title: Load flow behind the reference flow
     source: {article: "13(2)"}
+    readings: [unstated_load_flow]
     per: cnec
     choices: [ac, ac_no_q_limits, dc_with_losses, dc]
-    formula: first(given_load_flow, "dc") if given(flows) else grid_load_flow
+    formula: first(given_load_flow, "ac" if given(given_u_avg) else "dc") if given(flows) else grid_load_flow
 
   f0:
     title: Flow without commercial exchanges inside the region
@@ -245,6 +256,18 @@ rules:
       - {given: {fmax: 1000, frm: 100, f0: 750, amr: 50}, expect: 200}
 
 checks:
+  signed_test_needs_oriented_exchanges:
+    source: {article: "13(3)"}
+    severity: refusal
+    where: sensitivity_threshold > 0 and sensitivity_test == "signed"
+    holds: reference_exchange >= 0
+    message: The exchange of {reference_exchange} is negative, and the signed test treats the two orientations differently.
+    remedy: Write it as a positive exchange the other way.
+  domain_has_full_ptdfs:
+    source: {article: "13(3)"}
+    severity: info
+    holds: sensitivity_threshold == 0
+    message: The sensitivity threshold acts on `ptdf_z2z` and F0. The domain and MaxBex use the zone-to-slack PTDFs, which it leaves whole.
   monitored_branch_in_service:
     source: {article: "7(3)"}
     severity: warning

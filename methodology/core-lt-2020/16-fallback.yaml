@@ -66,13 +66,12 @@ rules:
     formula: validated_ntc * offered_share
 
 checks:
-  ntc_reason_allowed:
+  ntc_reduction_justified:
     source: {article: "16(3), 17(1)"}
-    readings: [reason_not_allowed]
     during: fallback
     where: given(ntc_reduction)
-    holds: ntc_reason in reasons_to_reduce and given(ntc_justification)
-    message: "{ntc_validating_tso} lowers {border} by {ntc_reduction} for the reason `{ntc_reason}`. That takes a reason which allows a reduction, and a justification."
+    holds: given(ntc_justification)
+    message: "{ntc_validating_tso} lowers {border} by {ntc_reduction} for the reason `{ntc_reason}`, with no justification."
   ntc_reduction_within_ntc:
     source: {article: "16(3)"}
     severity: warning

@@ -24,7 +24,7 @@ readings:
     reason: A corrected FRM is a changed input, so the minimum RAM still holds for it. `frm` and `ram_bv` keep their first values, and the effect counts as validation.
   coordinated_stage:
     source: {article: "17(4)"}
-    reason: In the coordinated stage a TSO may require a reduction on any CNEC. A row is of the individual stage unless it says otherwise.
+    reason: In the coordinated stage a TSO may require a reduction on any CNEC. A row is of the individual stage unless it says otherwise, and a CNEC that is reduced in both has one row with the sum.
 
 tables:
   validation:
@@ -177,7 +177,7 @@ checks:
   validation_of_own_cnec:
     source: {article: "17(3)(a)"}
     severity: refusal
-    where: given(validating_tso) and validation_stage == "individual"
+    where: given(validating_tso) and (validation_stage == "individual" or given(corrected_frm))
     holds: validating_tso == tso
     message: "{validating_tso} reduces {cnec}, which belongs to {tso}."
     remedy: A TSO may reduce only its own CNECs; correct `tso` or remove the row.
@@ -192,7 +192,7 @@ checks:
   validation_reason_allowed:
     source: {article: "17(1), 17(3)"}
     readings: [reason_not_allowed]
-    where: given(validating_tso)
+    where: given(validating_tso) and validation_stage == "individual"
     holds: validation_reason in reasons_to_reduce
     message: The reason `{validation_reason}` allows no reduction, and {validation_adjustment} is applied as asked. An input error calls for a new calculation.
   validation_justified:

@@ -14,7 +14,7 @@ coverage:
   5(2-3): {as: input, by: imax, reason: Seasonal limits are rows of `cnecs` with a `season`.}
   5(4): {as: not_computable, reason: Duty to review.}
   6(1): {as: rule, by: [limit, limit_ptdf, external_limit]}
-  6(2): {as: check, by: constraint_in_listed_zone, reason: The two years run from a go-live that never took place.}
+  6(2): {as: check, by: constraint_in_listed_zone, reason: The transition period is not checked.}
   6(3-5): {as: not_computable, reason: "Duties to propose, notify and review."}
   7(1): {as: input, by: [cnecs, contingencies]}
   7(2-3): {as: rule, by: [selected, max_z2z_ptdf]}

@@ -9,7 +9,7 @@ results:
   calculation:
     title: The flow-based parameters of all scenarios, and the rows that are not redundant
     source: {article: "12(5)"}
-    readings: [redundant_rows, balances]
+    readings: [union_of_timestamps, redundant_rows, balances]
     cnecs:
       - branch
       - contingency

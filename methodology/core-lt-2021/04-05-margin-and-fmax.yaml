@@ -258,6 +258,13 @@ rules:
       - {given: {base_p_2: 300, base_q_2: -400}, expect: 0.6}
 
 checks:
+  power_factor_comes_with_voltage:
+    source: {article: "5(2)"}
+    severity: refusal
+    where: given(flows) and given(given_u_avg) and has_ac_voltage
+    holds: given(given_cos_phi_avg)
+    message: The row has an AC voltage of {given_u_avg}, and no `cos_phi_avg`.
+    remedy: Give both `u_avg` and `cos_phi_avg`, or neither.
   frm_is_part_of_fmax:
     source: {article: "4(4)"}
     where: given(declared_frm)

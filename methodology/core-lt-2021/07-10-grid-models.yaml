@@ -28,10 +28,10 @@ parameters:
 readings:
   choice_of_timestamps:
     source: {article: "10(2)(a)"}
-    reason: The text fixes how many timestamps there may be, and not which. They are picked as in the 2020 proposal, a peak and a valley hour with the most outages.
+    reason: The text fixes how many timestamps there may be, and not which. They are picked as in the 2020 proposal, a peak and a valley hour with the most outages. The hours of peak and valley are not in any text.
   timestamps_in_all:
     source: {article: "10(2)(a)"}
-    reason: The 24 and the 10 count all timestamps of a calculation, as two a month and two a week do.
+    reason: The 24 and the 10 count all timestamps of a calculation, as two a month and two a week do. They could also be read as coming on top of the common ones, so more is only a warning.
 
 inputs:
   cnec_name:
@@ -86,5 +86,6 @@ checks:
   timestamps_within_limit:
     source: {article: "10(2)(a)"}
     readings: [timestamps_in_all]
+    severity: warning
     holds: scenario_count <= most_timestamps
     message: The study has {scenario_count} scenarios, and the limit is {most_timestamps}.

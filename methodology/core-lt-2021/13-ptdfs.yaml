@@ -18,7 +18,7 @@ readings:
     reason: Where a contingency splits a synchronous area, its largest island is computed, and shift keys are rescaled over the nodes still connected.
   ptdf_spread:
     source: {article: "13(4)", equation: 5}
-    reason: The equation's set RZ is not defined. Its HVDC term is taken as the magnitude of Equation 2.
+    reason: The set RZ is a misprint of BZ, the real zones, and was written for one synchronous area. The HVDC term is the magnitude of Equation 2.
     default: zones
     choices:
       zones: the spread is over the real zones of the CNEC's synchronous area, so that no choice of slack changes it

@@ -15,7 +15,8 @@ parameters:
     max: 0.001
   base_case_load_flows:
     title: Load flows tried on the base case, in order
-    source: {article: "14(3)(a), (b)"}
+    source: {article: "14(3)(a), (d)"}
+    readings: [base_case_divergence]
     choices: [ac, ac_no_q_limits, dc]
     default: [ac, ac_no_q_limits]
   contingency_load_flows:
@@ -67,6 +68,9 @@ readings:
     choices:
       start: the power entering the branch where the monitored direction starts
       average: the mean of that and the power leaving at the other end
+  unstated_load_flow:
+    source: {article: "14(3)"}
+    reason: A row of `flows` that names no load flow is AC if it gives a voltage, and DC if it does not.
   mismatch:
     source: {article: "14(3)"}
     reason: The text does not say who balances the load flow. Taps and shunts stay as the model has them.
@@ -78,7 +82,7 @@ readings:
       slack: the slack node alone
   base_case_divergence:
     source: {article: "14(3)(d)"}
-    reason: The base case has diverged when it does so both with and without reactive limits. Areas with no expected net position share what is left of the imbalance, load by load.
+    reason: The base case has diverged when it does so both with and without reactive limits, since Article 5(2) foresees a whole grid model solved without them. Areas with no expected net position share what is left of the imbalance, load by load.
   equation_9_misprint:
     source: {article: "14(6)", equation: 9}
     reason: The subscript "hv" is a misprint of "bv", before validation.
@@ -263,6 +267,7 @@ rules:
   load_flow:
     title: Load flow behind the reference flow
     source: {article: "14(3)"}
+    readings: [unstated_load_flow]
     per: cnec
     choices: [ac, ac_no_q_limits, dc_with_losses, dc]
     formula: >-

@@ -16,8 +16,11 @@ readings:
     reason: The earlier parameters are only "a basis", and capacity may have been sold since.
     default: deducted
     choices:
-      deducted: allocations that the basis did not count come off, down to zero, so that nothing is sold twice
+      deducted: allocations that the basis did not count come off, down to the minimum RAM, so that nothing is sold twice
       kept: the basis is taken as it is
+  tighter_limit:
+    source: {article: "16(4)"}
+    reason: External constraints and MPTCs are inputs, which a failed calculation still has. Each limit is the tighter of the basis's and the study's own.
 
 tables:
   basis:
@@ -30,14 +33,20 @@ tables:
     source: {article: "16(4)"}
     per: constraint
     required: true
+  study_limits:
+    title: Each limit's tightest value in the scenarios of the failed calculation
+    source: {article: "16(4)"}
+    per: constraint
+    required: true
 
 inputs:
   basis_selected: {title: Whether the CNEC was on the final list, source: {article: "16(4)"}, table: basis, column: selected, type: flag}
+  basis_fmax: {title: Fmax in the basis, source: {article: "16(4)"}, table: basis, column: fmax, unit: MW}
   basis_ram: {title: RAM in the basis, source: {article: "16(4)"}, table: basis, column: ram, unit: MW}
   basis_f_aac: {title: Allocated flow that the basis counted, source: {article: "16(4)"}, table: basis, column: f_aac, unit: MW}
   basis_ptdf: {title: Zone-to-slack PTDF in the basis, source: {article: "16(4)"}, table: basis, column: "ptdf_{hub}"}
   basis_limit: {title: Limit in the basis, source: {article: "16(4)"}, table: basis_limits, column: limit, unit: MW, optional: true, required: true}
-  basis_limit_ram: {title: Margin of the limit in the basis, source: {article: "16(4)"}, table: basis_limits, column: ram, unit: MW, optional: true, required: true}
+  study_limit: {title: Limit in the failed calculation, source: {article: "16(4)"}, table: study_limits, column: limit, unit: MW, optional: true, required: true}
   basis_limit_aac: {title: Allocated capacity that the basis counted, source: {article: "16(4)"}, table: basis_limits, column: aac, unit: MW, default: 0}
 
 procedures:
@@ -74,10 +83,11 @@ rules:
     readings: [corresponding_horizon]
     per: cnec
     unit: MW
-    formula: basis_ram - min(fallback_f_aac - basis_f_aac, max(basis_ram, 0))
+    formula: max(basis_ram - (fallback_f_aac - basis_f_aac), min(basis_ram, r_amr * basis_fmax))
     examples:
-      - {given: {basis_ram: 300, fallback_f_aac: 40, basis_f_aac: 10}, expect: 270}
-      - {name: down to zero, given: {basis_ram: 20, fallback_f_aac: 40, basis_f_aac: 0}, expect: 0}
+      - {given: {basis_ram: 300, fallback_f_aac: 40, basis_f_aac: 10, r_amr: 0.1, basis_fmax: 1000}, expect: 270}
+      - {name: down to the minimum, given: {basis_ram: 200, fallback_f_aac: 160, basis_f_aac: 0, r_amr: 0.1, basis_fmax: 1000}, expect: 100}
+      - {name: never above the basis, given: {basis_ram: 20, fallback_f_aac: 40, basis_f_aac: 0, r_amr: 0.1, basis_fmax: 1000}, expect: 20}
 
   fallback_validation_adjustment:
     title: Reduction in the validation of the fallback
@@ -100,6 +110,18 @@ rules:
     unit: MW
     formula: fallback_ram * offered_share
 
+  fallback_limit:
+    title: The tighter of the basis's limit and the study's
+    source: {article: "16(4)"}
+    readings: [tighter_limit]
+    per: constraint
+    unit: MW
+    optional: true
+    formula: first(min(basis_limit, study_limit), basis_limit, study_limit)
+    examples:
+      - {given: {basis_limit: 700, study_limit: 0}, expect: 0}
+      - {name: a new constraint, given: {study_limit: 300}, expect: 300}
+
   fallback_limit_aac:
     title: Allocated capacity that uses the limit, never less than the basis counted
     source: {article: "16(4)"}
@@ -113,9 +135,9 @@ rules:
     per: constraint
     unit: MW
     optional: true
-    formula: basis_limit_ram - min(fallback_limit_aac - basis_limit_aac, max(basis_limit_ram, 0))
+    formula: fallback_limit - min(fallback_limit_aac, max(fallback_limit, 0))
     examples:
-      - {given: {basis_limit_ram: 700, fallback_limit_aac: 160, basis_limit_aac: 0}, expect: 540}
+      - {given: {fallback_limit: 700, fallback_limit_aac: 160}, expect: 540}
 
   fallback_limit_ram_offered:
     title: Fallback margin of the limit that is offered to the auction
@@ -154,6 +176,7 @@ results:
       - contingency
       - tso
       - selected: basis_selected
+      - fmax: basis_fmax
       - f_aac: fallback_f_aac
       - ram_bv: fallback_ram_bv
       - validation_adjustment: fallback_validation_adjustment
@@ -162,7 +185,7 @@ results:
       - ptdf: basis_ptdf
     limits:
       - kind: constraint_kind
-      - limit: basis_limit
+      - limit: fallback_limit
       - aac: fallback_limit_aac
       - ram: fallback_limit_ram
       - ram_offered: fallback_limit_ram_offered

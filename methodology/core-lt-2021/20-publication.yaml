@@ -19,7 +19,6 @@ reports:
     report: publication
     source: {article: "20(1)(i)(iii)"}
     title: Reference net positions and HVDC exchanges of Continental Europe
-    data: [np_ref, reference_exchange]
   publish_validation:
     report: publication
     source: {article: "20(1)(j)"}

@@ -1,1 +1,1 @@
-"""."""
+"""Questions put to a finished run."""

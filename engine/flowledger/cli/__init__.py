@@ -1,1 +1,65 @@
-"""."""
+"""The command line. Each command imports its work when it runs, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from flowledger._version import __version__
+from flowledger.cli import calculate, explain, rules
+from flowledger.cli.console import tell
+from flowledger.errors import InputError
+
+BAD_INPUT, OWN_FAULT = 2, 3
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(calculate.example)
+app.command()(calculate.run)
+app.command()(explain.explain)
+app.command()(calculate.timestamps)
+app.command()(calculate.fallback)
+app.command()(calculate.domain)
+app.add_typer(rules.app, name="rules")
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"flowledger {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the release.")
+    ] = False,
+) -> None:
+    """Flow-based capacity calculation with the law as data.
+
+    Start with `flowledger example study`, then `flowledger run study --out run`.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
+    try:
+        app(arguments, prog_name="flowledger")
+    except InputError as error:
+        tell(f"error: {error}")
+        sys.exit(BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("FLOWLEDGER_DEBUG"):
+            raise
+        tell(f"error: flowledger itself failed ({type(error).__name__}: {error}).")
+        tell("Nothing was written. Please report it; FLOWLEDGER_DEBUG=1 shows where it happened.")
+        sys.exit(OWN_FAULT)

@@ -1,1 +1,1 @@
-"""."""
+"""Runs and rule sets, as people read them."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from flowledger.bundled import bundled
 from flowledger.errors import InputError, Place, listing, suggest
 from flowledger.rules import schema, yamlfile
-from flowledger.rules.model import File, Sources
+from flowledger.rules.model import File, Sources, as_list
 from flowledger.rules.yamlfile import Fields
 
 HEAD = "methodology.yaml"
@@ -91,6 +91,18 @@ def is_amendment(wanted: Wanted) -> bool:
     return path.is_file() and "amendment" in parsed(_read(path, wanted.text))
 
 
+def base_of(amendment: Wanted) -> tuple[str, Wanted, list[Wanted]]:
+    """An amendment's name, the version that it amends, and the installed ones that it requires."""
+    fields = parsed(find_amendment(amendment))
+    base = Wanted(as_list(fields["amends"])[0], amendment.folder, fields.at("amends"))
+    needed = [Wanted(name) for name in as_list(fields.get("requires")) if name in amendments()]
+    return fields["amendment"], base, needed
+
+
+def head_of(path: Path) -> Fields:
+    return parsed(_read(path, path.name))
+
+
 def _version(wanted: Wanted, seen: tuple[Path, ...]) -> Sources:
     head, prefix = _head(wanted)
     if head.resolve() in seen:
@@ -136,3 +148,17 @@ def _head(wanted: Wanted) -> tuple[Path, str]:
 
 def _read(path: Path, label: str) -> File:
     return File(label, yamlfile.read_bytes(path, label))
+
+
+@cache
+def declared_anywhere() -> tuple[set[str], set[str], set[tuple[str, str]]]:
+    """The parameters, tables and (table, column) pairs that some installed version reads."""
+    paths = [path for head in versions().values() for path in head.parent.glob("*.yaml")]
+    files = [head_of(path) for path in [*paths, *amendments().values()]]
+    parts = [*files, *(file["add"] for file in files if file.get("add"))]
+    settable = {
+        n for part in parts for key in ("parameters", "readings") for n in part.get(key, ())
+    }
+    tables = {name for part in parts for name in part.get("tables", ())}
+    inputs = [item for part in parts for item in part.get("inputs", {}).items()]
+    return settable, tables, {(f["table"], str(f.get("column", name))) for name, f in inputs}

@@ -48,6 +48,12 @@ def validate(fields: Fields, reference: str, subject: str = "") -> None:
     raise _refusal(error, place, subject, value)
 
 
+def first_fault(value: Any, reference: str) -> str:
+    """What is wrong with a value that has no lines to point at; empty if nothing is."""
+    error = next(_validator(reference).iter_errors(value), None)
+    return f"at {error.json_path}, {error.message[:200]}" if error else ""
+
+
 def _refusal(error: Any, place: Place, subject: str, value: Any) -> InputError:
     schema = error.schema
     advice = schema.get("description", "Correct the value.")

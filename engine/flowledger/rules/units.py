@@ -25,6 +25,7 @@ _DEFINITIONS = (
 )
 _SYMBOL = r"([kMG]?(A|V|W|VA|var|Wh|EUR)|h)"
 _WRITTEN = re.compile(rf"(1|{_SYMBOL})(\s*[*/]\s*{_SYMBOL}(\*\*[23])?){{0,4}}|%")
+_USUAL = ("kW", "MW", "GW", "V", "kV", "A", "kA", "Mvar", "MVA", "h", "MWh", "EUR", "EUR/MWh")
 EXAMPLES = "MW, GW, Mvar, MVA, kV, A, kA, h, MWh, EUR/MWh or %"
 
 
@@ -51,9 +52,11 @@ def is_symbol(name: str) -> bool:
     return re.fullmatch(_SYMBOL, name) is not None
 
 
-def read(text: str) -> str | None:
+def read(text: str, any_case: bool = False) -> str | None:
     """A unit as a user wrote it, or None if it is not one."""
     text = text.strip().replace("MVAr", "Mvar")
+    if any_case:  # for headers typed in one case; nobody here means milliwatts
+        text = {unit.lower(): unit for unit in _USUAL}.get(text.lower(), text)
     if text in ("", "1", "-", "pu"):
         return PLAIN
     return text if _WRITTEN.fullmatch(text) else None

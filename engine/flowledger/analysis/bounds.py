@@ -1,0 +1,135 @@
+"""Which rows of the domain bound a MaxBex, a net position or a redundant row."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from flowledger import domain as layer
+from flowledger.analysis.derivation import Step
+from flowledger.errors import InputError, suggest
+from flowledger.rules.evaluate import Array
+from flowledger.rules.expression import Type
+from flowledger.rules.notation import number
+from flowledger.runs.domains import row_name
+from flowledger.runs.geometry import Market
+from flowledger.runs.record import Record
+
+_POWER = Type(unit="MW")
+
+
+class Bounds:
+    """The domain that a scenario's rows belong to."""
+
+    def __init__(self, record: Record, scenario: str) -> None:
+        if "domain" not in record.about:
+            raise InputError(
+                None, "this run has no flow-based domain.", "Explain its NTCs instead."
+            )
+        self._market = Market(**record.about["domain"]["market"])
+        self._source = f"procedure presolve; {record.process.entry.citation}"
+        rows, findings = record.frames["domain"], record.frames["findings"]
+        own = record.about["domain"]["scope"] == "scenario"
+        self._rows = rows[rows["scenario"] == scenario] if own else rows
+        self._domain = self._market.domain(self._rows)
+        empty = findings[
+            (findings["check"] == "empty_domain") & findings["scenario"].isin(["", scenario])
+        ]
+        self._empty = next(iter(empty["message"]), "")
+
+    def standing(self, key: dict[str, str], ptdf: Array, ram: float) -> Step:
+        """Whether a row is presolved, and if not, the rows that keep its flow within its RAM."""
+        kept = bool((self._rows[list(key)] == list(key.values())).all(axis=1).any())
+        inputs: tuple[Step, ...] = ()
+        if self._empty or kept:
+            title = self._empty or "The row is not redundant: it bounds the domain."
+        else:
+            inputs = (self._bound("largest_flow", layer.implied_by(self._domain, ptdf)),)
+            title = (
+                f"The row is redundant: the other rows hold its flow to {inputs[0].shown}, "
+                f"and its RAM is {number(ram)} MW."
+            )
+        return Step(
+            "presolved",
+            "output",
+            float(kept),
+            Type("flag"),
+            title=title,
+            source=self._source,
+            inputs=inputs,
+        )
+
+    def maxbex(self, exporter: str, importer: str) -> Step:
+        pair = [self._hub(zone, self._market.zones, "--maxbex") for zone in (exporter, importer)]
+        if exporter == importer:
+            raise InputError("--maxbex", "both ends are one zone.", "Name two zones.")
+        optimum = layer.max_exchange(
+            self._domain, pair[0], pair[1], self._market.free_hubs(exporter, importer)
+        )
+        title = f"Largest exchange from {exporter} to {importer}, with all other zones at zero"
+        return self._bound("maxbex", optimum, title)
+
+    def net_position(self, hub: str) -> Step:
+        position = self._hub(hub, list(self._market.hubs), "--net-position")
+        low, high = layer.net_position_ranges(self._domain)[position]
+        ends = self._bound("min", low, sign=-1), self._bound("max", high)
+        title = f"Width of the range of the net position of {hub}"
+        width = ends[1].value - ends[0].value
+        return Step(
+            "range",
+            "output",
+            width,
+            _POWER,
+            title=title,
+            formula="max - min",
+            source=self._source,
+            inputs=ends,
+        )
+
+    def _hub(self, name: str, known: list[str], option: str) -> int:
+        if name not in known:
+            raise InputError(option, f"`{name}` is not in the run's domain.", suggest(name, known))
+        return self._market.hubs.index(name)
+
+    def _bound(self, name: str, optimum: layer.Optimum, title: str = "", sign: int = 1) -> Step:
+        """A bound is a weighted sum of RAMs; the weights are the programme's dual values."""
+        if self._empty or not math.isfinite(optimum.value):
+            value = math.nan if self._empty else optimum.value
+            why = self._empty or (
+                "No row bounds it." if math.isinf(value) else "The domain has no such point."
+            )
+            return Step(
+                name, "output", value, _POWER, title=title, choices=(why,), source=self._source
+            )
+        order = np.argsort(optimum.rows)
+        rows: list[Any] = [self._rows.iloc[at] for at in optimum.rows[order]]
+        weights = [sign * float(weight) for weight in optimum.weights[order]]
+        terms = (
+            f"{number(w)} * {number(row['ram'])}" for w, row in zip(weights, rows, strict=True)
+        )
+        inputs = tuple(
+            Step(
+                "ram",
+                "input",
+                float(row["ram"]),
+                _POWER,
+                {"row": row_name(row)},
+                source=f"domain.csv:{row.name + 2}; weight {number(weight)}",
+            )
+            for row, weight in zip(rows, weights, strict=True)
+        )
+        formula, numbers = "sum(weight * ram) over the binding rows", " + ".join(terms) or "0"
+        return Step(
+            name,
+            "output",
+            optimum.value,
+            _POWER,
+            {},
+            title,
+            formula,
+            numbers,
+            source=self._source,
+            inputs=inputs,
+        )

@@ -1,0 +1,150 @@
+"""The commands that compute something and write a folder."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from flowledger.bundled import bundled
+from flowledger.cli import options as shared
+from flowledger.cli.console import progress, say, tell
+from flowledger.errors import InputError
+from flowledger.runs.output import check_target, whole_folder
+
+if TYPE_CHECKING:
+    from flowledger.runs.calculation import Plan
+
+
+def example(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder to write.")],
+    force: shared.Force = False,
+) -> None:
+    """Write the built-in synthetic example study."""
+    with whole_folder(folder, force) as new:
+        shutil.copytree(
+            bundled("examples") / "core", new, copy_function=shutil.copyfile, dirs_exist_ok=True
+        )
+    say(f"Wrote the synthetic example. Next: flowledger run {folder} --out run")
+
+
+def run(
+    study: shared.StudyPath,
+    out: shared.Out,
+    methodology: shared.Methodology = None,
+    amendments: shared.Amendments = None,
+    without: shared.Without = None,
+    settings: shared.Settings = None,
+    jobs: shared.Jobs = 1,
+    cache: shared.Cache = True,
+    force: shared.Force = False,
+) -> None:
+    """Compute a study, and write its run folder."""
+    check_target(out, force, [study])
+    _carry_out(
+        shared.plan(study, methodology, amendments, without, settings, cache), out, force, jobs
+    )
+
+
+def fallback(
+    study: shared.StudyPath,
+    out: shared.Out,
+    reason: Annotated[str, Option(help="Why the calculation gave no result.")],
+    basis: Annotated[
+        Path | None, Option(metavar="RUN", help="The earlier run, where the version takes one.")
+    ] = None,
+    methodology: shared.Methodology = None,
+    amendments: shared.Amendments = None,
+    without: shared.Without = None,
+    settings: shared.Settings = None,
+    force: shared.Force = False,
+) -> None:
+    """Record the legal fallback for a study that gave no result."""
+    from flowledger.runs.fallback import fallback_plan
+    from flowledger.runs.folder import Folder
+
+    check_target(out, force, [study, *filter(None, [basis])])
+    plan = shared.plan(study, methodology, amendments, without, settings)
+    with tempfile.TemporaryDirectory() as scratch:
+        earlier = None if basis is None else Folder(basis)
+        _carry_out(fallback_plan(plan, earlier, reason, Path(scratch)), out, force)
+
+
+def _carry_out(plan: Plan, out: Path, force: bool, jobs: int = 1) -> None:
+    from flowledger.render.summary import aligned, summary, warnings
+    from flowledger.runs.calculation import calculate
+    from flowledger.runs.folder import save
+
+    with progress() as report:
+        record = calculate(plan, jobs, report)
+        report("Writing the run folder", 1)
+        digest = save(record, out, force)
+    for warning in warnings(record):
+        tell(warning)
+    files = ", ".join(f"{name}.csv" for name in record.frames)
+    say(aligned([*summary(record), ("Files", f"{out}: {files}"), ("Digest", digest)]))
+
+
+def timestamps(
+    study: shared.StudyPath,
+    methodology: shared.Methodology = None,
+    amendments: shared.Amendments = None,
+    without: shared.Without = None,
+    settings: shared.Settings = None,
+) -> None:
+    """Pick the peak and valley timestamps with the most outages."""
+    from flowledger.runs.timestamps import pick_timestamps
+
+    picked = pick_timestamps(shared.plan(study, methodology, amendments, without, settings))
+    say("scenarios:  # give each its season and its grid")
+    for each in picked:
+        time = json.dumps(each.time.isoformat(timespec="minutes"))
+        out = " ".join(f"{len(each.elements)} out: {', '.join(each.elements)}".splitlines())
+        say(f"  - {{id: {each.id}, time: {time}}}  # {out.removesuffix(': ')}")
+
+
+def domain(
+    file: Annotated[Path, Argument(metavar="FILE", help="A table of `ram` and `ptdf_<hub>`.")],
+    out: shared.Out,
+    link: Annotated[
+        list[str] | None, Option(metavar="HUB,HUB", help="An HVDC link's two hubs. Repeats.")
+    ] = None,
+    area: Annotated[
+        list[str] | None, Option(metavar="HUB,...", help="A further synchronous area. Repeats.")
+    ] = None,
+    tolerance: Annotated[
+        float, Option(min=1e-9, max=1, help="MW by which a redundant row may be exceeded.")
+    ] = 1e-6,
+    sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None,
+    encoding: Annotated[str | None, Option(help="The file's encoding, such as cp1250.")] = None,
+    decimal: Annotated[str | None, Option(help="The decimal mark: a point or a comma.")] = None,
+    force: shared.Force = False,
+) -> None:
+    """Presolve any table of PTDFs and RAMs."""
+    from flowledger.render.summary import aligned, plural
+    from flowledger.runs.plain import plain_domains
+    from flowledger.tabular import write_csv
+
+    if not tolerance > 0:
+        raise InputError("--tolerance", "this is not a number.", "Give MW, such as 1e-6.")
+    check_target(out, force, [file])
+    links, areas = (
+        [[hub.strip() for hub in each.split(",")] for each in g or ()] for g in (link, area)
+    )
+    reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    found = plain_domains(file, links, areas, tolerance, {k: v for k, v in reading.items() if v})
+    with whole_folder(out, force, [file]) as folder:
+        for name, frame in found.frames.items():
+            write_csv(folder / f"{name}.csv", frame)
+    for warning in found.warnings:
+        tell(f"warning: {warning}")
+    rows = f"{found.rows:,} in {plural(found.domains, 'domain')}, {len(found.frames['domain']):,} not redundant"
+    say(
+        aligned(
+            [("Rows", rows), ("Files", f"{out}: {', '.join(f'{n}.csv' for n in found.frames)}")]
+        )
+    )

@@ -1,0 +1,45 @@
+"""`flowledger explain`."""
+
+from __future__ import annotations
+
+import json
+from typing import Annotated
+
+from typer import Option
+
+from flowledger.cli.console import say, tell
+from flowledger.cli.options import RunPath
+
+Text = str | None
+
+
+def explain(
+    run: RunPath,
+    cnec: Annotated[Text, Option(metavar="ID", help="A CNEC.")] = None,
+    constraint: Annotated[Text, Option(metavar="ID", help="A limit, as in limits.csv.")] = None,
+    border: Annotated[
+        Text, Option(metavar="FROM:TO", help="A border, for its NTC or a quantity.")
+    ] = None,
+    maxbex: Annotated[Text, Option(metavar="FROM:TO", help="The rows that bound a MaxBex.")] = None,
+    net_position: Annotated[Text, Option(metavar="HUB", help="The rows that bound it.")] = None,
+    scenario: Annotated[Text, Option(metavar="ID", help="By default the first that fits.")] = None,
+    direction: Annotated[Text, Option(metavar="WAY", help="direct or opposite.")] = None,
+    quantity: Annotated[
+        Text, Option(metavar="NAME", help="A column or rule; `ram` by default.")
+    ] = None,
+    depth: Annotated[int | None, Option(min=1, help="Levels of the tree to print.")] = None,
+    whole: Annotated[bool, Option("--all", help="Print every term of every sum.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print the whole tree as JSON.")] = False,
+) -> None:
+    """Derive a value down to its inputs."""
+    from flowledger.analysis.explain import Question, explain
+    from flowledger.render.tree import explanation_text
+    from flowledger.runs.folder import Folder
+
+    question = Question(
+        cnec, constraint, border, maxbex, net_position, scenario, direction, quantity
+    )
+    found = explain(Folder(run).record(), question)
+    say(json.dumps(found.as_json()) if as_json else explanation_text(found, depth, whole))
+    if found.hint:
+        tell(found.hint)

@@ -1,0 +1,104 @@
+"""`flowledger rules`: reads rule sets and amendments, with no study."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from flowledger.cli.console import say
+from flowledger.cli.options import Amendments, Methodology, Without
+
+if TYPE_CHECKING:
+    from flowledger.rules.model import RuleSet
+
+app = typer.Typer(help="List, show and check rule sets and amendments.", no_args_is_help=True)
+
+
+def load(
+    name: str, amendments: list[str] | None, without: list[str] | None, base: str | None = None
+) -> tuple[RuleSet, str]:
+    """A version, or an amendment on its base; and in that case the amendment's name."""
+    from flowledger.rules import catalogue
+    from flowledger.rules.catalogue import Wanted
+    from flowledger.rules.compile import build
+
+    version, added, own = Wanted(name), [Wanted(each) for each in amendments or ()], ""
+    if catalogue.is_amendment(version):
+        own, its_base, needed = catalogue.base_of(version)
+        version, added = Wanted(base) if base else its_base, [*needed, *added, Wanted(name)]
+    left_out = [Wanted(each, place="--without") for each in without or ()]
+    return build(catalogue.gather(version, added, left_out)), own
+
+
+@app.command("list")
+def list_all() -> None:
+    """List the installed versions and amendments."""
+    from flowledger.render.summary import aligned
+    from flowledger.rules import catalogue
+
+    for heading, paths in (
+        ("Versions", catalogue.versions()),
+        ("Amendments", catalogue.amendments()),
+    ):
+        heads = {name: catalogue.head_of(path) for name, path in paths.items()}
+        marked = {n: f"{n} ({h['status']})" if "status" in h else n for n, h in heads.items()}
+        say(
+            f"{heading}\n"
+            + aligned([(f"  {marked[n]}", h.get("title", "")) for n, h in heads.items()])
+        )
+
+
+@app.command()
+def show(
+    name: Annotated[str, Argument(help="A version or an amendment: its name or its path.")],
+    entry: Annotated[str | None, Argument(help="One rule, parameter or other entry.")] = None,
+    coverage: Annotated[bool, Option("--coverage", help="Show the coverage table.")] = False,
+    amendments: Amendments = None,
+    without: Without = None,
+) -> None:
+    """Show parameters, readings and rules, with their articles."""
+    from flowledger.render import ruletext
+
+    rules, own = load(name, amendments, without)
+    if coverage:
+        lines = ruletext.coverage_text(rules)
+    elif entry:
+        lines = ruletext.one_entry_text(rules, entry)
+    elif own in (amendment.name for amendment in rules.amendments):
+        lines = ruletext.amendment_text(rules, rules.amendment(own))
+    else:
+        lines = ruletext.rule_set_text(rules)
+    say("\n".join(lines))
+
+
+@app.command()
+def check(
+    names: Annotated[
+        list[str] | None,
+        Argument(help="Versions or amendments; by default all installed versions."),
+    ] = None,
+    methodology: Methodology = None,
+    amendments: Amendments = None,
+    without: Without = None,
+) -> None:
+    """Run the worked examples, and look for gaps and unused parameters."""
+    from flowledger.render.summary import plural
+    from flowledger.rules import catalogue
+    from flowledger.rules.review import review
+
+    faults = 0
+    chosen = names or ([methodology] if methodology else amendments)
+    for name in chosen or catalogue.versions():
+        found = review(load(name, amendments, without, methodology)[0])
+        count = sum(remark.is_fault for remark in found.remarks)
+        examples, paragraphs = (
+            plural(found.examples, "worked example"),
+            plural(found.paragraphs, "paragraph"),
+        )
+        say(f"{name}: {examples}, {paragraphs}, {plural(count, 'fault')}")
+        for remark in found.remarks:
+            say(f"  {'fault' if remark.is_fault else 'note'}: {remark.place}: {remark.text}")
+        faults += count
+    raise typer.Exit(1 if faults else 0)

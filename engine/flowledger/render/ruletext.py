@@ -1,0 +1,106 @@
+"""A rule set or an amendment as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from flowledger.errors import InputError, suggest
+from flowledger.rules.compile import formula_text, outputs
+from flowledger.rules.model import SECTIONS, Amendment, Entry, RuleSet, as_list
+
+
+def rule_set_text(rules: RuleSet) -> Iterator[str]:
+    yield f"{rules.label}: {rules.head.get('title', '')}"
+    for amendment in rules.amendments:
+        yield f"  with {amendment.name}: {amendment.title}"
+    for section, kind in SECTIONS.items():
+        if entries := rules.of_kind(kind):
+            yield from ("", section.upper())
+        for entry in entries.values():
+            yield from entry_text(rules, entry)
+
+
+def amendment_text(rules: RuleSet, amendment: Amendment) -> Iterator[str]:
+    yield f"{amendment.label}: {amendment.title}"
+    yield f"  amends {', '.join(as_list(amendment.fields['amends']))}"
+    for action, heading in (("replace", "REPLACES"), ("add", "ADDS"), ("repeal", "REPEALS")):
+        if names := [name for name, own in amendment.changes.items() if own == action]:
+            yield from ("", heading)
+        for name in names:
+            yield from (
+                entry_text(rules, rules.entries[name]) if name in rules.entries else [f"  {name}"]
+            )
+
+
+def one_entry_text(rules: RuleSet, name: str) -> Iterator[str]:
+    known = {name: quantity.entry for name, quantity in rules.quantities.items()} | dict(
+        rules.entries
+    )
+    if name not in known:
+        raise InputError(None, f"{rules.name} has no `{name}`.", suggest(name, known))
+    yield from entry_text(rules, known[name])
+    yield f"      defined at {known[name].place}"
+    if users := [each.name for each in rules.quantities.values() if name in each.needs]:
+        yield f"      used by {', '.join(users)}"
+    for example in known[name].fields.get("examples", ()):
+        yield f"      example: {_plain(example.get('given', {}))} gives {_plain(example['expect'])}"
+
+
+def entry_text(rules: RuleSet, entry: Entry) -> Iterator[str]:
+    amended = [f"amendment {rules.amendment(name).label}" for name in entry.amended_by]
+    cited = "; ".join(filter(None, [entry.citation, *amended]))
+    yield f"  {entry.name}{_signature(rules, entry)}"
+    described = " ".join(filter(None, [entry.title, cited and f"({cited})"]))
+    yield from (f"      {line}" for line in [described, *_body(entry)] if line)
+
+
+def _signature(rules: RuleSet, entry: Entry) -> str:
+    fields, quantity = entry.fields, rules.quantities.get(entry.name)
+    dims = quantity.type.dims if quantity else as_list(fields.get("per"))
+    traits = [quantity.type.unit if quantity else "", f"per {' and '.join(dims)}" * bool(dims)]
+    text = f" [{', '.join(filter(None, traits))}]" if any(traits) else ""
+    if "default" in fields:
+        return f"{text} = {_plain(fields['default'])}"
+    if "formula" in fields:
+        return f"{text} = {formula_text(entry)}"
+    return f"{text}, no default" if entry.kind == "parameter" else text
+
+
+def _body(entry: Entry) -> Iterator[str]:
+    fields = entry.fields
+    yield from (fields[key] for key in ("reason", "note") if key in fields)
+    if isinstance(choices := fields.get("choices"), dict):
+        yield from (f"- {name}: {meaning}" for name, meaning in choices.items())
+    elif choices:
+        yield f"choices: {', '.join(choices)}"
+    if entry.kind == "input":
+        yield f"column {_plain(fields.get('column', entry.name))} of table {fields['table']}"
+    if entry.kind == "check":
+        where = f" where {formula_text(entry, 'where')}" if "where" in fields else ""
+        yield f"{fields.get('severity', 'error')} unless {formula_text(entry, 'holds')}{where}"
+    if entry.kind == "procedure":
+        yield f"{fields['call']}({_plain(fields.get('with', {})).strip('{}')})"
+        yield f"gives {', '.join(outputs(entry)) or 'its result to a command'}"
+    if "absent" in fields:
+        yield f"if absent: {fields['absent']}"
+    if "rows" in fields:
+        yield from (_plain(row) for row in [fields["columns"], *fields["rows"]])
+
+
+def coverage_text(rules: RuleSet) -> Iterator[str]:
+    for coverage in rules.coverage:
+        yield f"Coverage of the {coverage.document}"
+        for article, row in coverage.rows.items():
+            how = "; ".join(filter(None, [", ".join(as_list(row.get("by"))), row.get("reason")]))
+            yield f"  {article:<12}{row['as'].replace('_', ' '):<16}{how}"
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_plain(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_plain, value))}]"
+    return (
+        str(value).lower() if isinstance(value, bool) else "blank" if value is None else str(value)
+    )

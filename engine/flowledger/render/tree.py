@@ -1,0 +1,103 @@
+"""An explanation as a tree of text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from flowledger.analysis.derivation import TERM, Step
+from flowledger.analysis.explain import Explanation
+
+_LARGEST = 3
+
+
+def explanation_text(
+    explanation: Explanation, depth: int | None = None, whole: bool = False
+) -> str:
+    """Unless `whole`, a long sum shows its largest terms, and the study's structure is left out."""
+    writer = _Writer(depth, whole)
+    blocks = [[explanation.heading], list(writer.lines(explanation.tree))]
+    if explanation.standing:
+        blocks.append(list(writer.lines(explanation.standing)))
+    if explanation.findings:
+        blocks.append(["Findings", *(f"  {finding}" for finding in explanation.findings)])
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+class _Writer:
+    def __init__(self, depth: int | None, whole: bool) -> None:
+        self._depth = depth
+        self._whole = whole
+        self._seen: set[Step] = set()
+        self._said: set[str] = set()
+
+    def lines(self, step: Step, level: int = 0) -> Iterator[str]:
+        head = _head(step)
+        if step in self._seen and (step.inputs or step.formula):
+            yield f"{head}  (see above)"
+            return
+        if level == self._depth and step.inputs:
+            yield f"{head}  {step.title}".rstrip()
+            return
+        self._seen.add(step)
+        children = self._children(step)
+        if step.formula or step.inputs or level == 0:
+            yield f"{head}  {step.title}".rstrip()
+            details = list(self._details(step))
+        else:
+            yield f"{head}  ({step.source})"
+            details = list(self._readings(step))
+        yield from (f"{'│' if children else ' '} {line}" for line in details)
+        for position, child in enumerate(children, start=1):
+            first, rest = ("└─ ", "   ") if position == len(children) else ("├─ ", "│  ")
+            below = [child] if isinstance(child, str) else self.lines(child, level + 1)
+            yield from ((rest if number else first) + line for number, line in enumerate(below))
+
+    def _details(self, step: Step) -> Iterator[str]:
+        if step.formula and step.kind != TERM:
+            yield f"= {step.formula}"
+        if step.numbers.strip('"') not in (
+            "",
+            step.formula,
+            step.shown.removesuffix(f" {step.type.unit}"),
+        ):
+            yield f"= {step.numbers}"
+        yield from step.choices
+        if step.kind != TERM:
+            yield step.source
+        yield from self._readings(step)
+
+    def _readings(self, step: Step) -> Iterator[str]:
+        for name, text in step.readings.items():
+            if name not in self._said:
+                self._said.add(name)
+                yield f"reading {name}: {text}"
+
+    def _children(self, step: Step) -> list[Step | str]:
+        if self._whole:
+            return list(step.inputs)
+        inputs = [each for each in step.inputs if each.kind != "fact"]
+        # Options are listed under a procedure's first output only.
+        inputs = [e for e in inputs if step.kind != "output" or e not in self._seen]
+        groups: dict[str, list[Step]] = {}
+        for each in inputs:
+            groups.setdefault(each.quantity, []).append(each)
+        children: list[Step | str] = []
+        for name, group in groups.items():
+            shown = _largest(group) if step.formula and step.kind != "output" else group
+            children += shown
+            if len(shown) < len(group):
+                children.append(f"{len(group) - len(shown)} more of {name}; --all shows them")
+        return children
+
+
+def _head(step: Step) -> str:
+    if step.kind == TERM:
+        return f"for {', '.join(step.at.values())}: {step.quantity} = {step.shown}"
+    return step.name if step.type.kind == "list" and step.inputs else f"{step.name} = {step.shown}"
+
+
+def _largest(group: list[Step]) -> list[Step]:
+    if len(group) <= _LARGEST + 1 or group[0].type.kind != "number":
+        return group
+    ranked = sorted(group, key=lambda step: -abs(step.value))[:_LARGEST]
+    return [step for step in ranked if step.value != 0] or ranked[:1]

@@ -1,0 +1,1 @@
+"""Evaluates a rule set on a study; the trace; the run folder."""

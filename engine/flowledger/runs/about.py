@@ -1,0 +1,117 @@
+"""What a run says about itself: the manifest's account, and remarks on what went unused."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from flowledger._version import __version__
+from flowledger.errors import listing
+from flowledger.rules.values import DEFAULT
+from flowledger.runs.record import FORMAT
+from flowledger.runs.trace import Trace
+from flowledger.study.definition import Scenario
+from flowledger.study.findings import Finding, note
+from flowledger.study.inputs import FALLBACK, StudyInputs
+from flowledger.study.settings import Overrides
+
+_LIBRARIES = ("highspy", "numpy", "pyarrow", "pypowsybl", "scipy")
+
+
+def describe(
+    inputs: StudyInputs,
+    overrides: Overrides,
+    traces: Sequence[Trace],
+    consulted: Collection[str],
+    slacks: Sequence[str],
+) -> dict[str, Any]:
+    rules, study = inputs.rules, inputs.study
+    values = {name: _setting(inputs, name) for name in inputs.settings.names}
+    readings = rules.of_kind("reading")
+    return {
+        "format": FORMAT,
+        "product": {"name": "flowledger", "version": __version__},
+        "libraries": {name: metadata.version(name) for name in _LIBRARIES},
+        "study": {"name": study.name, "timeframe": study.timeframe, "period": study.period.text},
+        "methodology": rules.name,
+        "status": rules.head.get("status", ""),
+        "amendments": [amendment.name for amendment in rules.amendments],
+        "process": inputs.process.entry.name,
+        **({FALLBACK: study.fields[FALLBACK]} if FALLBACK in study.fields else {}),
+        "parameters": {name: value for name, value in values.items() if name not in readings},
+        "readings": {name: values.get(name, e.fields["reason"]) for name, e in readings.items()},
+        "overrides": [list(override) for override in overrides],
+        "slack": list(slacks),
+        "scenarios": [_scenario(inputs, scenario) for scenario in study.scenarios],
+        "defaults": list(_defaults(inputs, traces, consulted)),
+    }
+
+
+def _scenario(inputs: StudyInputs, scenario: Scenario) -> dict[str, Any]:
+    return {
+        "id": scenario.id,
+        "time": scenario.time.isoformat() if scenario.time else None,
+        "season": scenario.season,
+        "grid": scenario.grid,
+        "parameters": {n: _setting(inputs, n, scenario) for n in inputs.settings.set_in(scenario)},
+    }
+
+
+def _setting(inputs: StudyInputs, name: str, scenario: Scenario | None = None) -> Any:
+    kind = inputs.rules.quantities[name].type.kind
+    plain: Any = {"flag": bool, "list": list}.get(kind, lambda value: value)
+    final = inputs.settings.final(name, scenario)
+    values = {member: plain(setting.value) for member, setting in sorted(final.items())}
+    return values.get(DEFAULT) if set(values) <= {DEFAULT} else values
+
+
+def _defaults(
+    inputs: StudyInputs, traces: Sequence[Trace], consulted: Collection[str]
+) -> Iterator[str]:
+    """What was assumed for want of a table or a column."""
+    for name, entry in inputs.rules.of_kind("table").items():
+        if name in consulted and name not in inputs.tables.names and "absent" in entry.fields:
+            yield f"no `{name}`: {entry.fields['absent']}"
+    for name, entry in inputs.rules.of_kind("input").items():
+        origins = [trace.origins[name] for trace in traces if name in trace.origins]
+        stated = "absent" in inputs.rules.entries[entry.fields["table"]].fields
+        unfilled = origins and not any(np.any(origin.where) for origin in origins)
+        if unfilled and "default" in entry.fields and (origins[0].file or not stated):
+            column, table = entry.fields.get("column", name), entry.fields["table"]
+            default = f"{entry.fields.text('default')} {entry.fields.text('unit')}".strip()
+            yield f"no `{column}` in `{table}`: It is {default}."
+
+
+def remarks(
+    inputs: StudyInputs, traces: Sequence[Trace], consulted: Collection[str]
+) -> list[Finding]:
+    study, findings = inputs.study, []
+    for name in sorted(set(inputs.tables.names) - set(consulted)):
+        findings.append(
+            note("warning", "unused_table", f"This run does not use the table `{name}`.")
+        )
+    evaluated = {name for trace in traces for name in trace.values}
+    for name in sorted(set(inputs.settings.given()) - evaluated):
+        findings.append(note("info", "unused_parameter", f"`{name}` has no effect on this run."))
+    if "flows" in inputs.tables.names and (
+        grids := sorted({s.grid for s in study.scenarios} - {""})
+    ):
+        message = (
+            f"`flows` takes the place of the grid models, so these are unused: {listing(grids)}."
+        )
+        findings.append(note("warning", "unused_grid", message))
+    if fallback := study.fields.get(FALLBACK):
+        basis = fallback.get("basis")
+        origin = (
+            " It starts from the {timeframe} run for {period}, digest {digest}.".format(**basis)
+            if basis
+            else ""
+        )
+        message = f"This is a fallback, not a calculation. Reason: {fallback['reason']}.{origin}"
+        findings.append(
+            Finding("warning", FALLBACK, "", "", "", message, inputs.process.entry.citation)
+        )
+    return findings

@@ -1,0 +1,107 @@
+"""Evaluates the legal checks. A failed one is a finding, or a refusal where it says so."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from flowledger.errors import InputError
+from flowledger.rules.compile import PLACEHOLDER, formula_text
+from flowledger.rules.evaluate import Array, Index, first_index, missing, positions, spread
+from flowledger.rules.expression import Node
+from flowledger.rules.model import Check
+from flowledger.rules.path import Path, pick, show
+from flowledger.rules.typecheck import OWNER
+from flowledger.runs import blame
+from flowledger.runs.scope import ScenarioScope
+from flowledger.study.findings import Finding
+
+REFUSAL = "refusal"
+
+
+def run_check(scope: ScenarioScope, check: Check) -> list[Finding]:
+    failed = _failed(scope, check)
+    if not failed.any():
+        return []
+    entry, trace = check.entry, scope.trace
+    text = entry.fields.get("message", f"`{formula_text(entry, 'holds')}` does not hold.")
+    message = _filler(scope, text)
+    if check.severity == REFUSAL:
+        raise _refusal(scope, check, first_index(failed, check.dims), message)
+    # A message with no placeholder would not say which member it is about.
+    unnamed = () if PLACEHOLDER.search(text) else tuple(d for d in check.dims if d != "cnec")
+    findings = []
+    for row in np.argwhere(failed).tolist():
+        index = dict(zip(check.dims, row, strict=True))
+        at = index.get("cnec")
+        key = ("", "") if at is None else (str(trace.values[n][at]) for n in ("cnec", "direction"))
+        said = message(index) + (f" ({trace.members(unnamed, index)})" if unnamed else "")
+        cnec, direction = key
+        findings.append(
+            Finding(
+                check.severity, entry.name, trace.scenario, cnec, direction, said, entry.citation
+            )
+        )
+    return findings
+
+
+def _failed(scope: ScenarioScope, check: Check) -> Array:
+    def evaluated(node: Node, tolerance: float, counts: Array) -> Array:
+        result = scope.evaluate(check.entry, node, tolerance).result
+        full = spread(result, node.type.dims, check.dims, scope)
+        if (blank := missing(full) & counts).any():
+            others = tuple(i for i, dim in enumerate(check.dims) if dim not in node.type.dims)
+            raise blame.no_value(scope, check.entry, node, np.asarray(blank.any(axis=others)))
+        return full
+
+    applies = np.asarray(evaluated(check.where, 0, np.array(True)) == 1)
+    if not applies.any():
+        return applies
+    return np.asarray(applies & (evaluated(check.holds, check.tolerance, applies) == 0))
+
+
+def _filler(scope: ScenarioScope, text: str) -> Callable[[Index], str]:
+    """Gives the text with each `{name}` replaced by its value and unit."""
+    pieces = PLACEHOLDER.split(text)
+    quantities = [scope.rules.quantities[name] for name in pieces[1::2]]
+    arrays = [scope.value(quantity.name) for quantity in quantities]
+    owners = positions(scope.labels["tso"], scope.value(OWNER))
+
+    def fill(index: Index) -> str:
+        if "cnec" in index:
+            index = index | {"tso": int(owners[index["cnec"]])}
+        filled = list(pieces)
+        filled[1::2] = [
+            f"{show(pick(array, q.type.dims, index), q.type.kind)} {q.type.unit}".strip()
+            for q, array in zip(quantities, arrays, strict=True)
+        ]
+        return "".join(filled)
+
+    return fill
+
+
+def _refusal(
+    scope: ScenarioScope, check: Check, index: Index, message: Callable[[Index], str]
+) -> InputError:
+    """Points at the first line of the study that the failed condition read."""
+    entry, trace = check.entry, scope.trace
+    place, subject = scope.inputs.shared.study.fields.place, ""
+    for name, at in (*_given(scope, check.holds, index), *_given(scope, check.where, index)):
+        fields = scope.rules.quantities[name].entry.fields
+        if "table" in fields and (found := trace.place(name, at)):
+            place, subject = found, f"column `{fields.get('column', name)}`, "
+            if "rows" not in scope.rules.entries[fields["table"]].fields:
+                break
+    members = "".join(f"{trace.members((dim,), index)}, " for dim in check.dims)
+    remedy = _filler(scope, entry.fields.get("remedy", "Correct the input."))(index)
+    cited = f" ({entry.citation})" if entry.citation else ""
+    cause = f"{subject}{members}scenario {trace.scenario}: {message(index)}{cited}"
+    return InputError(place, cause, remedy)
+
+
+def _given(scope: ScenarioScope, node: Node, index: Index) -> Iterator[tuple[str, Index]]:
+    for part, at in Path(node, scope).walk(node, index):
+        if part.op == "name":
+            formula = scope.rules.quantities[part.value].formula
+            yield from _given(scope, formula, at) if formula else [(part.value, at)]

@@ -1,0 +1,87 @@
+"""Evaluates a rule set's quantities in one scenario, each once and only when it is needed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import numpy as np
+
+from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, missing, spread
+from flowledger.rules.expression import Node
+from flowledger.rules.model import Entry, Quantity
+from flowledger.rules.typecheck import DIMENSIONS
+from flowledger.runs import blame
+from flowledger.runs.trace import Trace
+from flowledger.study.inputs import ScenarioInputs
+
+
+class Procedures(Protocol):
+    """Runs a procedure call of the rule set, and gives its outputs by the engine's names."""
+
+    def call(self, entry: Entry, options: Mapping[str, Any]) -> Mapping[str, Array]: ...
+
+
+class ScenarioScope:
+    def __init__(self, inputs: ScenarioInputs, procedures: Procedures) -> None:
+        self.inputs = inputs
+        self.rules = inputs.shared.rules
+        self.labels = inputs.labels
+        self.trace = Trace(inputs.scenario.id, self.labels, frozenset(inputs.shared.tables.names))
+        self._procedures = procedures
+        self._calls: dict[str, Mapping[str, Array]] = {}
+        for name in ("direction", *DIMENSIONS):
+            self.value(name)
+
+    def has_table(self, name: str) -> bool:
+        return self.inputs.shared.tables.has(name)
+
+    def value(self, name: str) -> Array:
+        if name not in self.trace.values:
+            quantity = self.rules.quantities[name]
+            values = self._compute(quantity)
+            self.trace.values[name], self.trace.dims[name] = values, quantity.type.dims
+            if quantity.type.kind != "list":
+                self._check(quantity, values)
+        return self.trace.values[name]
+
+    def evaluate(self, entry: Entry, node: Node, tolerance: float = 0) -> Evaluation:
+        try:
+            return Evaluation(node, self, tolerance)
+        except UndefinedError as error:
+            raise blame.undefined(self.trace, entry, error) from error
+
+    def _compute(self, quantity: Quantity) -> Array:
+        if quantity.formula is not None:
+            evaluation = self.evaluate(quantity.entry, quantity.formula)
+            for number, node in enumerate(quantity.formula.walk()):
+                if node in evaluation.branches:
+                    key = f"{quantity.name}#{number}"
+                    self.trace.branches[key] = evaluation.branches[node].astype(np.int32)
+                    self.trace.dims[key] = node.type.dims
+            return spread(evaluation.result, quantity.formula.type.dims, quantity.type.dims, self)
+        if quantity.kind == "output":
+            return self._outputs(quantity.entry)[quantity.output]
+        values, origin = self.inputs.given(quantity, lambda name: str(self.value(name)))
+        self.trace.origins[quantity.name] = origin
+        return values
+
+    def _outputs(self, entry: Entry) -> Mapping[str, Array]:
+        if entry.name not in self._calls:
+            given = entry.fields.get("with", {})
+            options = {option: self.value(name) for option, name in given.items()}
+            self._calls[entry.name] = self._procedures.call(entry, options)
+        return self._calls[entry.name]
+
+    def _check(self, quantity: Quantity, values: Array) -> None:
+        if quantity.type.kind == "text":
+            choices = quantity.type.choices
+            if choices and quantity.kind == "rule":
+                if (other := ~np.isin(values, [*choices, ""])).any():
+                    raise blame.not_a_choice(self, quantity, other)
+        elif np.isfinite(values).all():
+            return
+        elif np.isinf(values).any():
+            raise blame.too_large(self.trace, quantity, np.isinf(values))
+        if not quantity.optional and (blank := missing(values)).any():
+            raise blame.no_value(self, quantity.entry, quantity, blank)

@@ -1,0 +1,192 @@
+"""`study.yaml`: what is calculated, for when, and from which files."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import partial
+from pathlib import Path
+from zoneinfo import ZoneInfo, available_timezones
+
+from flowledger.errors import InputError, Place, suggest
+from flowledger.rules import schema, yamlfile
+from flowledger.rules.catalogue import Wanted
+from flowledger.rules.yamlfile import Fields, Items
+from flowledger.tabular import parse_time
+
+STUDY_FILE = "study.yaml"
+_PERIODS = {"yearly": "2027", "monthly": "2027-03"}
+
+Locate = Callable[[str], Path]
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that the study reads. `label` is its path as the study writes it."""
+
+    label: str
+    path: Path
+    sha256: str
+
+
+@dataclass(frozen=True)
+class TableFile:
+    """`label` is a file or a folder; `options` say how to read what is ambiguous in it."""
+
+    label: str
+    place: Place
+    options: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Period:
+    text: str
+    start: date
+    end: date  # the first day after it
+
+    def months_since(self, earlier: Period) -> int:
+        return (self.start.year - earlier.start.year) * 12 + self.start.month - earlier.start.month
+
+
+@dataclass(frozen=True)
+class Scenario:
+    id: str
+    time: datetime | None
+    season: str
+    grid: str
+    fields: Fields
+
+
+@dataclass(frozen=True)
+class Study:
+    file: InputFile
+    fields: Fields
+    locate: Locate
+    timeframe: str
+    period: Period
+    zones: tuple[str, ...]
+    scenarios: tuple[Scenario, ...]
+    tables: Mapping[str, TableFile]
+
+    @property
+    def name(self) -> str:
+        return self.fields.text("name")
+
+    @property
+    def time_zone(self) -> str | None:
+        return self.fields.get("time_zone")
+
+    def names(self, key: str) -> list[str]:
+        """A field that holds one identifier or a list of them."""
+        value = self.fields.get(key)
+        if isinstance(value, Items):
+            return [text.strip() for text in value.written]
+        return [] if value is None else [self.fields.text(key)]
+
+    def wanted(self, key: str) -> list[Wanted]:
+        return [Wanted(n, self.file.path.parent, self.fields.at(key)) for n in self.names(key)]
+
+    def input_file(self, label: str, place: Place) -> InputFile:
+        path = self.locate(label)
+        if not path.is_file():
+            beside = [each.name for each in path.parent.glob("*")] if path.parent.is_dir() else []
+            remedy = suggest(path.name, beside, f"Paths are relative to {self.file.label}.")
+            raise InputError(place, f"there is no file `{label}`.", remedy)
+        return InputFile(label, path, sha256(path, label))
+
+
+def sha256(path: Path, label: str) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        cause = f"the file cannot be read: {error.strerror}."
+        raise InputError(label, cause, "Check its permissions.") from error
+
+
+def load_study(path: Path, locate: Locate | None = None, label: str = "") -> Study:
+    """`locate` finds the study's files; by default they are relative to it."""
+    if path.is_dir():
+        path = path / STUDY_FILE
+    if not path.is_file():
+        remedy = f"Give a {STUDY_FILE} or its folder. `flowledger example DIR` writes one."
+        raise InputError(str(path), "there is no such study.", remedy)
+    label = label or path.name
+    content = yamlfile.read_bytes(path, label)
+    fields = yamlfile.parse(content, label)
+    schema.validate(fields, "study.json")
+    _check_time_zone(fields)
+    return Study(
+        file=InputFile(label, path, hashlib.sha256(content).hexdigest()),
+        fields=fields,
+        locate=locate or partial(_beside, path),
+        timeframe=fields["timeframe"],
+        period=read_period(fields.text("period"), fields["timeframe"], fields.at("period")),
+        zones=_zones(fields["zones"]),
+        scenarios=_scenarios(fields["scenarios"], fields.get("time_zone")),
+        tables={name: _table_file(fields["tables"], name) for name in fields["tables"]},
+    )
+
+
+def _beside(study: Path, written: str) -> Path:
+    return study.parent / written.replace("\\", "/")
+
+
+def read_period(text: str, timeframe: str, place: Place | str) -> Period:
+    example = _PERIODS.get(timeframe, "2027-03-28")
+    try:
+        if re.fullmatch(re.sub(r"\d", "[0-9]", example), text):
+            year, month, day = (*map(int, text.split("-")), 1, 1)[:3]
+            start = date(year, month, day)
+            ends = {
+                "yearly": date(year + 1, 1, 1),
+                "monthly": date(year + month // 12, month % 12 + 1, 1),
+            }
+            return Period(text, start, ends.get(timeframe, start + timedelta(days=1)))
+    except (ValueError, OverflowError):
+        pass
+    cause = f"`{text}` is not the period of a {timeframe} calculation."
+    raise InputError(place, cause, f"Write it as {example}.")
+
+
+def _check_time_zone(fields: Fields) -> None:
+    try:
+        ZoneInfo(fields.get("time_zone", "UTC"))
+    except (KeyError, ValueError, OSError) as error:
+        name = fields["time_zone"]
+        remedy = suggest(name, available_timezones(), "Use a name such as Europe/Brussels.")
+        raise InputError(fields.at("time_zone"), f"`{name}` is no time zone.", remedy) from error
+
+
+def _zones(items: Items) -> tuple[str, ...]:
+    zones = [text.strip() for text in items.written]
+    for position, zone in enumerate(zones):
+        if not zone or set(zone) & set(">:") or zone.lower() in map(str.lower, zones[:position]):
+            cause = f"`{zone}` cannot be a zone's name."
+            raise InputError(items.at(position), cause, "Use distinct names without `>` or `:`.")
+    return tuple(sorted(zones))
+
+
+def _scenarios(items: Items, time_zone: str | None) -> tuple[Scenario, ...]:
+    scenarios: dict[str, Scenario] = {}
+    for fields in items:
+        name = fields.text("id")
+        if not name or name in scenarios:
+            cause = f"the scenario `{name}` is listed twice." if name else "a scenario has no id."
+            raise InputError(fields.at("id"), cause, "Give each scenario its own id.")
+        written = fields.text("time")
+        time = parse_time(written, fields.at("time"), time_zone) if written else None
+        season = "".join(fields.text("season").lower().split())
+        scenarios[name] = Scenario(name, time, season, fields.text("grid"), fields)
+    return tuple(scenarios[name] for name in sorted(scenarios))
+
+
+def _table_file(tables: Fields, name: str) -> TableFile:
+    given = tables[name]
+    if isinstance(given, str):
+        return TableFile(given, tables.at(name), {})
+    options = {key: given.text(key) for key in given if key != "file"}
+    return TableFile(given["file"], tables.at(name), options)

@@ -1,0 +1,90 @@
+"""The study's structure as quantities that formulas can name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from flowledger.errors import Place
+from flowledger.rules.evaluate import Array
+from flowledger.study.cnecs import DIRECTIONS, CnecList, Rows
+from flowledger.study.columns import Origin
+from flowledger.study.definition import Scenario, Study, read_period
+from flowledger.study.region import Region
+
+Facts = dict[str, tuple[Array, Origin]]
+
+
+def _facts(dim: str, places: Sequence[Place], texts: Mapping[str, Sequence[str]]) -> Facts:
+    origin = Origin((dim,), np.array([str(place) for place in places], str))
+    return {name: (np.array(values, str), origin) for name, values in texts.items()}
+
+
+def _single(value: str | float, place: Place) -> tuple[Array, Origin]:
+    return np.array(value), Origin((), np.array(str(place)))
+
+
+def region_facts(region: Region, cnecs: CnecList | None) -> Facts:
+    """Those that are the same in every scenario."""
+    routes, limits = region.routes, region.constraints
+    facts = _facts("zone", [region.place] * len(region.zones), {"zone": region.zones})
+    facts |= _facts("hub", [*region.hubs.values()], {"hub": [*region.hubs]})
+    facts |= _facts("link", [k.place for k in region.links], {"link": [k.id for k in region.links]})
+    facts |= _facts(
+        "border",
+        [route.place for route in routes],
+        {
+            "border": [route.label for route in routes],
+            "exporter": [route.exporter for route in routes],
+            "importer": [route.importer for route in routes],
+            "border_link": [r.link.id if r.link else "" for r in routes],
+            "sending_hub": [r.link.hub_in(r.exporter) if r.link else "" for r in routes],
+            "receiving_hub": [r.link.hub_in(r.importer) if r.link else "" for r in routes],
+        },
+    )
+    facts["is_hvdc"] = (facts["border_link"][0] != "").astype(float), facts["border"][1]
+    facts |= _facts(
+        "constraint",
+        [limit.place for limit in limits],
+        {
+            "constraint": [limit.label for limit in limits],
+            "constraint_kind": ["hvdc" if limit.route else "external" for limit in limits],
+            "constraint_zone": [limit.zone for limit in limits],
+            "constraint_direction": [limit.direction for limit in limits],
+            "constraint_border": [limit.route for limit in limits],
+        },
+    )
+    tsos, rows = np.unique(cnecs.tso if cnecs else np.empty(0, str), return_index=True)
+    places = [cnecs.table.table.place(row) for row in rows] if cnecs else []
+    return facts | _facts("tso", places, {"tso": tsos.tolist()})
+
+
+def scenario_facts(study: Study, scenario: Scenario, cnecs: CnecList | None, rows: Rows) -> Facts:
+    fields = study.fields
+    facts = {
+        "scenario": _single(scenario.id, scenario.fields.at("id")),
+        "season": _single(scenario.season, scenario.fields.at("season")),
+        "scenario_count": _single(float(len(study.scenarios)), fields.at("scenarios")),
+        "timeframe": _single(study.timeframe, fields.at("timeframe")),
+        "basis_timeframe": _single("", fields.at("fallback")),
+        "basis_months_before": _single(np.nan, fields.at("fallback")),
+    }
+    if basis := fields.get("fallback", {}).get("basis"):
+        period = read_period(basis["period"], basis["timeframe"], basis.at("period"))
+        months = float(study.period.months_since(period))
+        facts["basis_timeframe"] = _single(basis["timeframe"], basis.at("timeframe"))
+        facts["basis_months_before"] = _single(months, basis.at("period"))
+    if cnecs is None:
+        names = ("cnec", "direction", "branch", "contingency", "cnec_owner")
+        return facts | _facts("cnec", [], dict.fromkeys(names, ()))
+    table = cnecs.table.table
+    origin = Origin(("cnec",), table.lines[rows.table_rows], table.label)
+    columns = {
+        "cnec": cnecs.ids[rows.codes // 2],
+        "direction": DIRECTIONS[rows.codes % 2],
+        "branch": cnecs.branch[rows.table_rows],
+        "contingency": cnecs.contingency[rows.table_rows],
+        "cnec_owner": cnecs.tso[rows.table_rows],
+    }
+    return facts | {name: (texts, origin) for name, texts in columns.items()}

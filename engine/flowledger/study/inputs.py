@@ -1,0 +1,162 @@
+"""A study under a rule set: the value and the origin of every given quantity, by scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from flowledger.errors import InputError, listing
+from flowledger.rules import values
+from flowledger.rules.evaluate import Array, Index, missing
+from flowledger.rules.model import CALCULATION, Process, Quantity, RuleSet
+from flowledger.rules.path import pick
+from flowledger.rules.typecheck import DIMENSIONS
+from flowledger.study.cnecs import CnecList, Rows
+from flowledger.study.columns import Origin, read_column, read_fixed
+from flowledger.study.definition import Scenario, Study
+from flowledger.study.facts import region_facts, scenario_facts
+from flowledger.study.findings import Finding, note
+from flowledger.study.members import Match, Members
+from flowledger.study.region import read_region
+from flowledger.study.settings import Overrides, Settings
+from flowledger.study.tables import StudyTable, Tables
+
+FALLBACK = "fallback"
+
+
+class StudyInputs:
+    """`grid_zones` gives the zones that the grid models know. It is called only if needed."""
+
+    def __init__(
+        self,
+        rules: RuleSet,
+        study: Study,
+        overrides: Overrides,
+        grid_zones: Callable[[], Collection[str]],
+    ) -> None:
+        self.rules = rules
+        self.study = study
+        self.process = process_of(rules, study)
+        self.settings = Settings(rules, study, overrides)
+        self.tables = Tables(rules, study)
+        self.region = read_region(study, self.tables)
+        self.tables.hubs = list(self.region.hubs)
+        self.used = rules.used_by(self.process)
+        for name, entry in rules.of_kind("table").items():
+            if name in self.used and entry.fields.get("required") and name != "cnecs":
+                self.tables.require(name)
+        self.cnecs = (
+            CnecList(self.tables.require("cnecs")) if "cnecs" in self.process.files else None
+        )
+        self.facts = region_facts(self.region, self.cnecs)
+        self.labels = {dim: self.facts[dim][0] for dim in DIMENSIONS if dim in self.facts}
+        self.settings.check_members(self.labels)
+        declared = study.names("outside_zones")
+        self.members = Members(
+            self.region, self.labels, self.cnecs, lambda: [*declared, *grid_zones()]
+        )
+        self._columns: dict[tuple[str, str], Array] = {}
+
+    def column(self, table: StudyTable, quantity: Quantity, column: str) -> Array:
+        if (key := (quantity.name, column)) not in self._columns:
+            self._columns[key] = read_column(table, quantity, column)
+        return self._columns[key]
+
+    def findings(self) -> list[Finding]:
+        """What has been noticed about the study so far."""
+        found = [*self.settings.findings, *self.tables.findings, *self.members.findings]
+        period = self.study.period
+        for scenario in self.study.scenarios:
+            if scenario.time and not period.start <= scenario.time.date() < period.end:
+                message = f"Its time, {scenario.time.isoformat()}, is outside {period.text}."
+                if FALLBACK not in self.study.fields:
+                    found.append(note("warning", "outside_period", message, scenario.id))
+        return found
+
+
+def process_of(rules: RuleSet, study: Study, name: str = "") -> Process:
+    if study.timeframe not in rules.head["timeframes"]:
+        raise InputError(
+            study.fields.at("timeframe"),
+            f"{rules.name} does not cover the {study.timeframe} time frame.",
+            f"Use {listing(rules.head['timeframes'])}, or another methodology.",
+        )
+    name = name or (FALLBACK if FALLBACK in study.fields else CALCULATION)
+    if name not in rules.processes:
+        cause = f"{rules.name} has no {name}."
+        raise InputError(study.fields.at(name), cause, "Use a methodology that has one.")
+    return rules.processes[name]
+
+
+class ScenarioInputs:
+    def __init__(self, inputs: StudyInputs, scenario: Scenario) -> None:
+        self.shared = inputs
+        self.scenario = scenario
+        nothing = np.empty(0, int)
+        self.rows = inputs.cnecs.rows(scenario) if inputs.cnecs else Rows(nothing, nothing)
+        self.facts = inputs.facts | scenario_facts(inputs.study, scenario, inputs.cnecs, self.rows)
+        self.labels = {dim: self.facts[dim][0] for dim in DIMENSIONS}
+        self._matches: dict[tuple[str, str], Match] = {}
+
+    def given(self, quantity: Quantity, text_of: Callable[[str], str]) -> tuple[Array, Origin]:
+        """A fact, a parameter or an input. `text_of` gives the texts that pick rows or columns."""
+        dims = quantity.type.dims
+        if quantity.kind == "fact":
+            return self.facts[quantity.name]
+        if quantity.kind != "input":
+            final = self.shared.settings.final(quantity.name, self.scenario)
+            found, origins = values.as_arrays(quantity, final, self.labels[(*dims, "hub")[0]])
+            return found, Origin(dims, origins)
+        fields = quantity.entry.fields
+        column = fields.get("column", quantity.name)
+        column = text_of(column["named_by"]) if isinstance(column, dict) else column
+        wanted = {key: text_of(name) for key, name in fields.get("match", {}).items()}
+        if "{hub}" in column:
+            parts = [
+                self._input(quantity, column.replace("{hub}", h), wanted)
+                for h in self.labels["hub"]
+            ]
+            found, origin = np.stack([part[0] for part in parts], dims.index("hub")), parts[0][1]
+        else:
+            found, origin = self._input(quantity, column, wanted)
+        if "default" in fields:
+            default = values.read(quantity, fields["default"], fields.at("default"))
+            found = np.where(missing(found), default, found)
+        return found, origin
+
+    def line(self, table: str, index: Index) -> int | None:
+        """The line of the table's row about a member, if one has been read."""
+        dims = tuple({self.shared.rules.entries[table].fields["per"]} - {"scenario"})
+        rows = [
+            pick(m.rows, dims, index) for (name, _), m in self._matches.items() if name == table
+        ]
+        row = max(rows, default=-1)
+        return int(self.shared.tables.require(table).table.lines[row]) if row >= 0 else None
+
+    def _input(
+        self, quantity: Quantity, column: str, wanted: dict[str, str]
+    ) -> tuple[Array, Origin]:
+        shared, entry = self.shared, self.shared.rules.entries[quantity.entry.fields["table"]]
+        dims = tuple({entry.fields["per"]} - {"scenario"})
+        if "rows" in entry.fields:
+            labels = self.labels.get(entry.fields["per"], np.empty(0))
+            return read_fixed(entry, quantity, column, labels, shared.region)
+        blank = values.blank(quantity)
+        if (table := shared.tables.get(entry.name)) is None:
+            shape = [len(self.labels[dim]) for dim in dims]
+            return np.full(shape, blank), Origin(dims, np.zeros(shape, int))
+        if (key := (entry.name, repr(wanted))) not in self._matches:
+            rows = table.rows(self.scenario, any_season="season" in wanted)
+            for name, text in wanted.items():
+                selector = shared.rules.quantities[quantity.entry.fields["match"][name]]
+                rows = rows[table.texts(name, True, selector.type.choices)[rows] == text]
+            self._matches[key] = shared.members.match(entry, table, rows, self.rows)
+        match, cells = self._matches[key], shared.column(table, quantity, column.lower())
+        if not len(table):
+            return np.full(match.rows.shape, blank), Origin(dims, match.rows + 1, table.table.label)
+        found = np.where(match.rows < 0, blank, cells[match.rows])
+        if quantity.entry.fields.get("signed"):
+            found = np.where(match.mirrored, -found, found) + 0.0
+        lines = np.where(missing(found), 0, table.table.lines[match.rows])
+        return found, Origin(dims, np.where(match.mirrored, -lines, lines), table.table.label)
