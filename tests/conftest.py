@@ -1,8 +1,15 @@
 import os
+import shutil
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from flowledger.cli import main
+
+Outcome = namedtuple("Outcome", "status out err")
+os.environ["FLOWLEDGER_DEBUG"] = "1"  # an unexpected exception fails the test with its traceback
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -24,3 +31,32 @@ def shared_data():
 @pytest.fixture(autouse=True, scope="session")
 def private_cache(tmp_path_factory):
     os.environ["FLOWLEDGER_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of the system's Chromium."""
+    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    need(found, "Chromium")
+    return found
+
+
+@pytest.fixture(scope="session")
+def libreoffice():
+    """The path of LibreOffice's `soffice`."""
+    found = shutil.which("soffice")
+    need(found, "LibreOffice")
+    return found
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process, and gives its exit status and both outputs."""
+
+    def invoke(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return invoke

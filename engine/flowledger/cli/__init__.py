@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import importlib
 import os
+import pkgutil
 import sys
 from typing import Annotated
 
@@ -27,6 +29,9 @@ app.command()(explain.explain)
 app.command()(calculate.timestamps)
 app.command()(calculate.fallback)
 app.command()(calculate.domain)
+for _module in pkgutil.iter_modules(__path__):
+    for _command in getattr(importlib.import_module(f"{__name__}.{_module.name}"), "COMMANDS", ()):
+        app.command(_command.__name__.rstrip("_"))(_command)
 app.add_typer(rules.app, name="rules")
 
 

@@ -142,7 +142,8 @@ def domain(
             write_csv(folder / f"{name}.csv", frame)
     for warning in found.warnings:
         tell(f"warning: {warning}")
-    rows = f"{found.rows:,} in {plural(found.domains, 'domain')}, {len(found.frames['domain']):,} not redundant"
+    kept = len(found.frames["domain"])
+    rows = f"{found.rows:,} in {plural(found.domains, 'domain')}, {kept:,} not redundant"
     say(
         aligned(
             [("Rows", rows), ("Files", f"{out}: {', '.join(f'{n}.csv' for n in found.frames)}")]

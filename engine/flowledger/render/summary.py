@@ -75,9 +75,10 @@ def warnings(record: Record, each: int = 3) -> Iterator[str]:
     for check, group in findings[findings["severity"] != "info"].groupby("check", sort=False):
         for row in group.head(each).itertuples():
             where = " ".join(filter(None, [row.scenario, row.cnec, row.direction]))
-            yield f"{row.severity}: {f'{where}: ' * bool(where)}{row.message}"
+            label = "failed check" if row.severity == "error" else row.severity
+            yield ": ".join(filter(None, [label, where, row.message]))
         if len(group) > each:
-            yield f"{group['severity'].iloc[0]}: {len(group) - each:,} more of {check} are in findings.csv."
+            yield f"... and {len(group) - each:,} more of {check}, in findings.csv."
 
 
 def aligned(lines: list[tuple[str, str]]) -> str:

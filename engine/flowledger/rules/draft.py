@@ -88,7 +88,7 @@ def _body(section: Fields, name: str) -> Fields:
         raise InputError(
             section.at(name),
             f"`{name}` has no fields.",
-            "Give them below it, such as `formula: ...` for a rule or `default: ...` for a parameter.",
+            "Give them below it, such as a rule's `formula` or a parameter's `default`.",
         )
     body: Fields = section[name]
     return body

@@ -168,7 +168,7 @@ class Evaluation:
         dims = node.type.dims
         for mask, own in guards:
             others = tuple(axis for axis, dim in enumerate(own) if dim not in dims)
-            undefined = undefined & align(mask.any(axis=others), own, dims)
+            undefined = undefined & align(np.asarray(mask.any(axis=others)), own, dims)
         if (undefined := self._sized(undefined, node)).any():
             raise UndefinedError(node, first_index(undefined, dims))
 

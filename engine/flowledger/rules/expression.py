@@ -7,7 +7,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from flowledger.errors import suggest
 from flowledger.rules import units
@@ -136,7 +136,7 @@ def _node(tree: ast.expr, depth: int) -> Node:
         case ast.UnaryOp(op=ast.Not(), operand=operand):
             return Node("not", below(operand))
         case ast.BinOp(op=ast.Pow(), left=base, right=ast.Constant(value=2 | 3 | 4 as exponent)):
-            return Node("**", below(base), int(exponent))
+            return Node("**", below(base), cast("int", exponent))
         case ast.BinOp(op=ast.Pow() | ast.BitXor()):
             raise FormulaError(
                 f"`{ast.unparse(tree)}` is not a power that formulas have.",
@@ -158,7 +158,7 @@ def _node(tree: ast.expr, depth: int) -> Node:
             options = {str(each.arg): below(each.value)[0] for each in keywords}
             return _call(name, below(*args), options)
     raise FormulaError(
-        f"`{type(tree).__name__}` at column {tree.col_offset + 1} is not part of the rule language.",
+        f"`{type(tree).__name__}` at column {tree.col_offset + 1} is not in the rule language.",
         "Use numbers, names, + - * /, comparisons, `a if c else b` and the listed functions.",
     )
 

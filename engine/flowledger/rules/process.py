@@ -125,7 +125,7 @@ def _expect(
     wanted: Type,
     role: str,
 ) -> None:
-    if name not in quantities:
+    if name is None or name not in quantities:
         cause = f"the domain needs `{role}`, which is not defined."
         raise entry.refuse(field, cause, "Define it; it can be replaced, and not repealed.")
     quantity = quantities[name]

@@ -58,7 +58,8 @@ def defaults(quantity: Quantity, timeframe: str, timeframes: Sequence[str]) -> l
             if key not in timeframes:
                 cause = f"`{key}` is not a time frame."
                 raise quantity.entry.refuse(DEFAULT, cause, suggest(key, timeframes))
-        given, place = given.get(timeframe), given.at(timeframe)
+        place = given.at(timeframe)
+        given = given.get(timeframe)
     return [] if given is None else settings(quantity, given, place, ", the default")
 
 
@@ -144,4 +145,4 @@ def _number(value: Any, unit: str) -> float | None:
         value = float(Decimal(digits) * Decimal(repr(factor)))
     if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         return None
-    return float(value) if abs(value) < 1e300 else None
+    return float(value) if -1e300 < value < 1e300 else None

@@ -59,16 +59,13 @@ class Shape:
 
 
 def shape(market: Market, rows: Any) -> Shape:
-    groups = pd.factorize(rows["scenario"])[0] if "scenario" in rows else None
-    presolved = layer.presolve(market.domain(rows), market.tolerance, groups)
+    presolved = layer.presolve(market.domain(rows), market.tolerance)
     kept = presolved.kept
     if presolved.empty:
         return Shape(kept, presolved.conflict, _maxbex_frame([]), _ranges_frame([]))
     if "ram_offered" in rows and not _in_proportion(rows["ram"], rows["ram_offered"]):
         # Rows that are split unevenly can change places, and the auction needs them all.
-        kept = (
-            kept | layer.presolve(market.domain(rows, "ram_offered"), market.tolerance, groups).kept
-        )
+        kept = kept | layer.presolve(market.domain(rows, "ram_offered"), market.tolerance).kept
     domain = market.domain(rows[kept])
     ranges = zip(market.hubs, layer.net_position_ranges(domain), strict=True)
     positions = _ranges_frame([(hub, low.value, high.value) for hub, (low, high) in ranges])

@@ -76,9 +76,9 @@ class ScenarioScope:
     def _check(self, quantity: Quantity, values: Array) -> None:
         if quantity.type.kind == "text":
             choices = quantity.type.choices
-            if choices and quantity.kind == "rule":
-                if (other := ~np.isin(values, [*choices, ""])).any():
-                    raise blame.not_a_choice(self, quantity, other)
+            limited = choices and quantity.kind == "rule"
+            if limited and (other := ~np.isin(values, [*choices, ""])).any():
+                raise blame.not_a_choice(self, quantity, other)
         elif np.isfinite(values).all():
             return
         elif np.isinf(values).any():

@@ -55,7 +55,7 @@ def _weights(
                 cause = f"{gsk.table.label} has no key of it in scenario `{scenario.id}`."
                 raise table.refuse(row, "tso", cause, "Add its key, or remove its weight.")
             given[zones[row], tsos[row]] = float(numbers[row])
-    shares = {}
+    shares: dict[tuple[str, str], float] = {}
     for zone, first_rows in groups.items():
         own = {
             tso: given.get((zone, tso), 1.0 if len(first_rows) == 1 else np.nan)

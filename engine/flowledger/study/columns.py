@@ -64,7 +64,7 @@ def read_column(table: StudyTable, quantity: Quantity, column: str) -> Array:
 def read_fixed(
     table: Entry, quantity: Quantity, column: str, labels: Array, region: Region
 ) -> tuple[Array, Origin]:
-    """An input from the `rows` of a table in the rule set. Rows about other regions are left out."""
+    """An input from the `rows` of a table in the rule set. Other regions' rows are left out."""
     header, rows, dim = table.fields["columns"], table.fields["rows"], table.fields["per"]
     found, lines = [values.blank(quantity)] * len(labels), np.zeros(len(labels), int)
     members = {label: position for position, label in enumerate(labels.tolist())}

@@ -53,7 +53,7 @@ class Members:
         table.refuse_repeats(
             rows, found[rows], next((k for k in table.key[1:] if k in table), "scenario")
         )
-        matched = np.full(len(self._labels[dim]) if dim != "scenario" else 1, -1)
+        matched: Array = np.full(len(self._labels[dim]) if dim != "scenario" else 1, -1)
         matched[found[rows]] = rows
         matched = matched.reshape(()) if dim == "scenario" else matched
         return Match(matched, np.zeros(matched.shape, bool))

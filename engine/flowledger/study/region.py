@@ -123,7 +123,7 @@ def _same_in_all(table: StudyTable, study: Study, keys: list[object], column: st
                 absent.argmax(),
                 "scenario",
                 f"scenario `{scenario.id}` has no row like this one.",
-                "Give all scenarios the same borders and links; a link that is out has an MPTC of 0.",
+                "Give all scenarios the same borders and links; one that is out has MPTC 0.",
             )
     return [int(row) for row in table.rows(study.scenarios[0])]
 

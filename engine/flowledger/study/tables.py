@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import SupportsInt
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class StudyTable:
     def __len__(self) -> int:
         return len(self.table)
 
-    def refuse(self, row: int, column: str, cause: str, remedy: str) -> InputError:
+    def refuse(self, row: SupportsInt, column: str, cause: str, remedy: str) -> InputError:
         return self.table.refuse(int(row), column, cause, remedy, self.key)
 
     def texts(self, column: str, required: bool = False, choices: Sequence[str] = ()) -> Array:
@@ -242,7 +243,7 @@ class Tables:
             if meant and (name, column) not in catalogue.declared_anywhere()[2]:
                 raise InputError(
                     table.header_place,
-                    f"the column `{table.spelling(column)}` is not known, and `{meant}` is missing.",
+                    f"the column `{table.spelling(column)}` is unknown, and `{meant}` is missing.",
                     f"Did you mean `{meant}`? If not, give the column a name less like it.",
                 )
         if unread:
