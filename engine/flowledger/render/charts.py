@@ -18,6 +18,8 @@ _TOTAL, _RISE, _FALL = PALETTE[0], PALETTE[4], PALETTE[3]
 _INK = "#33404d"
 _LOOK: dict[str, Any] = {
     "font": "Helvetica, Arial, sans-serif",
+    # A reader's font may be wider than the one that the labels were measured in.
+    "padding": {"left": 40, "right": 15, "top": 5, "bottom": 5},
     "view": {"stroke": None},
     "range": {"category": list(PALETTE)},
     "mark": {"color": PALETTE[0]},
