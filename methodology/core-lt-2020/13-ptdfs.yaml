@@ -170,7 +170,7 @@ checks:
     message: Contingency {contingency} splits the synchronous area. Its largest island is computed.
   direction_as_in_file:
     source: {article: "7(1)"}
-    severity: info
+    severity: warning
     where: not given(flows)
     holds: not reversed_in_file
     message: "`direct` runs from {node_1} to {node_2}, against the order of the nodes in the identifier."

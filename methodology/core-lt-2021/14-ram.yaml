@@ -149,7 +149,7 @@ inputs:
     column: returned
     unit: MW
     min: 0
-    default: 0
+    optional: true
   listed_returns:
     title: Capacity returned before the monthly auction, from its own table
     source: {article: "12(2)(b)"}
@@ -280,7 +280,7 @@ rules:
     symbol: AAC
     per: border
     unit: MW
-    formula: allocated_capacity - (listed_returns if given(returns) else returned_capacity)
+    formula: allocated_capacity - (listed_returns if given(returns) else first(returned_capacity, 0))
     examples:
       - {given: {allocated_capacity: 170, returned_capacity: 17}, expect: 153}
 
@@ -337,7 +337,7 @@ checks:
     severity: refusal
     during: [calculation, fallback]
     where: given(returns)
-    holds: returned_capacity == 0
+    holds: first(returned_capacity, 0) == 0
     message: Returns on {border} stand both in `allocated` and in `returns`.
     remedy: Keep them in one of the two tables.
   returns_within_allocation:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flowledger.domain.clarkson import Clarkson
 from flowledger.domain.model import ON_ROW, Domain, Floats, Indices, Presolved
@@ -18,13 +16,10 @@ from flowledger.domain.solver import Vertex
 NEIGHBOURS = 512
 
 
-def presolve(
-    domain: Domain, tolerance: float, groups: NDArray[np.integer[Any]] | None = None
-) -> Presolved:
+def presolve(domain: Domain, tolerance: float) -> Presolved:
     """The rows without which some row could be exceeded by more than `tolerance` MW.
 
-    Rows go from the last to the first, so of equal rows the first stays. `groups` changes
-    nothing: like rows are found by their PTDFs, whichever scenario they come from.
+    Rows go from the last to the first, so of equal rows the first stays.
     """
     kept = np.zeros(len(domain.ram), dtype=bool)
     reduced = reduce(domain, tolerance)

@@ -18,7 +18,7 @@ def summary(record: Record) -> list[tuple[str, str]]:
     about, frames = record.about, record.frames
     study = about["study"]
     lines = [
-        ("Study", ", ".join(filter(None, [study["name"], study["timeframe"], study["period"]]))),
+        ("Study", f"{study['name']} ({study['timeframe']}, {study['period']})".strip()),
         ("Rules", record.rules.label),
     ]
     if amendments := [amendment.name for amendment in record.rules.amendments]:
@@ -54,7 +54,7 @@ def _rows(cnecs: Any, scenarios: int) -> Iterator[tuple[str, str]]:
     if "amr" in cnecs:
         yield (
             "Minimum RAM",
-            f"lifts {plural(int((final['amr'] > 0).sum()), 'row')} of the final list",
+            f"adjusts {plural(int((final['amr'] > 0).sum()), 'row')} of the final list",
         )
     if "load_flow" in cnecs:
         methods = cnecs["load_flow"].value_counts().items()

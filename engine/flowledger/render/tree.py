@@ -28,7 +28,7 @@ class _Writer:
         self._depth = depth
         self._whole = whole
         self._seen: set[Step] = set()
-        self._said: set[str] = set()
+        self._said: set[object] = set()
 
     def lines(self, step: Step, level: int = 0) -> Iterator[str]:
         head = _head(step)
@@ -53,7 +53,10 @@ class _Writer:
             yield from ((rest if number else first) + line for number, line in enumerate(below))
 
     def _details(self, step: Step) -> Iterator[str]:
-        if step.formula and step.kind != TERM:
+        # A rule's formula and source are given once, and not again for each border or hub.
+        is_new = step.kind != TERM and (step.quantity, step.source) not in self._said
+        self._said.add((step.quantity, step.source))
+        if step.formula and is_new:
             yield f"= {step.formula}"
         if step.numbers.strip('"') not in (
             "",
@@ -62,7 +65,7 @@ class _Writer:
         ):
             yield f"= {step.numbers}"
         yield from step.choices
-        if step.kind != TERM:
+        if is_new:
             yield step.source
         yield from self._readings(step)
 

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from flowledger.runs.scope import ScenarioScope
 
 
+class NoValueError(InputError):
+    """Something is not given, as opposed to given wrongly."""
+
+
 def _where(trace: Trace, dims: tuple[str, ...], index: Index, count: int = 1) -> str:
     members = f"for {trace.members(dims, index)} " if dims else ""
     more = f" (and {count - 1} more)" if count > 1 else ""
@@ -61,7 +65,7 @@ def no_value(
     lacks = [_lack(scope, *each) for each in _sources(scope, subject, index)]
     places, causes, remedies = zip(*lacks or [(entry.place, "", "")], strict=True)
     title = f" ({entry.title})" if entry.title else ""
-    return InputError(
+    return NoValueError(
         places[0],
         f"`{entry.name}`{title} has no value {_where(scope.trace, dims, index, int(blank.sum()))}: "
         f"{'; '.join(dict.fromkeys(causes)) or 'its formula gives none'}.",

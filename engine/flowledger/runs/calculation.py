@@ -13,7 +13,7 @@ from flowledger.errors import InputError
 from flowledger.rules import catalogue
 from flowledger.rules.catalogue import Wanted
 from flowledger.rules.compile import build
-from flowledger.rules.model import Sources
+from flowledger.rules.model import CALCULATION, Sources
 from flowledger.runs import about, domains, frames
 from flowledger.runs.cache import GridCache, default_folder
 from flowledger.runs.checks import REFUSAL, run_check
@@ -113,6 +113,13 @@ class Calculation:
         for check in process.checks:
             if check.severity != REFUSAL:
                 findings += run_check(scope, check)
+        if process.entry.name == CALCULATION:
+            for item in self.rules.of_kind("report").values():
+                for name in item.fields.get("data", ()):
+                    if name in self.rules.quantities:
+                        scope.try_value(name)
+                    else:
+                        scope.has_table(name)
         return Evaluated(scope.trace, findings)
 
     def scenario(self, position: int, progress: Progress = _silent) -> Evaluated:

@@ -45,6 +45,16 @@ class ScenarioScope:
                 self._check(quantity, values)
         return self.trace.values[name]
 
+    def try_value(self, name: str) -> None:
+        """Evaluate a quantity if the study has what it takes."""
+        try:
+            self.value(name)
+        except blame.NoValueError:
+            for known, values in list(self.trace.values.items()):
+                quantity = self.rules.quantities[known]
+                if not quantity.optional and missing(values).any():
+                    del self.trace.values[known], self.trace.dims[known]
+
     def evaluate(self, entry: Entry, node: Node, tolerance: float = 0) -> Evaluation:
         try:
             return Evaluation(node, self, tolerance)

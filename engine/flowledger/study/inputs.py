@@ -158,5 +158,6 @@ class ScenarioInputs:
         found = np.where(match.rows < 0, blank, cells[match.rows])
         if quantity.entry.fields.get("signed"):
             found = np.where(match.mirrored, -found, found) + 0.0
-        lines = np.where(missing(found), 0, table.table.lines[match.rows])
+        unused = missing(found) if "default" in quantity.entry.fields else match.rows < 0
+        lines = np.where(unused, 0, table.table.lines[match.rows])
         return found, Origin(dims, np.where(match.mirrored, -lines, lines), table.table.label)
