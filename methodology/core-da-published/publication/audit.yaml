@@ -6,7 +6,7 @@ told_by: [amr, f_total, f_ltn, r_amr]
 # Of an inner list, one column is enough.
 required: [imax, u_ref, fmax, frm, f0, f0_all, amr, [f_total, f_ltn], ram]
 absent:
-  r_amr: The file has no minimum RAM factor, so every CNEC is held to the target share.
+  r_amr: They are held to the target share.
 
 # Each rule that is held against the published column of its name, where the row has `needs`.
 # `or_with` names a quantity whose other usual values may explain a deviation.

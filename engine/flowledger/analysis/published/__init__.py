@@ -1,0 +1,1 @@
+"""Domains in the layout that JAO publishes: read, audited, made into studies, and written."""
