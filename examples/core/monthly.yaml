@@ -1,11 +1,12 @@
 # Synthetic: every grid, TSO and number here is made up. README.md describes the files.
 format: 1
-name: Synthetic Core example, monthly calculation for March 2027
+name: Synthetic Core example
 methodology: core-lt-2021
 timeframe: monthly
 period: 2027-03
 zones: [AT, BE, CZ, DE, FR, HR, HU, NL, PL, RO, SI, SK]
 slack: DCENTR11
+time_zone: Europe/Brussels
 parameters:
   r_amr: {default: 0.1, TSO-CZ: 0.2, TSO-DE2: 0.15, TSO-FR: 0.2, TSO-NL: 0.15}
 scenarios:

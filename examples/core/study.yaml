@@ -1,11 +1,12 @@
 # Synthetic: every grid, TSO and number here is made up. README.md describes the files.
 format: 1
-name: Synthetic Core example, yearly calculation for 2027
+name: Synthetic Core example
 methodology: core-lt-2021
 timeframe: yearly
 period: 2027
 zones: [AT, BE, CZ, DE, FR, HR, HU, NL, PL, RO, SI, SK]
 slack: DCENTR11
+time_zone: Europe/Brussels
 parameters:
   r_amr: {default: 0.2, TSO-CZ: 0.4, TSO-DE2: 0.3, TSO-FR: 0.35, TSO-NL: 0.25}
   splitting_factor: 0.8

@@ -178,8 +178,13 @@ def test_what_is_harmless_is_a_finding_and_changes_nothing(tmp_path):
     )
     assert run.cnecs.equals(flowledger.run(small_study(tmp_path / "b")).cnecs)
     assert sorted(run.findings["check"]) == [
-        "outside_zones", "unknown_tso", "unused_column", "unused_parameter", "unused_parameter", "unused_table",
-    ]  # fmt: skip
+        "outside_zones",
+        "unknown_tso",
+        "unused_column",
+        "unused_parameter",
+        "unused_parameter",
+        "unused_table",
+    ]
 
 
 def test_units_in_headers_and_percentages(tmp_path):

@@ -133,7 +133,8 @@ def test_a_planned_outage_of_a_link(run, version, out):
 
 
 def test_seasonal_imax(run):
-    cnecs = "cnec,branch,tso,direction,imax,u_ref,season\nL1,a,T,both,900,400,Spring\nL1,a,T,both,700,400,summer\nL2,b,T,both,1000,400,\n"
+    cnecs = "cnec,branch,tso,direction,imax,u_ref,season\n"
+    cnecs += "L1,a,T,both,900,400,Spring\nL1,a,T,both,700,400,summer\nL2,b,T,both,1000,400,\n"
     assert run({"cnecs": cnecs}, scenarios=TWO).cnecs["imax"].tolist()[::2] == [
         900,
         1000,
@@ -186,7 +187,8 @@ def test_only_2020_lets_a_tso_correct_its_frm_or_its_constraint(run):
     tables = {
         "validation": "cnec,direction,tso,frm,reason,justification\nL1,both,T1,150,voltage,x\n",
         "external_constraints": "zone,direction,mw\nCZ,export,100\n",
-        "constraint_validation": "zone,direction,tso,reduction,reason,justification\nCZ,export,T1,30,contingency,x\n",
+        "constraint_validation": "zone,direction,tso,reduction,reason,justification\n"
+        "CZ,export,T1,30,contingency,x\n",
     }
     old, new = run(tables, "core-lt-2020"), run(tables)
     assert old.cnecs["validation_adjustment"].tolist() == pytest.approx(
@@ -202,14 +204,16 @@ def test_only_2020_lets_a_tso_correct_its_frm_or_its_constraint(run):
 
 
 def test_2020_coordinated_validation_may_reduce_any_cnec(run):
-    validation = "cnec,direction,tso,reduction,reason,justification,stage\nL2,direct,T1,5,security,x,coordinated\n"
+    validation = "cnec,direction,tso,reduction,reason,justification,stage\n"
+    validation += "L2,direct,T1,5,security,x,coordinated\n"
     assert row(run({"validation": validation}, "core-lt-2020"), "L2")["validation_adjustment"] == 5
     with pytest.raises(InputError, match="belongs to T2"):
         run({"validation": validation})
 
 
 def test_2020_external_constraints_from_the_power_balance(run):
-    balance = "zone,p_cd,p_cd_min,p_ncd,p_na,p_er,p_l,p_up_res,p_down_res\nCZ,20000,11000,6000,500,300,22000,2000,500\n"
+    balance = "zone,p_cd,p_cd_min,p_ncd,p_na,p_er,p_l,p_up_res,p_down_res\n"
+    balance += "CZ,20000,11000,6000,500,300,22000,2000,500\n"
     result = run({"power_balance": balance}, "core-lt-2020")
     assert result.limits[["constraint", "limit", "ptdf_CZ"]].values.tolist() == [
         ["CZ:export", 1200, 1],

@@ -39,7 +39,7 @@ def plain_domains(
     table = read_table(path, path.name, ["ram", "selected", *_NAMES], **options)
     rows, hubs, warnings = _rows(table)
     market = _market(hubs, links, areas, tolerance)
-    by_scenario = "scenario" in rows and (rows["scenario"] != "").any()
+    by_scenario = "scenario" in rows and any(rows["scenario"])
     parts = _by_scenario(rows) if by_scenario else {"": rows}
     shapes = {name: shape(market, part) for name, part in parts.items()}
     for name, found in shapes.items():
