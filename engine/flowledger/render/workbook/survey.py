@@ -1,0 +1,69 @@
+"""A first pass over the scenarios, for what must be known before the first row is written."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from flowledger.render.workbook.cells import FORMULA, INPUT, ROWS, Key
+from flowledger.render.workbook.plan import VALID, Plan
+from flowledger.render.workbook.translate import PICKED
+from flowledger.rules.expression import Type
+from flowledger.rules.process import FILES
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    role: str
+    type: Type
+
+
+@dataclass
+class Survey:
+    """`results` are each file's own columns, and `columns` all that vary from CNEC to CNEC.
+
+    `varying` names the given quantities that need a cell for each scenario.
+    """
+
+    rows: Counter[str] = field(default_factory=Counter)
+    results: dict[str, dict[str, Column]] = field(default_factory=dict)
+    homes: dict[str, Key] = field(default_factory=dict)  # of the result columns of the CNECs
+    columns: dict[Key, Column] = field(default_factory=dict)
+    varying: set[str] = field(default_factory=set)
+    _first: dict[Key, tuple[str, str]] = field(default_factory=dict)
+
+    def add(self, plan: Plan) -> None:
+        for file, rows in plan.rows.items():
+            by_row = FILES[file] == ROWS
+            self.rows[file] += len(plan.trace.labels[ROWS]) if by_row else len(rows)
+            for heading, key in rows[0].items() if rows else ():
+                cell = plan.cell(key)
+                self.results.setdefault(file, {})[heading] = Column(heading, cell.role, cell.type)
+            self.homes |= rows[0] if by_row else {}
+        for cell in plan.cells.values():
+            key = cell.key
+            if key.by_row:
+                self.columns.setdefault(key, Column(_heading(plan, key), cell.role, cell.type))
+            elif cell.role != FORMULA and not key.part:
+                found = (
+                    repr(cell.values.tolist() if cell.values is not None else ""),
+                    plan.origin(key),
+                )
+                is_output = plan.record.rules.quantities[key.name].kind == "output"
+                if is_output or self._first.setdefault(key, found) != found:
+                    self.varying.add(key.name)
+
+    def workings(self) -> dict[Key, Column]:
+        """The columns that are no result: inputs first, and each quantity's side by side."""
+        homes = set(self.homes.values())
+        keys = [key for key in self.columns if key not in homes]
+        names = {name: at for at, name in enumerate(dict.fromkeys(key.name for key in keys))}
+        names[VALID.name] = -1
+        keys.sort(key=lambda key: (self.columns[key].role != INPUT, names[key.name], key.at))
+        return {key: self.columns[key] for key in keys}
+
+
+def _heading(plan: Plan, key: Key) -> str:
+    part = "" if key.part in (PICKED, VALID.part) else key.part
+    return "_".join([key.name, *plan.members(key), *part.split()])
