@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from flowledger.cli.console import say
-from flowledger.cli.options import Amendments, Methodology, Without
+from flowledger.cli.options import Amendments, Force, Methodology, Without
 
 if TYPE_CHECKING:
     from flowledger.rules.model import RuleSet
 
-app = typer.Typer(help="List, show and check rule sets and amendments.", no_args_is_help=True)
+app = typer.Typer(
+    help="List, show, check and compare rule sets and amendments.", no_args_is_help=True
+)
 
 
 def load(
@@ -102,3 +105,27 @@ def check(
             say(f"  {'fault' if remark.is_fault else 'note'}: {remark.place}: {remark.text}")
         faults += count
     raise typer.Exit(1 if faults else 0)
+
+
+@app.command()
+def diff(
+    first: Annotated[str, Argument(metavar="A", help="A version, or an amendment on its base.")],
+    second: Annotated[str, Argument(metavar="B", help="The one to compare with it.")],
+    out: Annotated[
+        Path | None, Option("--out", metavar="DIR", help="Also write the typeset page.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Show what two rule sets say differently, and tell rewordings from changes."""
+    from flowledger.analysis import rulediff
+    from flowledger.render.comparison.rulesets import diff_page, diff_text
+    from flowledger.runs.output import whole_folder
+
+    found = rulediff.diff(load(first, None, None)[0], load(second, None, None)[0])
+    lines = list(diff_text(found))
+    if out is not None:
+        read = [Path(name) for name in (first, second) if Path(name).exists()]
+        with whole_folder(out, force, read) as folder:
+            (folder / "index.html").write_text(diff_page(found), encoding="utf-8")
+        lines += ["", str(out / "index.html")]
+    say("\n".join(lines))

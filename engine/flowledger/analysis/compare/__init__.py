@@ -1,0 +1,1 @@
+"""What differs between two runs, and which rule, parameter or input caused it."""

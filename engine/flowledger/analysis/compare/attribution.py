@@ -1,0 +1,124 @@
+"""Splits the change in one result column among its causes, a scenario at a time."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from flowledger.analysis.compare import causes
+from flowledger.analysis.compare.causes import RULE, STRUCTURE, Cause
+from flowledger.analysis.compare.given import Given
+from flowledger.analysis.compare.hybrid import Hybrids, On
+from flowledger.analysis.compare.laws import Laws
+from flowledger.analysis.compare.members import Members
+from flowledger.analysis.compare.provenance import Provenance
+from flowledger.analysis.compare.shapley import MOST_EXACT, shapley
+from flowledger.errors import InputError
+from flowledger.rules.evaluate import Array
+from flowledger.rules.process import FILES
+from flowledger.runs.record import Record
+
+NOISE = 1e-9  # MW; rounding alone gives less than this
+_REPRODUCED = 1e-7
+
+
+@dataclass(frozen=True)
+class Split:
+    """Each cause's share of B minus A, for each row. `sampled` counts the causes, if too many."""
+
+    shares: dict[Cause, Array]
+    sampled: int = 0
+
+
+class Attributor:
+    """Works on the two runs in an order of its own, so that swapping them only flips the signs."""
+
+    def __init__(self, a: Record, b: Record) -> None:
+        self._swapped = _rank(a) > _rank(b)
+        self._records = (b, a) if self._swapped else (a, b)
+        self._runs = Provenance(self._records[0]), Provenance(self._records[1])
+        self._laws = cache(self._read_laws)
+        self._members: Members | None = None
+
+    def _read_laws(self, file: str, column: str, restate: bool) -> Laws:
+        first, second = self._records
+        files = [record.process.files for record in self._records]
+        published = {name for own in files for columns in own.values() for name in columns.values()}
+        results = files[0][file][column], files[1][file][column]
+        return Laws((first.rules, second.rules), results, published, restate)
+
+    def split(
+        self, scenario: str, file: str, column: str, keys: Array, a: Array, b: Array
+    ) -> Split:
+        """`a` and `b` are the stored values of the rows `keys`."""
+        if self._members is None or self._members.traces[0].scenario != scenario:
+            first, second = (record.traces[scenario] for record in self._records)
+            self._members = Members((first, second))
+        ends = (b, a) if self._swapped else (a, b)
+        for restate in (True, False):
+            laws = self._laws(file, column, restate)
+            given = Given(laws, self._members, self._runs)
+            hybrids = Hybrids(laws, self._members, given, FILES[file], keys)
+            found = hybrids.causes()
+            if _reproduces(hybrids, frozenset(), frozenset(found), ends, _REPRODUCED):
+                return self._oriented(_split(hybrids, found, ends))
+        raise InputError(
+            f"{file}.csv",
+            f"in scenario `{scenario}`, `{column}` does not follow from a run's rules and trace.",
+            "Check both runs with `flowledger verify`, or run the studies again.",
+        )
+
+    def _oriented(self, split: Split) -> Split:
+        if not self._swapped:
+            return split
+        return Split({c.swapped(): 0.0 - share for c, share in split.shares.items()}, split.sampled)
+
+
+def _rank(record: Record) -> tuple[Any, ...]:
+    rules, about = record.rules, json.dumps(record.about, sort_keys=True)
+    texts = [file.content for file in (*rules.sources.base, *rules.sources.amendments)]
+    files = [
+        file.sha256
+        for file in (record.study, *map(record.inputs.__getitem__, sorted(record.inputs)))
+    ]
+    return rules.name, len(rules.amendments), about, texts, files
+
+
+def _reproduces(
+    hybrids: Hybrids, first: On, second: On, ends: tuple[Array, Array], tolerance: float
+) -> bool:
+    return all(
+        np.allclose(hybrids.result(on), end, rtol=1e-14, atol=tolerance)
+        for on, end in zip((first, second), ends, strict=True)
+    )
+
+
+def _split(hybrids: Hybrids, found: list[Cause], ends: tuple[Array, Array]) -> Split:
+    idle: On = frozenset()
+    for cause in found:
+        # A rule in other words, or another list of rows, may change nothing in either run.
+        doubtful = cause.kind in (RULE, STRUCTURE) or len(found) > MOST_EXACT
+        if doubtful and _reproduces(
+            hybrids, idle | {cause}, frozenset(found) - {cause}, ends, NOISE
+        ):
+            idle |= {cause}
+    players = [cause for cause in found if cause not in idle]
+
+    def named(mask: int) -> list[Cause]:
+        return [cause for at, cause in enumerate(players) if mask >> at & 1]
+
+    def worth(mask: int) -> Array:
+        if mask in (0, (1 << len(players)) - 1):
+            return ends[bool(mask)]
+        return hybrids.result(idle.union(named(mask)))
+
+    shares: dict[Cause, Array] = {}
+    for mask, share in shapley(worth, len(players)).items():
+        if (counts := np.abs(share) > NOISE).any():
+            cause = causes.together(named(mask), "Changes that only work together")
+            shares[cause] = shares.get(cause, 0) + np.where(counts, share, 0)
+    return Split(shares, len(players) if len(players) > MOST_EXACT else 0)

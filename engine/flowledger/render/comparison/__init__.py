@@ -1,0 +1,1 @@
+"""The pages that compare rule sets, runs and values of a parameter."""

@@ -1,0 +1,164 @@
+"""A comparison's finding in plain words: what changes, through which article, and for whom."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from flowledger.analysis.compare import measures
+from flowledger.analysis.compare.attribution import NOISE
+from flowledger.analysis.compare.causes import AMENDMENT, JOINT, STRUCTURE, Cause
+from flowledger.analysis.compare.comparison import Comparison
+from flowledger.analysis.compare.totals import borders, on_both_lists
+from flowledger.errors import listing
+from flowledger.render.pages import count, mw
+from flowledger.rules.catalogue import parsed
+from flowledger.rules.model import RuleSet
+from flowledger.runs.record import Record
+
+VISIBLE = 1e-6  # MW; the domain's own tolerance is no finer
+
+
+def rules_name(rules: RuleSet) -> str:
+    """The version, and how its amendments differ from those that it comes with."""
+    listed = [n for head in rules.sources.versions for n in parsed(head).get("amendments", ())]
+    applied = {n for each in rules.amendments for n in (each.name, each.fields.place.file)}
+    added = [a.label for a in rules.amendments if not {a.name, a.fields.place.file} & {*listed}]
+    left_out = [name for name in listed if name not in applied]
+    parts = [("", [rules.label]), (" with ", added), (" without ", left_out)]
+    return "".join(word + listing(names, 3) for word, names in parts if names)
+
+
+def run_names(records: Sequence[Record], folders: Sequence[str]) -> list[str]:
+    """As short as tells the runs apart."""
+    names = [rules_name(record.rules) for record in records]
+    settings = [[f"{n}={value}" for n, value in r.about["overrides"]] for r in records]
+    own = [
+        [each for each in mine if not all(each in other for other in settings)] for mine in settings
+    ]
+    names = [", ".join([name, *mine[:3]]) for name, mine in zip(names, own, strict=True)]
+    for extras in (folders, [f"run {at}" for at in range(1, len(names) + 1)]):
+        if len(set(names)) < len(names):
+            names = [f"{name}, {extra}" for name, extra in zip(names, extras, strict=True)]
+    return names
+
+
+def finding(comparison: Comparison, names: Sequence[str]) -> list[str]:
+    parts = (_what, _why, _for_whom, _trade, _lists, _legality)
+    return [text for part in parts if (text := " ".join(part(comparison, names)))]
+
+
+def _what(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    rows, start = on_both_lists(comparison.rows), f"From {names[0]} to {names[1]}"
+    falls, rises = (int((sign * rows["delta"] > NOISE).sum()) for sign in (-1, 1))
+    total = count(len(rows), "row")
+    if not len(rows):
+        yield f"{start}, no RAM can be compared: the two final lists have no row in common."
+    elif not falls + rises:
+        yield f"{start}, the RAM changes on none of the {total} on both final lists."
+    else:
+        moves = [f"{verb} on {n:,}" for verb, n in (("falls", falls), ("rises", rises)) if n]
+        yield (
+            f"{start}, the capacity left for trade (RAM) {' and '.join(moves)} of {total}. "
+            f"On average it goes from {mw(rows['ram_a'].mean())} to {mw(rows['ram_b'].mean())} MW."
+        )
+
+
+def _why(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    found = comparison.tables["causes"]
+    found = found[found["rows"] > 0]
+    if not len(found):
+        return
+    cause = comparison.causes[found["cause"].iloc[0]]
+    if len(found) == 1:
+        yield f"The only cause is {_described(cause)}."
+    else:
+        mean = mw(found["mean"].iloc[0], sign=True)
+        yield f"The largest of {len(found)} causes, at {mean} MW a row, is {_described(cause)}."
+
+
+def _described(cause: Cause) -> str:
+    if cause.kind == JOINT:
+        return f"{cause.label}, which cannot be told apart"
+    kind = "input" if cause.kind == STRUCTURE else cause.kind
+    name = cause.label if kind == AMENDMENT else cause.name
+    about = "; ".join(filter(None, [cause.title and f"“{cause.title}”", cause.articles]))
+    return f"the {kind} {name}" + (f": {about}" if about else "")
+
+
+def _for_whom(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    tsos = comparison.tables["by_tso"].set_index("tso")["mean_delta"].drop("", errors="ignore")
+    for sign, verb in ((-1, "lose"), (1, "gain")):
+        if len(own := (sign * tsos)[sign * tsos > NOISE]):
+            among = f"Of the {len(own)} TSOs whose rows {verb} on average, " * (len(own) > 1)
+            subject = (
+                f"{own.idxmax()} {verb}s most"
+                if among
+                else f"Only {own.idxmax()} {verb}s on average"
+            )
+            yield f"{among}{subject}: {mw(own.max())} MW a row."
+
+
+def _trade(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    shared = borders([comparison.a, comparison.b])
+    old, new = (measures.maxbex(record, shared) for record in (comparison.a, comparison.b))
+    delta = (new - old).where(new != old, 0).dropna()
+    moves = [
+        f"{verb} on {n}"
+        for verb, sign in (("falls", -1), ("rises", 1))
+        if (n := int((sign * delta > VISIBLE).sum()))
+    ]
+    among = count(len(delta), "oriented border")
+    if moves:
+        most = delta.abs().idxmax()
+        yield (
+            f"The largest possible exchange (MaxBex) {' and '.join(moves)} of {among}. "
+            f"It moves most from {most.replace('>', ' to ')}, "
+            f"where {power(old[most])} becomes {power(new[most])}."
+        )
+    elif len(delta):
+        yield f"The largest possible exchange (MaxBex) changes on none of {among}."
+
+
+def power(value: float) -> str:
+    return f"{mw(value, 0)} MW" if np.isfinite(value) else "no limit"
+
+
+def _lists(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    rows = comparison.rows
+    enter, leave = (
+        int((rows[f"selected_{x}"] & ~rows[f"selected_{y}"]).sum()) for x, y in ("ba", "ab")
+    )
+    if enter or leave:
+        yield f"The final list gains {count(enter, 'row')} and loses {leave:,}."
+    for own, other, name in (
+        (comparison.a, comparison.b, names[0]),
+        (comparison.b, comparison.a, names[1]),
+    ):
+        if only := [scenario for scenario in own.traces if scenario not in other.traces]:
+            yield f"Only {name} has {listing(only, 3)}."
+    if len(moved := changed_limits(comparison)):
+        yield f"These limits change too: {listing(moved['constraint'].unique(), 4)}."
+
+
+def changed_limits(comparison: Comparison) -> Any:
+    limits = comparison.tables.get("limits")
+    return () if limits is None else limits[~(limits["delta"].abs() <= NOISE)]
+
+
+def _legality(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    for record, name in zip((comparison.a, comparison.b), names, strict=True):
+        failed = measures.failed_checks(record)
+        if "empty_domain" in failed:
+            yield f"The domain of {name} is empty."
+        if len(failed := failed.drop("empty_domain", errors="ignore")):
+            checks = [_check(record.rules, check, times) for check, times in failed.items()]
+            yield f"Under {name}, these legal checks fail: {listing(checks, 3)}."
+
+
+def _check(rules: RuleSet, name: str, times: int) -> str:
+    entry = rules.entries.get(name)
+    article = f" (Article {entry.article})" if entry and entry.article else ""
+    return f"{name}{article} {'once' if times == 1 else count(times, 'time')}"
