@@ -9,7 +9,7 @@ replace:
   publish_parameters:
     source: {article: "20(1)(e)"}
     title: Flow-based parameters of each CNEC, with zone-to-slack PTDFs
-    data: [imax, u, cos_phi, fmax, fref, f0, frm, f_aac, ram, amr, ptdf]
+    data: [imax, u, cos_phi, fmax, fref, f0, frm, f_aac, amr, ram, ptdf]
   publish_reference_positions:
     source: {article: "20(1)(i)(iii)"}
     title: Reference net positions and HVDC exchanges of Continental Europe and the island of Ireland

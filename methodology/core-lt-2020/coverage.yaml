@@ -27,10 +27,10 @@ coverage:
   10(4): {as: procedure, by: outages}
   10(5): {as: procedure, by: [timestamp_choice, timestamps_within_limit]}
   10(6): {as: input, by: outages, reason: A further outage is a row for the scenario that it applies to.}
-  10(7): {as: open, by: ram_before_minimum, reason: The base-case report is not rendered.}
+  10(7): {as: report, by: [base_case_overloads, base_case_presolved]}
   10(8): {as: not_computable, reason: Duty to act on the report.}
   10(9): {as: input, by: [min_ram_factor, remedial_actions, sensitivity_threshold, outages]}
-  10(10): {as: open, reason: The base-case report is not rendered.}
+  10(10): {as: report, by: [base_case_overloads_by_scenario, monitor_base_case]}
   11(1): {as: input, by: [mptc, limit]}
   11(2-3): {as: rule, by: [full_ptdf_z2z, ptdf]}
   11(4): {as: rule, by: available_mptc}
@@ -53,14 +53,20 @@ coverage:
   17(3-4): {as: rule, by: [validation_adjustment, ram_to_validate, limit_validation_adjustment, validation_of_own_cnec]}
   18: {as: not_computable, reason: Reviews and notice periods.}
   19(1): {as: not_computable, reason: Platform and handbook.}
-  19(2): {as: open, by: publish_parameters, reason: "The items are declared, and the publication is not rendered."}
+  19(2): {as: report, by: [publish_names, publish_eics, publish_parameters, publish_external_constraints, publish_fallback]}
   19(3): {as: not_computable, reason: Notice period.}
-  19(4): {as: open, reason: Names are not anonymised.}
+  19(4): {as: report, by: [publish_withheld, withheld]}
   19(5): {as: not_computable, reason: Requests by regulators.}
   20(1): {as: not_computable, reason: The framework is agreed with the regulators.}
-  20(2): {as: open, reason: The regulators' key to anonymised names is not written.}
+  20(2): {as: report, by: publish_withheld, reason: The regulators' key is a file of its own.}
   20(3): {as: not_computable, reason: Requests by regulators.}
-  20(4-7): {as: open, reason: The monitoring and validation reports are not rendered.}
+  20(4):
+    as: report
+    by: [monitor_remedial_actions, monitor_outages, monitor_data_quality, monitor_performance, monitor_outside_exchanges]
+    reason: The assessments in words are the TSOs' own, and are inputs.
+  20(5): {as: report, by: [report_reductions, report_limit_reductions, report_ntc_reductions]}
+  20(6): {as: report, by: [report_reductions_by_tso, report_lost_surplus, report_general_measures]}
+  20(7): {as: report, by: [monitor_no_capacity, monitor_no_fallback_capacity]}
   21: {as: not_computable, reason: Implementation steps and deadlines.}
   22: {as: not_computable, reason: Language.}
   Annex 1(1): {as: input, by: external_limit, reason: The Dutch values come from studies that the annex only describes.}

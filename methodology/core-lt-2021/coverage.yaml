@@ -51,18 +51,27 @@ coverage:
   16(5): {as: rule, by: fallback_validation_adjustment}
   17(1): {as: check, by: [validation_reason_allowed, validation_justified]}
   17(2): {as: rule, by: [validation_adjustment, ram, validation_of_own_cnec, validation_only_reduces]}
-  17(3-4): {as: open, reason: The reports on reductions are not rendered.}
-  17(5): {as: command, reason: "`flowledger explain` derives any value."}
+  17(3): {as: report, by: [report_reductions, report_reductions_by_quarter, report_reductions_by_tso]}
+  17(4): {as: report, by: [report_presolved_reductions, report_lost_surplus, report_general_measures]}
+  17(5): {as: report, by: [derive_rams, derive_limits], reason: "`flowledger explain` derives any other value."}
   17(6): {as: not_computable, reason: Duty to review.}
   18: {as: not_computable, reason: Reviews and notice periods.}
   19: {as: not_computable, reason: Governance.}
-  20(1): {as: open, by: [publish_parameters], reason: "The items are declared, and the publication is not rendered."}
+  20(1):
+    as: report
+    by: [publish_names, publish_eics, publish_redundancy, publish_gsk_weights, publish_parameters,
+         publish_external_constraints, publish_fallback, publish_maxbex, publish_load, publish_production,
+         publish_reference_positions, publish_validation]
   20(2-3): {as: not_computable, reason: Platform and notice period.}
-  20(4): {as: open, reason: Names are not anonymised.}
+  20(4): {as: report, by: [publish_withheld, withheld]}
   20(5): {as: not_computable, reason: Requests by regulators.}
   21(1): {as: not_computable, reason: The framework is agreed with the regulators.}
-  21(2): {as: open, reason: The regulators' key to anonymised names is not written.}
+  21(2): {as: report, by: publish_withheld, reason: The regulators' key is a file of its own.}
   21(3): {as: not_computable, reason: Requests by regulators.}
-  21(4): {as: open, reason: The annual monitoring report is not rendered.}
+  21(4):
+    as: report
+    by: [monitor_data_quality, monitor_performance, monitor_outside_exchanges, monitor_validation,
+         monitor_presolved_minimum, monitor_minimum_by_tso, monitor_minimum_by_period, monitor_minimum_size]
+    reason: The assessments in words are the TSOs' own, and are inputs.
   22: {as: not_computable, reason: Implementation steps and deadlines.}
   23: {as: not_computable, reason: Language.}

@@ -1,0 +1,113 @@
+"""`flowledger report`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from flowledger.cli import options as shared
+from flowledger.cli.console import say, tell
+from flowledger.errors import InputError
+
+if TYPE_CHECKING:
+    from flowledger.render.reports.writing import Target, Written
+
+_KINDS = (
+    "publication, validation, monitoring, base-case, derivation, methodology, "
+    "or one that an amendment adds."
+)
+
+
+class Format(StrEnum):
+    html = "html"
+    pdf = "pdf"
+    xlsx = "xlsx"
+
+
+def report(
+    runs: Annotated[
+        list[Path],
+        Argument(
+            metavar="RUN...", help="Run folders. For `methodology`, a version's name will do."
+        ),
+    ],
+    kind: Annotated[str, Option("--kind", metavar="KIND", help=_KINDS)],
+    out: shared.Out,
+    form: Annotated[Format, Option("--format", case_sensitive=False)] = Format.html,
+    templates: Annotated[
+        Path | None, Option(metavar="DIR", help="Templates that replace the built-in ones.")
+    ] = None,
+    bids: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE", help="Bids, for the surplus that reductions cost. One, or one a run."
+        ),
+    ] = None,
+    secret: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            envvar="FLOWLEDGER_SECRET_FILE",
+            help="The secret that the identifiers of withheld names are made with.",
+        ),
+    ] = None,
+    key: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Where the regulators' key goes; by default beside the folder."
+        ),
+    ] = None,
+    real_names: Annotated[
+        bool, Option("--real-names", help="Show withheld names, in a report for a regulator.")
+    ] = False,
+    basis: Annotated[
+        list[Path] | None,
+        Option(metavar="RUN", help="The run that a fallback started from, for its withheld names."),
+    ] = None,
+    force: shared.Force = False,
+) -> None:
+    """Write a report that the methodology asks for, with its data files."""
+    from flowledger.runs.output import check_target
+
+    read = [*runs, *(bids or ()), *(basis or ()), *filter(None, [templates, secret])]
+    check_target(out, force, read)
+
+    from flowledger.render.reports.outline import METHODOLOGY
+    from flowledger.render.reports.privacy import Privacy
+    from flowledger.render.reports.register import read_secret
+    from flowledger.render.reports.runs import open_runs
+    from flowledger.render.reports.writing import Target, write_report
+    from flowledger.render.summary import aligned
+
+    target = Target(out, form.value, force, templates, key, read)
+    if kind == METHODOLOGY:
+        written = _methodology(runs, target)
+    else:
+        privacy = Privacy(
+            read_secret(secret) if secret else None, real_names, open_runs(basis or ())
+        )
+        written = write_report(kind, open_runs(runs, bids or ()), privacy, target)
+    for warning in written.warnings:
+        tell(f"warning: {warning}")
+    say(aligned([*written.lines, ("Report", str(written.file))]))
+
+
+def _methodology(names: list[Path], target: Target) -> Written:
+    from flowledger.cli.rules import load
+    from flowledger.render.reports.writing import write_methodology
+    from flowledger.runs.folder import MANIFEST, Folder
+
+    if len(names) > 1:
+        cause = "the methodology report is about one version."
+        raise InputError(str(names[1]), cause, "Give one run, version or amendment.")
+    if not (names[0] / MANIFEST).is_file():
+        return write_methodology(load(names[0].as_posix(), None, None)[0], None, target)
+    record = Folder(names[0]).record()
+    settings = record.about["parameters"] | record.about["readings"]
+    return write_methodology(record.rules, settings, target)
+
+
+COMMANDS = [report]

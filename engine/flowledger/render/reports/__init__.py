@@ -1,0 +1,1 @@
+"""The reports that a version asks for: gathered from runs, and written as pages and files."""

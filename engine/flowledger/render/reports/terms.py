@@ -1,0 +1,110 @@
+"""The steps from one quantity to another, read off the formulas between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from flowledger.render.reports.values import AbsentError, Stored
+from flowledger.rules.evaluate import Array
+from flowledger.rules.expression import Node
+from flowledger.rules.model import RuleSet
+from flowledger.rules.notation import write
+
+_ROWS = ("cnec",)
+
+
+@dataclass(frozen=True)
+class Term:
+    """`sign` times `node`, less `less` where a formula does more than add."""
+
+    label: str
+    node: Node
+    sign: int = 1
+    less: Node | None = None
+
+    def values(self, stored: Stored) -> Array:
+        own = stored.evaluate(self.node, _ROWS)
+        return self.sign * (own - stored.evaluate(self.less, _ROWS) if self.less else own)
+
+
+class Ledger:
+    """The terms that lead from `start` to `end`. In every row they sum to the difference."""
+
+    def __init__(self, rules: RuleSet, start: str, end: str) -> None:
+        self._rules = rules
+        self._chains: dict[str, list[Term] | None] = {start: []}
+        self.start, self.end = (
+            Node("name", value=name, type=rules.quantities[name].type) for name in (start, end)
+        )
+        self._whole = [Term("All rules together", self.end, less=self.start)]
+        chain = self._chain(self.end, "")
+        self.terms = self._whole if chain is None else chain
+        self.names = {name for name, found in self._chains.items() if found is not None}
+        self.names |= {term.node.value for term in self.terms if term.node.op == "name"}
+
+    def steps(self, stored: Stored) -> dict[str, Array]:
+        """Where a part of a formula has no value in some row, the difference is one step."""
+        try:
+            found = [(term.label, term.values(stored)) for term in self.terms]
+        except AbsentError:
+            found = [("", np.array(np.nan))]
+        if not all(np.isfinite(values).all() for _, values in found):
+            found = [(term.label, term.values(stored)) for term in self._whole]
+        steps: dict[str, Array] = {}
+        for label, values in found:
+            steps[label] = steps[label] + values if label in steps else values
+        return steps
+
+    def _chain(self, node: Node, within: str) -> list[Term] | None:
+        """The terms that `node` adds to the start; None if it does not hold the start."""
+        if node.type.unit != self.start.type.unit or node.type.dims != _ROWS:
+            return None
+        if node.op == "name":
+            if node.value not in self._chains:
+                formula = self._rules.quantities[node.value].formula
+                self._chains[node.value] = formula and self._chain(formula, self._label(node))
+            return self._chains[node.value]
+        is_sum = node.op in ("+", "-")
+        parts = list(_added(node, 1)) if is_sum else [(1, argument) for argument in node.args]
+        chains = {
+            at: self._chain(part, within) for at, (sign, part) in enumerate(parts) if sign > 0
+        }
+        carriers = {at: chain for at, chain in chains.items() if chain is not None}
+        if not carriers:
+            return None
+        best = max(carriers, key=lambda at: _merit(carriers[at]))
+        if not is_sum:
+            label = f"Rest of the rule: {within}"
+            return [*carriers[best], Term(label, node, less=parts[best][1])]
+        others = [part for at, part in enumerate(parts) if at != best]
+        return [*carriers[best], *(Term(self._label(n), n, sign) for sign, n in others)]
+
+    def _label(self, node: Node) -> str:
+        title = self._rules.quantities[node.value].title if node.op == "name" else ""
+        return title or write(node)
+
+
+def _merit(chain: list[Term]) -> tuple[int, int]:
+    """A chain of plain sums beats one through a `max` or a product, and a long one a short one."""
+    return -sum(term.less is not None for term in chain), len(chain)
+
+
+def _added(node: Node, sign: int) -> Iterator[tuple[int, Node]]:
+    if node.op in ("+", "-"):
+        yield from _added(node.args[0], sign)
+        yield from _added(node.args[1], sign if node.op == "+" else -sign)
+    elif node.op == "negate":
+        yield from _added(node.args[0], -sign)
+    else:
+        yield sign, node
+
+
+def ledger_of(rules: RuleSet, columns: dict[str, str]) -> Ledger | None:
+    """From Fmax to the RAM, in a run whose `cnecs.csv` has those columns."""
+    ends = [rules.quantities[columns[name]] for name in ("fmax", "ram") if name in columns]
+    if len(ends) < 2 or any(set(each.type.dims) - set(_ROWS) for each in ends):
+        return None
+    return Ledger(rules, ends[0].name, ends[1].name)
