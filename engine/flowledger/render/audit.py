@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,10 @@ from flowledger.analysis.published.audit import Audit, Minimum
 from flowledger.analysis.published.layout import columns
 from flowledger.analysis.published.publication import BALANCE, CNEC, LIMIT
 from flowledger.render.pages import count, page
+from flowledger.rules.expression import Node
 from flowledger.rules.notation import write
+from flowledger.rules.path import show
+from flowledger.rules.values import DEFAULT
 from flowledger.study.definition import sha256
 
 # The CSV files have every row; a browser is slow with more than this in a table.
@@ -79,6 +83,7 @@ def audit_page(found: Audit, file: Path) -> str:
         chart=_chart(_owners(cnecs), found.minimums[0]) if found.minimums else "",
         lowest=_lowest(found),
         relations=_relations(found),
+        parameters=list(_parameters(found)),
         notes=found.notes,
         most_rows=MOST_ROWS,
     )
@@ -123,16 +128,16 @@ def _groups(found: Audit) -> list[Group]:
 
 
 def _shortfalls(found: Audit) -> list[Shortfall]:
-    owners, shortfalls = _owners(found.publication.of_kind(CNEC)), []
+    cnecs, shortfalls = found.publication.of_kind(CNEC), []
     for each in found.minimums:
         shares = np.unique(each.required)
         share = f"{100 * shares[0]:g}%" if len(shares) == 1 else "their required share"
-        by_tso = owners[each.short].value_counts().sort_index()
+        by_tso = _owners(cnecs[each.short].drop_duplicates("first")).value_counts().sort_index()
         shortfalls.append(
             Shortfall(
                 each.fields["title"].format(share=share),
                 each.fields["measure"],
-                int(each.short.sum()),
+                int(by_tso.sum()),
                 by_tso.sort_values(ascending=False, kind="stable").to_dict(),
             )
         )
@@ -140,11 +145,12 @@ def _shortfalls(found: Audit) -> list[Shortfall]:
 
 
 def _by_tso(found: Audit, shortfalls: list[Shortfall]) -> list[dict[str, Any]]:
-    owners = _owners(found.publication.of_kind(CNEC)).to_numpy()
+    cnecs = found.publication.of_kind(CNEC)
+    owners = _owners(cnecs).to_numpy()
     return [
         {
             "name": tso,
-            "cnecs": int((owners == tso).sum()),
+            "cnecs": cnecs["first"][owners == tso].nunique(),
             "short": [each.by_tso.get(tso, 0) for each in shortfalls],
             "lowest": np.fmin.reduce(found.minimums[0].offered[owners == tso]),
         }
@@ -169,13 +175,20 @@ def _relations(found: Audit) -> list[dict[str, Any]]:
     spec, values = found.publication.kind.fields, found.values
     of_limit = values.index.isin(found.publication.of_kind(LIMIT).index)
     checked = {name: values[~of_limit & (values["quantity"] == name)] for name in spec["relations"]}
+    declared = {how.get("kept_as") for how in spec["relations"].values()}
+
+    def as_audited(node: Node) -> Node | None:
+        """A publication declares no exception, so the other branch is the one that is checked."""
+        is_exception = node.op == "first" and len(node.args) == 2 and node.args[0].op == "name"
+        return node.args[1] if is_exception and node.args[0].value in declared else None
+
     relations = []
     for name, rows in (checked | {spec["limits"]["rule"]: values[of_limit]}).items():
         rule, good = found.rules.quantities[name], rows[rows["ok"]]
         relations.append(
             {
                 "title": rule.title,
-                "formula": f"{name} = {write(rule.formula)}" if rule.formula else name,
+                "formula": f"{name} = {write(rule.formula, as_audited)}" if rule.formula else name,
                 "checked": len(rows),
                 "wrong": len(rows) - len(good),
                 "largest": good["difference"].abs().max(),
@@ -183,6 +196,20 @@ def _relations(found: Audit) -> list[dict[str, Any]]:
             }
         )
     return relations
+
+
+def _parameters(found: Audit) -> Iterator[tuple[str, str]]:
+    """Those that the relations read and that have a value."""
+    used = found.rules.reach(found.publication.kind.fields["relations"])
+    for name in found.rules.of_kind("parameter"):
+        quantity = found.rules.quantities[name]
+        shown = [
+            f"{show(setting.value, quantity.type.kind)} {quantity.type.unit}".strip()
+            + f" for {member}" * (member != DEFAULT)
+            for member, setting in found.settings.final(name).items()
+        ]
+        if name in used and shown:
+            yield quantity.title or name, "; ".join(shown)
 
 
 def _chart(owners: Any, minimum: Minimum) -> str:

@@ -50,6 +50,7 @@ no_contingency: [basecase]
 json:
   records: [data, constraints, domain]  # where the list of rows may be
   hubs: zones  # lists the hubs, where PTDFs stand under a hub's bare name
+  branches: {under: contingencies, name: branchName}  # what a record's contingency loses
   total: totalRowsWithFilter  # how many rows all pages have together
   # Files that look like domains, by a key that only they have.
   other:

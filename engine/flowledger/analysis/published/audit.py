@@ -25,7 +25,7 @@ from flowledger.analysis.published.scope import PublishedScope, settings_for
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import RuleSet
-from flowledger.study.settings import Overrides
+from flowledger.study.settings import Overrides, Settings
 
 _FLOAT_NOISE = 1e-9
 _RESULT = ["row", "quantity", "published", "recomputed", "difference", "ok", "tolerance", "cause"]
@@ -53,6 +53,7 @@ class Audit:
     publication: Publication
     rules: RuleSet
     overrides: Overrides
+    settings: Settings
     values: Any
     minimums: Sequence[Minimum]
     notes: Sequence[str]
@@ -86,7 +87,8 @@ def audit(publication: Publication, rules: RuleSet, overrides: Overrides = ()) -
     settings = settings_for(rules, publication.kind.timeframe, overrides)
     scope = PublishedScope(rules, settings, cnecs, "cnec", spec["relations"])
     settings.check_members(scope.labels)
-    parts, minimums, notes = [], [], [finding.message for finding in settings.findings]
+    notes = [*publication.notes, *(finding.message for finding in settings.findings)]
+    parts, minimums = [], []
     if len(cnecs):
         parts += [_relation(scope, name, name, how) for name, how in spec["relations"].items()]
         minimums += [_minimum(scope, name, fields) for name, fields in spec["minimums"].items()]
@@ -95,7 +97,7 @@ def audit(publication: Publication, rules: RuleSet, overrides: Overrides = ()) -
         of_limits = PublishedScope(rules, settings, limits, "constraint")
         parts.append(_relation(of_limits, spec["limits"]["rule"], "ram", {}))
     values = pd.concat([part for part in parts if len(part)]).sort_index(kind="stable")
-    return Audit(publication, rules, overrides, values, minimums, [*publication.notes, *notes])
+    return Audit(publication, rules, overrides, settings, values, minimums, notes)
 
 
 def _refuse_incomplete(publication: Publication) -> None:
@@ -174,14 +176,12 @@ def _minimum(scope: PublishedScope, name: str, fields: Mapping[str, str]) -> Min
 
 def _assumptions(scope: PublishedScope, spec: Mapping[str, Any]) -> Iterator[str]:
     """What the file leaves out, and what is done without it."""
-    rows = scope.rows
-    for name, text in spec.get("absent", {}).items():
-        if blank := int((~filled(rows, name)).sum()):
-            yield f"{their_names([name])[0]} has no value on {blank:,} of {len(rows):,} CNECs. {text}"
-    for name, entry in scope.rules.of_kind("input").items():
-        blank = int((~filled(rows, name)).sum()) if name in columns() else 0
-        if blank and "default" in entry.fields:
-            yield (
-                f"{their_names([name])[0]} has no value on {blank:,} of {len(rows):,} CNECs. "
-                f"It is taken as {entry.fields.text('default')} {entry.fields.text('unit')}."
-            )
+    taken = {
+        name: f"It is taken as {entry.fields.text('default')} {entry.fields.text('unit')}."
+        for name, entry in scope.rules.of_kind("input").items()
+        if name in columns() and "default" in entry.fields
+    }
+    for name, text in (spec.get("absent", {}) | taken).items():
+        if blank := int((~filled(scope.rows, name)).sum()):
+            where = f"on {blank:,} of {len(scope.rows):,} CNECs"
+            yield f"{their_names([name])[0]} has no value {where}. {text}"

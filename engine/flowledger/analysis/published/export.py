@@ -43,11 +43,12 @@ class Exported:
     def _records(self) -> Iterator[dict[str, Any]]:
         """As the web service has them: a list of branches stands in the place of their number."""
         part, contingency = (columns()[name].names[0] for name in ("part", "contingency"))
-        names = ["contingencies" if name == part else name for name in self.frame]
+        listed = layout()["json"]["branches"]
+        names = [listed["under"] if name == part else name for name in self.frame]
         for row in self.frame.itertuples(index=False):
             cells = (None if cell == "" or pd.isna(cell) else cell for cell in row)
             record = dict(zip(names, cells, strict=True))
-            yield record | {"contingencies": [{"number": 1, "branchName": record[contingency]}]}
+            yield record | {listed["under"]: [{"number": 1, listed["name"]: record[contingency]}]}
 
 
 def export(record: Record) -> Exported:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from flowledger.analysis.published.layout import PTDF, layout
+from flowledger.analysis.published.layout import PTDF, columns, layout
 from flowledger.errors import InputError, Place, listing
 from flowledger.tabular import Table, decode_text, files, limits
 from flowledger.tabular.cells import Cell, Fault, ListColumn, Sheet, to_cell
@@ -84,7 +84,7 @@ def _records(document: Any, label: str) -> list[dict[str, Any]]:
             raise InputError(
                 label,
                 f"this is not a flow-based domain: {(*told, keys)[0]}.",
-                f"Give a file that lists its constraints under one of: {listing(known['records'])}.",
+                f"Give a file with its constraints under one of: {listing(known['records'])}.",
             )
         records = document[key]
     if not records:
@@ -105,6 +105,10 @@ def _flat(record: Mapping[str, Any], hubs: Collection[str]) -> dict[str, Any]:
             row |= {k if k.lower().startswith("ptdf") else PTDF + k: v for k, v in value.items()}
         else:
             row[PTDF + key if key in hubs else key] = value
+    listed, name = layout()["json"]["branches"], columns()["contingency"].names[0]
+    if name not in row and isinstance(branches := row.get(listed["under"]), list):
+        names = (each.get(listed["name"]) for each in branches if isinstance(each, dict))
+        row[name] = " ".join(each.strip() for each in names if isinstance(each, str))
     return row
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from flowledger.analysis.published.layout import PTDF, known_hubs, layout
-from flowledger.analysis.published.publication import BALANCE, Publication, hubs_of, refuse
+from flowledger.analysis.published.publication import BALANCE, CNEC, Publication, hubs_of, refuse
 from flowledger.errors import InputError, listing
 
 _LINK = ["id", "from", "to", "from_hub", "to_hub"]
@@ -40,7 +40,7 @@ class PublishedMarket:
         return pd.DataFrame(sorted(map(list, pairs)), columns=["from", "to"], dtype=str)
 
     def limit_names(self, limits: Any) -> list[str]:
-        """Each limit's name in a study; blank for one on a hub that is left out."""
+        """Each limit's name in a study."""
         names = {}
         for zone in self.zones:
             names[zone, 1], names[zone, -1] = f"{zone}:export", f"{zone}:import"
@@ -49,7 +49,7 @@ class PublishedMarket:
                 name = f"{link['id']}:{link[sender]}>{link[receiver]}"
                 names[link[f"{receiver}_hub"], 1] = names[link[f"{sender}_hub"], -1] = name
         return [
-            names.get((self.hubs[np.abs(row).argmax()], int(row.sum())), "")
+            names[self.hubs[np.abs(row).argmax()], int(row.sum())]
             for row in limits[self.ptdf_columns].fillna(0).to_numpy()
         ]
 
@@ -63,7 +63,7 @@ class PublishedMarket:
 
 def market_of(publication: Publication) -> PublishedMarket:
     rows, known = publication.rows, known_hubs()
-    bound = rows[rows["kind"] != "cnec"]
+    bound = rows[rows["kind"] != CNEC]
 
     def counts(hub: str) -> bool:
         among = publication.of_kind(BALANCE) if hub in layout()["outside"] else rows
@@ -75,7 +75,7 @@ def market_of(publication: Publication) -> PublishedMarket:
             f"it has PTDFs for {listing(hubs) or 'no hub'}, and a domain needs two hubs or more."
         )
         raise InputError(publication.label, cause, "Give a file with its `ptdf_<hub>` columns.")
-    _refuse_blank_ptdfs(rows[rows["kind"] == "cnec"], hubs)
+    _refuse_blank_ptdfs(publication.of_kind(CNEC), hubs)
     links = [link for link in layout()["links"] if {link[end] for end in _LINK[1:]} <= set(hubs)]
     market, notes = PublishedMarket(hubs, links, ()), []
     if left := [hub for hub in hubs_of(rows) if hub not in hubs and rows[PTDF + hub].any()]:
