@@ -86,7 +86,6 @@ inputs:
     source: {article: "5(2)"}
     table: cnecs
     column: side
-    choices: ["1", "2"]
     optional: true
   given_u_avg:
     title: Average voltage, from the user's own load flow
@@ -198,10 +197,10 @@ rules:
     per: cnec
     unit: kV
     formula: >-
-      (nominal_1 if declared_side == "1" else nominal_2) if given(declared_side)
+      (nominal_1 if declared_side == 1 else nominal_2) if given(declared_side)
       else nominal_1 if abs(nominal_1 - u_ref) <= abs(nominal_2 - u_ref) else nominal_2
     examples:
-      - {given: {declared_side: "2", nominal_1: 380, nominal_2: 220, u_ref: 400}, expect: 220}
+      - {given: {declared_side: 2, nominal_1: 380, nominal_2: 220, u_ref: 400}, expect: 220}
       - {given: {nominal_1: 220, nominal_2: 380, u_ref: 400}, expect: 380}
 
   cos_phi_avg:
@@ -258,6 +257,13 @@ rules:
       - {given: {base_p_2: 300, base_q_2: -400}, expect: 0.6}
 
 checks:
+  side_is_1_or_2:
+    source: {article: "5(2)"}
+    severity: refusal
+    where: given(declared_side)
+    holds: declared_side == 1 or declared_side == 2
+    message: A transformer has no side {declared_side}.
+    remedy: Write 1 or 2, or leave it blank.
   power_factor_comes_with_voltage:
     source: {article: "5(2)"}
     severity: refusal

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+
 from studies import MONTHLY
 
 TABLE = """cnec,ram,ptdf_A,ptdf_B,ptdf_c

@@ -3,9 +3,9 @@ import math
 import re
 
 import pytest
-from studies import MONTHLY, VERSIONS, YEARLY
 
 import flowledger
+from studies import MONTHLY, VERSIONS, YEARLY
 
 
 @pytest.fixture(scope="module")

@@ -3,12 +3,13 @@ import math
 
 import pandas as pd
 import pytest
-from studies import row, small_study
 
 import flowledger
+from studies import row, small_study
 
 FMAX = math.sqrt(3) * 400
 LIMIT = "zone,direction,mw\nDE,export,500\n"
+VALIDATION = "scenario,cnec,direction,tso,reduction,reason,justification\n"
 MONTHS = [
     {"id": "jan", "time": "2027-01-20T10:30+01:00", "season": "winter1"},
     {"id": "mar", "time": "2027-03-20T10:30+01:00", "season": "spring"},
@@ -28,12 +29,12 @@ def folders(tmp_path):
 
 @pytest.fixture
 def fall_back(folders, cli):
-    def invoke(basis, version="core-lt-2021", tables=None, **fields):
+    def invoke(basis, version="core-lt-2021", tables=None, more=(), **fields):
         study = small_study(folders / "failed", tables, **fields)
         (study / "flows.csv").write_text("what made the calculation fail")
         options = ["--basis", folders / basis] if basis else []
         out = ["--out", folders / "out", "--force", "--reason", "No grid model arrived"]
-        return cli("fallback", study, "--methodology", version, *options, *out)
+        return cli("fallback", study, "--methodology", version, *options, *more, *out)
 
     return invoke
 
@@ -41,7 +42,7 @@ def fall_back(folders, cli):
 def test_a_month_takes_its_own_scenarios_of_the_year_less_what_was_sold(folders, fall_back):
     tables = {
         "allocated": "from,to,mw\nDE,AT,100\nAT,CZ,400\n",
-        "validation": "cnec,direction,tso,reduction,reason,justification\nL2,direct,T2,7,security,x\n",
+        "validation": VALIDATION + "mar,L2,direct,T2,7,security,x\n",
         "external_constraints": LIMIT.replace("500", "450"),
     }
     result = fall_back("year", tables=tables)
@@ -56,6 +57,14 @@ def test_a_month_takes_its_own_scenarios_of_the_year_less_what_was_sold(folders,
     manifests = [json.loads((folders / n / "manifest.json").read_text()) for n in ("out", "year")]
     assert manifests[0]["fallback"]["basis"]["digest"] == manifests[1]["digest"]
     assert "Article 16(4)" in str(run.explain("L2")) and "as a fallback" in str(run.explain("L2"))
+
+
+def test_a_fallback_can_have_a_validation_of_its_own(folders, fall_back):
+    tables = {"validation": VALIDATION + "s1,L2,direct,T2,7,security,x\n"}
+    assert "--table validation=FILE" in fall_back("year", tables=tables).err
+    (folders / "own.csv").write_text(VALIDATION + ",L2,direct,T2,9,security,x\n")
+    fall_back("year", tables=tables, more=["--table", f"validation={folders / 'own.csv'}"])
+    assert flowledger.open_run(folders / "out").cnecs["validation_adjustment"].sum() == 9
 
 
 def test_a_year_takes_the_previous_one_and_splits_it(folders, fall_back):

@@ -7,12 +7,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from grid import oracle
-from grid.synthetic import Sketch
-from studies import YEARLY, copy_case, findings, row, small_study
 
 import flowledger
 from flowledger import InputError
+from grid import oracle
+from grid.synthetic import Sketch
+from studies import YEARLY, copy_case, findings, row, small_study
 
 TIMES = ["2027-03-03T10:30+01:00", "2027-03-20T10:30+01:00"]
 

@@ -4,10 +4,10 @@ import shutil
 
 import pandas as pd
 import pytest
-from studies import MONTHLY, SMALL, small_study
 
 import flowledger
 from flowledger import InputError
+from studies import MONTHLY, SMALL, small_study
 
 
 def test_the_summary_and_the_files(tmp_path, cli):

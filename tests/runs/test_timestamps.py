@@ -1,4 +1,5 @@
 import yaml
+
 from studies import small_study
 
 OUTAGES = """outage,element,start,end,action,relevant

@@ -57,6 +57,10 @@ def fallback(
     basis: Annotated[
         Path | None, Option(metavar="RUN", help="The earlier run, where the version takes one.")
     ] = None,
+    table: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=FILE", help="A table for the fallback, such as its validation."),
+    ] = None,
     methodology: shared.Methodology = None,
     amendments: shared.Amendments = None,
     without: shared.Without = None,
@@ -64,11 +68,12 @@ def fallback(
     force: shared.Force = False,
 ) -> None:
     """Record the legal fallback for a study that gave no result."""
-    from flowledger.runs.fallback import fallback_plan
+    from flowledger.runs.fallback import fallback_plan, with_tables
     from flowledger.runs.folder import Folder
 
     check_target(out, force, [study, *filter(None, [basis])])
     plan = shared.plan(study, methodology, amendments, without, settings)
+    plan = with_tables(plan, {name: Path(file) for name, file in shared.pairs(table, "--table")})
     with tempfile.TemporaryDirectory() as scratch:
         earlier = None if basis is None else Folder(basis)
         _carry_out(fallback_plan(plan, earlier, reason, Path(scratch)), out, force)

@@ -43,10 +43,15 @@ def plan(
 ) -> Plan:
     from flowledger.runs.calculation import plan_for
 
-    overrides = []
-    for setting in settings or ():
-        name, equals, value = setting.partition("=")
-        if not equals or not name.strip():
-            raise InputError("--set", f"`{setting}` is not NAME=VALUE.", "Write it with an `=`.")
-        overrides.append((name.strip(), value.strip()))
+    overrides = pairs(settings, "--set")
     return plan_for(study, methodology, amendments or (), without or (), overrides, cache)
+
+
+def pairs(texts: list[str] | None, option: str) -> list[tuple[str, str]]:
+    found = []
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not equals or not name.strip():
+            raise InputError(option, f"`{text}` is not NAME=VALUE.", "Write it with an `=`.")
+        found.append((name.strip(), value.strip()))
+    return found

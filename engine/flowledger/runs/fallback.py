@@ -6,7 +6,7 @@ The result is an ordinary study, so a fallback is traced, saved and explained li
 from __future__ import annotations
 
 import shutil
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from flowledger.errors import InputError, listing
+from flowledger.errors import InputError, Place, listing
 from flowledger.rules.compile import build
 from flowledger.rules.model import RuleSet
 from flowledger.rules.yamlfile import Fields, Items
@@ -23,7 +23,7 @@ from flowledger.runs.calculation import Calculation, Plan
 from flowledger.runs.folder import Folder
 from flowledger.runs.procedures import ScenarioProcedures
 from flowledger.runs.scope import ScenarioScope
-from flowledger.study.definition import STUDY_FILE, Study, load_study, read_period
+from flowledger.study.definition import STUDY_FILE, Study, TableFile, load_study, read_period
 from flowledger.study.inputs import FALLBACK, ScenarioInputs, process_of
 from flowledger.study.tables import Tables
 from flowledger.tabular import write_csv
@@ -51,7 +51,29 @@ def fallback_plan(plan: Plan, basis: Folder | None, reason: str, folder: Path) -
         )
     text = yaml.safe_dump(fields, sort_keys=False, allow_unicode=True, default_style="")
     (folder / STUDY_FILE).write_text(text, encoding="utf-8")
-    return replace(plan, study=load_study(folder, label=f"{FALLBACK}-{STUDY_FILE}"))
+    derived = load_study(folder, label=f"{FALLBACK}-{STUDY_FILE}")
+    _check_scenarios(rules, derived)
+    return replace(plan, study=derived)
+
+
+def with_tables(plan: Plan, files: Mapping[str, Path]) -> Plan:
+    """The plan with other files for some of the study's tables."""
+    given = {n: TableFile(str(p.resolve()), Place("--table"), {}) for n, p in files.items()}
+    return replace(plan, study=replace(plan.study, tables={**plan.study.tables, **given}))
+
+
+def _check_scenarios(rules: RuleSet, derived: Study) -> None:
+    tables, own = Tables(rules, derived), [scenario.id for scenario in derived.scenarios]
+    for name in (name for name in tables.names if name != _BASIS):
+        table = tables.require(name)
+        for row, scenario in enumerate(table.texts("scenario").tolist()):
+            if scenario not in ("", *own):
+                raise table.refuse(
+                    row,
+                    "scenario",
+                    f"the fallback's scenarios are {listing(own)}, and not `{scenario}`.",
+                    f"Give the fallback a table of its own, with `--table {name}=FILE`.",
+                )
 
 
 def _check_request(rules: RuleSet, needs_basis: bool, basis: Folder | None, reason: str) -> None:
