@@ -50,14 +50,14 @@ tables:
   cnecs:
     title: Critical network elements and contingencies
     per: cnec
-    reads: [branch, contingency, tso]
+    reads: [branch, contingency, tso, instant]
     required: true
   contingencies:
     title: Elements lost in each contingency
     reads: [contingency, element]
   gsk:
     title: Generation shift keys
-    reads: [zone, node, factor, tso]
+    reads: [zone, node, factor, tso, block]
   gsk_weights:
     title: Weights of the TSOs in a zone's shift key
     reads: [zone, tso, weight]

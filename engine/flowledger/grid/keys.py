@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowledger.errors import InputError, Place, listing
-from flowledger.grid.model import InjectionKind
+from flowledger.grid.model import EdgeKind, InjectionKind
 from flowledger.grid.names import Names, Site
 from flowledger.grid.request import Flags, Floats, Ints, Named, ShiftKey
 from flowledger.grid.states import State
+from flowledger.grid.topology import Topology
 
 CANCELLED = 1e-9  # a sum this small against its terms is zero
 
@@ -83,7 +84,7 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
     label = names.grid.label
     if not rows:
         raise InputError(Place(label), f"{hub} has no shift key.", "Give it at least one node.")
-    sites = [names.site(row.node) for row in rows]
+    sites = [_site(base, names, row) for row in rows]
     node = np.array([site.node for site in sites])
     injection = np.array([site.injection for site in sites])
     given = np.array([row.factor for row in rows], dtype=float)
@@ -119,6 +120,19 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
             f"synchronous area: {listing(left_out)}."
         )
     return Key(hub, int(area[kept][0]), node[kept], injection[kept], factor[kept] / factor.sum())
+
+
+def _site(base: State, names: Names, row: ShiftKey) -> Site:
+    site = names.site(row.node)
+    half = dead_half(base.topology, site.node) if row.virtual else None
+    return site if half is None else Site(int(names.grid.edges.node_1[half]))
+
+
+def dead_half(topology: Topology, node: int) -> int | None:
+    """The half line of an X-node that has none in service."""
+    edges = topology.grid.edges
+    halves = np.flatnonzero((edges.kind == EdgeKind.HALF) & (edges.node_2 == node))
+    return int(halves[0]) if len(halves) and not topology.edge_closed[halves].any() else None
 
 
 def _check_row(base: State, row: ShiftKey, site: Site, lacks_area: bool) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -41,6 +41,15 @@ class Names:
         self._edge_of = {name: edge for edge, name in enumerate(grid.edges.id.tolist())}
         self._elements = _by_name((e.id, e) for e in _elements(grid, opened, self._edge_of))
         self._buses = _buses(grid, opened)
+
+    @property
+    def elements(self) -> list[str]:
+        return list(self._elements)
+
+    def bus_nodes(self) -> Iterator[tuple[str, int]]:
+        """Each name of a bus or an X-node, with each of its nodes."""
+        for name in dict.fromkeys(key for table in self._buses for key in table):
+            yield from ((name, node) for bus in self._bus(name) for node in bus.nodes)
 
     def element(self, named: Named) -> Element:
         """Anything that can be lost or switched. A half stands for its whole tie line."""

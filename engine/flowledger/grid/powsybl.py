@@ -12,6 +12,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from flowledger.errors import InputError, Place
+from flowledger.grid.screening import screen
 
 FORMATS = "UCTE-DEF (.uct), CGMES (.zip), XIIDM (.xiidm) or MATPOWER (.mat)"
 PLAIN_WORDS = {
@@ -52,6 +53,7 @@ def open_grid(path: Path, label: str) -> Opened:
     """Loads the file, or says why it cannot be read."""
     if not path.exists():
         raise InputError(Place(label), "The grid file does not exist.", "Correct its path.")
+    screen(path, label)
     try:
         return _as_bus_breaker(
             pypowsybl().network.load(path, {"matpower.import.ignore-base-voltage": "false"})

@@ -26,6 +26,7 @@ class Loaded:
 
     def __init__(self, path: Path, label: str) -> None:
         opened = open_grid(path, label)
+        self.network = opened.network
         self.grid = read_grid(opened, label, is_ucte(path))
         self.names = Names(self.grid, opened)
         self.board = Switchboard(self.grid, self.names)

@@ -74,6 +74,7 @@ class ShiftKey:
 
     Factors are scaled to sum to 1 in each `group` (a TSO), and the groups of a hub are then
     combined by `weight`, which is the same on all keys of a group and sums to 1 over the hub.
+    A `virtual` hub on an X-node that is out stands at the bus of that half line.
     """
 
     hub: str
@@ -81,6 +82,7 @@ class ShiftKey:
     factor: float
     group: str = ""
     weight: float = 1.0
+    virtual: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from flowledger.grid.cascade import run_cascade
-from flowledger.grid.keys import base_keys
-from flowledger.grid.model import EdgeKind, NodeKind
+from flowledger.grid.keys import base_keys, dead_half
+from flowledger.grid.model import EdgeKind, InjectionKind, NodeKind
 from flowledger.grid.prepared import Loaded, Prepared
 from flowledger.grid.request import (
     Areas,
@@ -20,6 +20,7 @@ from flowledger.grid.request import (
     Flags,
     Flows,
     Ints,
+    Named,
     Sensitivities,
     ShiftKey,
     Survey,
@@ -32,14 +33,15 @@ SAME_LEVEL = 0.1  # a line from a nominal 380 kV to a nominal 400 kV is no trans
 
 
 class Solver:
-    """Reads the case's file once, when it is first needed."""
+    """Reads the case's file once, when it is first needed, through `load` if that is given."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, load: Callable[[], Loaded] | None = None) -> None:
         self.case = case
+        self._load = load or partial(Loaded, case.path, case.label)
 
     @cached_property
     def _loaded(self) -> Loaded:
-        return Loaded(self.case.path, self.case.label)
+        return self._load()
 
     @cached_property
     def _prepared(self) -> Prepared:
@@ -48,6 +50,10 @@ class Solver:
     def load(self) -> None:
         """Reads the file now."""
         _ = self._loaded
+
+    def check(self, hubs: Sequence[str], keys: Sequence[ShiftKey]) -> None:
+        """Refuses what can be refused without solving anything."""
+        base_keys(self._prepared.base, self._prepared.names, hubs, keys)
 
     def sensitivities(self, hubs: Sequence[str], keys: Sequence[ShiftKey]) -> Sensitivities:
         case = self._prepared
@@ -123,12 +129,29 @@ def _reversed_in_file(case: Prepared, edge: Ints, node_2: Ints) -> Flags:
     return is_reversed
 
 
+def _switched(loaded: Loaded, switching: Sequence[Switching]) -> Topology:
+    grid = loaded.grid
+    return Topology(grid, loaded.board.change(switching, grid.closed).applied_to(grid.closed))
+
+
+def converters_out(loaded: Loaded, switching: Sequence[Switching], ends: Sequence[Named]) -> Flags:
+    """Whether each end of a link is an X-node with no line in service, or a converter off."""
+    topology, out = _switched(loaded, switching), []
+    for end in ends:
+        node, units = loaded.names.site(end).node, list(loaded.names.element(end).injections)
+        is_converter = loaded.grid.injections.kind[units] == InjectionKind.CONVERTER
+        is_off = (is_converter & ~topology.connected[units]).any()
+        out.append(is_off or dead_half(topology, node) is not None)
+    return np.array(out, bool)
+
+
 def survey(path: Path, label: str, switching: tuple[Switching, ...]) -> Survey:
+    return survey_of(Loaded(path, label), switching)
+
+
+def survey_of(loaded: Loaded, switching: tuple[Switching, ...]) -> Survey:
     """The buses of a grid after `switching`, by name."""
-    loaded = Loaded(path, label)
-    grid, nodes = loaded.grid, loaded.grid.nodes
-    change = loaded.board.change(switching, grid.closed)
-    topology = Topology(grid, change.applied_to(grid.closed))
+    nodes, topology = loaded.grid.nodes, _switched(loaded, switching)
     # A joint's id changes with the switches, so it serves only where an island has no busbar.
     is_bus = nodes.kind == NodeKind.BUS
     listed = np.flatnonzero(

@@ -96,7 +96,7 @@ def _refuse_contradictions(
             raise table.refuse(
                 row,
                 "element",
-                f"line {table.table.lines[first]} sets it otherwise in scenario `{scenario.id}`.",
+                f"{table.where(first)} sets it otherwise in scenario `{scenario.id}`.",
                 "Keep one of the two, or part their times.",
             )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flowledger.errors import InputError
 from flowledger.grid.request import (
     Areas,
     Cascade,
@@ -24,6 +23,7 @@ from flowledger.grid.request import (
 from flowledger.rules.evaluate import Array
 from flowledger.runs import changes
 from flowledger.runs.cache import Arrays, GridCache
+from flowledger.runs.models import Models
 from flowledger.runs.shiftkeys import shift_keys
 from flowledger.study.definition import InputFile, Scenario
 from flowledger.study.findings import Finding, note
@@ -31,6 +31,9 @@ from flowledger.study.inputs import ScenarioInputs, StudyInputs
 
 if TYPE_CHECKING:
     from flowledger.grid.solver import Solver
+
+# Ends the name of a contingency's state before its curative actions.
+_BEFORE_ACTIONS = ", before curative actions"
 
 
 def _arrays(result: Any, prefix: str = "") -> Arrays:
@@ -46,24 +49,15 @@ class Grids:
         self.inputs = inputs
         self.cache = cache
         self._chosen = list(slacks or inputs.study.names("slack"))
+        self.models = Models(inputs.study, inputs.tables, cache)
 
-    @cached_property
+    @property
     def files(self) -> dict[str, InputFile]:
         """None where `flows` takes their place."""
-        study, tables = self.inputs.study, self.inputs.tables
-        named = {s.grid: s.fields.at("grid") for s in study.scenarios[::-1] if s.grid}
-        if "flows" in tables.names:
-            return {}
-        return {label: study.input_file(label, place) for label, place in named.items()}
+        return self.models.files
 
     def file(self, scenario: Scenario) -> InputFile:
-        if scenario.grid not in self.files:
-            raise InputError(
-                scenario.fields.place,
-                f"scenario `{scenario.id}` has no `grid`, and the study has no `flows` table.",
-                "Name its grid model, or give flows and PTDFs in the table `flows`.",
-            )
-        return self.files[scenario.grid]
+        return self.models.file(scenario)
 
     @cached_property
     def _outages(self) -> list[changes.Outage]:
@@ -78,13 +72,34 @@ class Grids:
         out = {change.element.name for change in active if change.kind == "open"}
         return changes.in_order(c for c in active if c.element.name not in links), out & links
 
+    def links_out_in_grid(self, scenario: Scenario) -> dict[str, str]:
+        """The links that the grid, after its planned outages, has out at one end; and that end."""
+        links = {
+            h: link.id for link in self.inputs.region.links for h in (link.from_hub, link.to_hub)
+        }
+        if not links or not self.files or "gsk" not in self.inputs.tables.names:
+            return {}
+        keys = [key for key in shift_keys(self.inputs, scenario) if key.virtual]
+        ends, switching = [key.node for key in keys], self.outages(scenario)[0]
+
+        def compute() -> Arrays:
+            from flowledger.grid.solver import converters_out
+
+            return {"out": converters_out(self.models.loaded(scenario), switching, ends)}
+
+        out = self.cache.fetch(("out", self.file(scenario).sha256, switching, ends), compute)[0][
+            "out"
+        ]
+        live = {key.hub for key, is_out in zip(keys, out, strict=True) if not is_out}
+        return {links[key.hub]: key.node.name for key in keys if key.hub not in live}
+
     def _survey(self, scenario: Scenario) -> Survey:
         file, switching = self.file(scenario), self.outages(scenario)[0]
 
         def compute() -> Arrays:
-            from flowledger.grid.solver import survey
+            from flowledger.grid.solver import survey_of
 
-            return _arrays(survey(file.path, file.label, switching))
+            return _arrays(survey_of(self.models.loaded(scenario), switching))
 
         return Survey(**self.cache.fetch(("survey", file.sha256, switching), compute)[0])
 
@@ -115,12 +130,12 @@ class ScenarioGrid:
         self.findings: list[Finding] = []
         self.reused: list[bool] = []
         self._file = grids.file(inputs.scenario)
-        watches, self._watch_of_row = self._watches()
-        lost = self._lost(watches)
+        lost = self._lost()
         switching = grids.outages(self._scenario)[0]
         actions = self._actions(kinds, lost, switching)
+        watches, self._watch_of_row = self._watches(actions)
         contingencies = {
-            name: Contingency(lost[name], actions.get(name, ()))
+            name: Contingency(lost[name.removesuffix(_BEFORE_ACTIONS)], actions.get(name, ()))
             for name in sorted({watch.contingency for watch in watches} - {""})
         }
         if switching:
@@ -139,23 +154,24 @@ class ScenarioGrid:
     def _note(self, severity: str, check: str, message: str) -> None:
         self.findings.append(note(severity, check, message, self._scenario.id))
 
-    def _watches(self) -> tuple[tuple[Watch, ...], Array]:
+    def _watches(self, curative: Collection[str]) -> tuple[tuple[Watch, ...], Array]:
         """Each branch and contingency once, and which of them each row is."""
         facts, cnecs = self._inputs.facts, self._inputs.shared.cnecs
         assert cnecs is not None
-        pairs = list(
-            zip(facts["branch"][0].tolist(), facts["contingency"][0].tolist(), strict=True)
-        )
+        states = facts["contingency"][0]
+        early = cnecs.before_actions[self._inputs.rows.table_rows] & np.isin(states, list(curative))
+        states = np.where(early, states + _BEFORE_ACTIONS, states)
+        pairs = list(zip(facts["branch"][0].tolist(), states.tolist(), strict=True))
         rows = dict(zip(pairs[::-1], self._inputs.rows.table_rows[::-1].tolist(), strict=True))
         number = {pair: position for position, pair in enumerate(sorted(rows))}
         place = cnecs.table.table.place
         watches = tuple(Watch(Named(pair[0], place(rows[pair])), pair[1]) for pair in number)
         return watches, np.array([number[pair] for pair in pairs])
 
-    def _lost(self, watches: Sequence[Watch]) -> dict[str, tuple[Named, ...]]:
+    def _lost(self) -> dict[str, tuple[Named, ...]]:
         cnecs, lost = self._inputs.shared.cnecs, dict[str, set[Named]]()
         assert cnecs is not None
-        if self._tables.has("contingencies") or any(watch.contingency for watch in watches):
+        if self._tables.has("contingencies") or (self._inputs.facts["contingency"][0] != "").any():
             table = self._tables.require("contingencies", ", which its CNECs name")
             names, elements = table.texts("contingency", True), changes.named(table, "element")
             for row in table.rows(self._scenario):
@@ -181,7 +197,11 @@ class ScenarioGrid:
     def _solver(self) -> Solver:
         from flowledger.grid.solver import Solver
 
-        return Solver(self._case)
+        return Solver(self._case, lambda: self._grids.models.fresh(self._scenario))
+
+    @property
+    def case(self) -> Case:
+        return self._case
 
     def _fetch(self, question: object, compute: Callable[[], Arrays]) -> Arrays:
         content = replace(self._case, path=Path(self._file.sha256))

@@ -87,6 +87,14 @@ class ScenarioProcedures:
             names = ", ".join(change.element.name for change in switching)
             message = f"With no grid model, `flows` must already allow for the outages of {names}."
             self._note("warning", "outages_not_applied", message)
+        for link, node in self._grids.links_out_in_grid(self._inputs.scenario).items():
+            if link not in links:
+                message = (
+                    f"{link} counts as in outage, since the grid model has its end at {node} out "
+                    "of service. The reference programme should have no exchange over it."
+                )
+                self._note("warning", "link_out_in_grid", message)
+            links = links | {link}
         return {"in_outage": np.isin(self._inputs.labels["link"], sorted(links)).astype(float)}
 
     def _note(self, severity: str, check: str, message: str) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from flowledger.errors import InputError, Place, listing
 from flowledger.grid.request import ShiftKey
+from flowledger.rules.evaluate import Array
 from flowledger.runs.changes import named
 from flowledger.study.definition import Scenario
 from flowledger.study.inputs import StudyInputs
@@ -20,21 +21,40 @@ def shift_keys(inputs: StudyInputs, scenario: Scenario) -> list[ShiftKey]:
     factors = table.numbers("factor", required=True)
     inside = inputs.members.inside(table, "zone", zones, inputs.region.hubs)
     rows = [row for row in table.rows(scenario).tolist() if inside[row]]
-    table.refuse_same(rows, [(zones[row], tsos[row], nodes[row].name) for row in rows], "node")
+    blocks = table.texts("block")
+    table.refuse_same(rows, [(zones[r], tsos[r], blocks[r], nodes[r].name) for r in rows], "node")
     groups: dict[str, dict[str, int]] = {}
     for row in rows:
         groups.setdefault(str(zones[row]), {}).setdefault(str(tsos[row]), row)
     weights = _weights(inputs, scenario, table, groups)
-    keys = [
-        ShiftKey(zone, nodes[row], float(factors[row]), tso, weights[zone, tso])
-        for row, zone, tso in zip(rows, zones[rows].tolist(), tsos[rows].tolist(), strict=True)
-    ]
+    shares, keys = _block_shares(table, rows, factors), []
+    for row, zone, tso in zip(rows, zones[rows].tolist(), tsos[rows].tolist(), strict=True):
+        group = f"{tso} block {blocks[row]}".strip() if blocks[row] else tso
+        weight, virtual = weights[zone, tso] * shares[row], zone not in inputs.region.zones
+        keys.append(ShiftKey(zone, nodes[row], float(factors[row]), group, weight, virtual))
     for zone in inputs.region.zones:
         if zone not in groups:
             cause = f"zone {zone} has no shift key in scenario `{scenario.id}`."
             raise InputError(Place(table.table.label), cause, f"Add rows with `zone` {zone}.")
     keys += _converters(inputs, scenario, set(groups))
     return sorted(keys, key=lambda key: (key.hub, key.group, key.node.name))
+
+
+def _block_shares(table: StudyTable, rows: list[int], factors: Array) -> dict[int, float]:
+    """For each row, the share of its block in its TSO's key."""
+    keys: dict[tuple[str, str], dict[str, list[int]]] = {}
+    zones, tsos, names = (table.texts(column).tolist() for column in ("zone", "tso", "block"))
+    for row in rows:
+        keys.setdefault((zones[row], tsos[row]), {}).setdefault(names[row], []).append(row)
+    shares = dict.fromkeys(rows, 1.0)
+    for blocks in (list(key.values()) for key in keys.values() if len(key) > 1):
+        sums = [math.fsum(factors[block]) for block in blocks]
+        for block, total in zip(blocks, sums, strict=True):
+            if total <= 0:
+                cause = f"the factors of this block add up to {total:g}."
+                raise table.refuse(block[0], "block", cause, "Give each block a positive sum.")
+            shares |= dict.fromkeys(block, total / math.fsum(sums))
+    return shares
 
 
 def _weights(
@@ -86,5 +106,5 @@ def _converters(inputs: StudyInputs, scenario: Scenario, keyed: set[str]) -> lis
                 remedy = "Name its converter's node, either here or in `gsk`."
                 raise table.refuse(row, f"{end}_node", f"the hub {hubs[row]} {cause}.", remedy)
             if nodes[row].name:
-                keys.append(ShiftKey(str(hubs[row]), nodes[row], 1.0))
+                keys.append(ShiftKey(str(hubs[row]), nodes[row], 1.0, virtual=True))
     return keys

@@ -47,6 +47,13 @@ class CnecList:
         self._keys = self.keys(table)
         self.branch = table.texts("branch", required=True)
         self.contingency = table.texts("contingency")
+        instants = table.texts("instant", choices=("preventive", "outage", "curative"))
+        if (
+            odd := (instants != "") & ((instants == "preventive") != (self.contingency == ""))
+        ).any():
+            cause = "only a CNEC with no contingency is `preventive`, and it is nothing else."
+            raise table.refuse(odd.argmax(), "instant", cause, "Correct it, or the contingency.")
+        self.before_actions = instants == "outage"
         self.tso = table.texts("tso", required=True)
         self.all_codes = np.unique(self._keys.expand(np.arange(len(table)))[1])
 
@@ -86,7 +93,6 @@ class CnecList:
                 raise self.table.refuse(
                     second,
                     column,
-                    f"the other direction, on line {self.table.table.lines[first]}, "
-                    f"has `{texts[first]}`.",
+                    f"the other direction, on {self.table.where(first)}, has `{texts[first]}`.",
                     "Give both directions the same, or give them two CNEC names.",
                 )

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
 from flowledger.errors import InputError, Place, suggest
 from flowledger.rules import schema, yamlfile
 from flowledger.rules.catalogue import Wanted
 from flowledger.rules.yamlfile import Fields, Items
+from flowledger.study.problems import Problems
 from flowledger.tabular import parse_time
 
 STUDY_FILE = "study.yaml"
+FILL_IN = "FILL_IN"  # what a draft has where its author must still decide
 _PERIODS = {"yearly": "2027", "monthly": "2027-03"}
 
 Locate = Callable[[str], Path]
@@ -34,11 +37,19 @@ class InputFile:
 
 @dataclass(frozen=True)
 class TableFile:
-    """`label` is a file or a folder; `options` say how to read what is ambiguous in it."""
+    """`label` is a file or a folder; `options` say how to read what is ambiguous in it.
+
+    Where a table is a list of files, this is the first, and `others` are the rest.
+    """
 
     label: str
     place: Place
-    options: Mapping[str, str]
+    options: Mapping[str, Any]
+    others: tuple[TableFile, ...] = ()
+
+    @property
+    def files(self) -> tuple[TableFile, ...]:
+        return (self, *self.others)
 
 
 @dataclass(frozen=True)
@@ -117,6 +128,8 @@ def load_study(path: Path, locate: Locate | None = None, label: str = "") -> Stu
     label = label or path.name
     content = yamlfile.read_bytes(path, label)
     fields = yamlfile.parse(content, label)
+    if unfilled := list(_unfilled(fields)):
+        raise Problems(unfilled)
     schema.validate(fields, "study.json")
     _check_time_zone(fields)
     return Study(
@@ -127,8 +140,18 @@ def load_study(path: Path, locate: Locate | None = None, label: str = "") -> Stu
         period=read_period(fields.text("period"), fields["timeframe"], fields.at("period")),
         zones=_zones(fields["zones"]),
         scenarios=_scenarios(fields["scenarios"], fields.get("time_zone")),
-        tables={name: _table_file(fields["tables"], name) for name in fields["tables"]},
+        tables={name: _table_files(fields["tables"], name) for name in fields["tables"]},
     )
+
+
+def _unfilled(values: Any) -> Iterator[InputError]:
+    if isinstance(values, Fields | Items):
+        for key, value in values.items() if isinstance(values, Fields) else enumerate(values):
+            if value == FILL_IN:
+                what = f"`{key}`" if isinstance(key, str) else "an item"
+                place = values.at(key)  # type: ignore[arg-type]
+                yield InputError(place, f"{what} is still {FILL_IN}.", "Put its value there.")
+            yield from _unfilled(value)
 
 
 def _beside(study: Path, written: str) -> Path:
@@ -184,9 +207,22 @@ def _scenarios(items: Items, time_zone: str | None) -> tuple[Scenario, ...]:
     return tuple(scenarios[name] for name in sorted(scenarios))
 
 
-def _table_file(tables: Fields, name: str) -> TableFile:
-    given = tables[name]
+def _table_files(tables: Fields, name: str) -> TableFile:
+    if not isinstance(given := tables[name], Items):
+        return _table_file(given, tables.at(name))
+    first, *others = files = [_table_file(each, given.at(at)) for at, each in enumerate(given)]
+    for at, each in enumerate(files):
+        if any((each.label, each.options) == (e.label, e.options) for e in files[:at]):
+            raise InputError(each.place, f"`{name}` lists {each.label} twice.", "Keep one.")
+    return replace(first, others=tuple(others))
+
+
+def _table_file(given: str | Fields, place: Place) -> TableFile:
     if isinstance(given, str):
-        return TableFile(given, tables.at(name), {})
-    options = {key: given.text(key) for key in given if key != "file"}
-    return TableFile(given["file"], tables.at(name), options)
+        return TableFile(given, place, {})
+    options = {
+        key: dict(value) if isinstance(value, Fields) else given.text(key)
+        for key, value in given.items()
+        if key != "file"
+    }
+    return TableFile(given["file"], place, options)

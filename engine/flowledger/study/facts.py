@@ -79,7 +79,9 @@ def scenario_facts(study: Study, scenario: Scenario, cnecs: CnecList | None, row
         names = ("cnec", "direction", "branch", "contingency", "cnec_owner")
         return facts | _facts("cnec", [], dict.fromkeys(names, ()))
     table = cnecs.table.table
-    origin = Origin(("cnec",), table.lines[rows.table_rows], table.label)
+    told = table.origins(rows.table_rows)
+    lines = Origin(("cnec",), table.lines[rows.table_rows], table.label)
+    origin = lines if told is None else Origin(("cnec",), told)
     columns = {
         "cnec": cnecs.ids[rows.codes // 2],
         "direction": DIRECTIONS[rows.codes % 2],

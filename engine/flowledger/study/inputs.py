@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from flowledger.rules.typecheck import DIMENSIONS
 from flowledger.study.cnecs import CnecList, Rows
 from flowledger.study.columns import Origin, read_column, read_fixed
 from flowledger.study.definition import Scenario, Study
-from flowledger.study.facts import region_facts, scenario_facts
+from flowledger.study.facts import Facts, region_facts, scenario_facts
 from flowledger.study.findings import Finding, note
 from flowledger.study.members import Match, Members
 from flowledger.study.region import read_region
@@ -26,7 +27,10 @@ FALLBACK = "fallback"
 
 
 class StudyInputs:
-    """`grid_zones` gives the zones that the grid models know. It is called only if needed."""
+    """`grid_zones` gives the zones that the grid models know. It is called only if needed.
+
+    The CNECs are read when they are first asked for, since a document of them needs the grids.
+    """
 
     def __init__(
         self,
@@ -34,29 +38,42 @@ class StudyInputs:
         study: Study,
         overrides: Overrides,
         grid_zones: Callable[[], Collection[str]],
+        tables: Tables | None = None,
     ) -> None:
         self.rules = rules
         self.study = study
         self.process = process_of(rules, study)
         self.settings = Settings(rules, study, overrides)
-        self.tables = Tables(rules, study)
+        self.tables = tables or Tables(rules, study)
         self.region = read_region(study, self.tables)
         self.tables.hubs = list(self.region.hubs)
         self.used = rules.used_by(self.process)
         for name, entry in rules.of_kind("table").items():
             if name in self.used and entry.fields.get("required") and name != "cnecs":
                 self.tables.require(name)
-        self.cnecs = (
-            CnecList(self.tables.require("cnecs")) if "cnecs" in self.process.files else None
-        )
-        self.facts = region_facts(self.region, self.cnecs)
-        self.labels = {dim: self.facts[dim][0] for dim in DIMENSIONS if dim in self.facts}
-        self.settings.check_members(self.labels)
-        declared = study.names("outside_zones")
-        self.members = Members(
-            self.region, self.labels, self.cnecs, lambda: [*declared, *grid_zones()]
-        )
+        self._grid_zones = grid_zones
         self._columns: dict[tuple[str, str], Array] = {}
+
+    @cached_property
+    def cnecs(self) -> CnecList | None:
+        return CnecList(self.tables.require("cnecs")) if "cnecs" in self.process.files else None
+
+    @cached_property
+    def facts(self) -> Facts:
+        return region_facts(self.region, self.cnecs)
+
+    @cached_property
+    def labels(self) -> dict[str, Array]:
+        labels = {dim: self.facts[dim][0] for dim in DIMENSIONS if dim in self.facts}
+        self.settings.check_members(labels)
+        return labels
+
+    @cached_property
+    def members(self) -> Members:
+        declared = self.study.names("outside_zones")
+        return Members(
+            self.region, self.labels, self.cnecs, lambda: [*declared, *self._grid_zones()]
+        )
 
     def column(self, table: StudyTable, quantity: Quantity, column: str) -> Array:
         if (key := (quantity.name, column)) not in self._columns:
@@ -65,7 +82,8 @@ class StudyInputs:
 
     def findings(self) -> list[Finding]:
         """What has been noticed about the study so far."""
-        found = [*self.settings.findings, *self.tables.findings, *self.members.findings]
+        members = self.members
+        found = [*self.settings.findings, *self.tables.findings, *members.findings]
         period = self.study.period
         for scenario in self.study.scenarios:
             if scenario.time and not period.start <= scenario.time.date() < period.end:
@@ -96,7 +114,7 @@ class ScenarioInputs:
         nothing = np.empty(0, int)
         self.rows = inputs.cnecs.rows(scenario) if inputs.cnecs else Rows(nothing, nothing)
         self.facts = inputs.facts | scenario_facts(inputs.study, scenario, inputs.cnecs, self.rows)
-        self.labels = {dim: self.facts[dim][0] for dim in DIMENSIONS}
+        self.labels = {dim: inputs.labels.get(dim, self.facts[dim][0]) for dim in DIMENSIONS}
         self._matches: dict[tuple[str, str], Match] = {}
 
     def given(self, quantity: Quantity, text_of: Callable[[str], str]) -> tuple[Array, Origin]:
@@ -160,4 +178,9 @@ class ScenarioInputs:
             found = np.where(match.mirrored, -found, found) + 0.0
         unused = missing(found) if "default" in quantity.entry.fields else match.rows < 0
         lines = np.where(unused, 0, table.table.lines[match.rows])
-        return found, Origin(dims, np.where(match.mirrored, -lines, lines), table.table.label)
+        told = table.table.origins(match.rows.ravel() % len(table), column.lower())
+        if told is None or unused.all():
+            return found, Origin(dims, np.where(match.mirrored, -lines, lines), table.table.label)
+        told = told.reshape(match.rows.shape)
+        told = np.where(match.mirrored, told + ", from the other direction", told)
+        return found, Origin(dims, np.where(unused, "", told))

@@ -1,21 +1,24 @@
-"""A study's tables: which ones it has, and which of their rows hold in a scenario."""
+"""A study's tables: which ones it has, and the files that each is read from."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import SupportsInt
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
-import numpy as np
-
-from flowledger.errors import InputError, listing, suggest
-from flowledger.rules import catalogue, units
-from flowledger.rules.evaluate import Array
+from flowledger.errors import InputError, Place, listing
+from flowledger.formats.reading import is_document
+from flowledger.rules import catalogue
 from flowledger.rules.model import Entry, RuleSet
 from flowledger.study import names
-from flowledger.study.definition import InputFile, Scenario, Study, TableFile
+from flowledger.study.definition import InputFile, Study, TableFile
+from flowledger.study.documents.library import TABLE_OPTIONS, Given, Library, check_options
+from flowledger.study.documents.market import End
 from flowledger.study.findings import Finding, note
+from flowledger.study.table import StudyTable, numbers_in
 from flowledger.tabular import Table, read_table
+from flowledger.tabular.made import JoinedTable
+
+__all__ = ["KEYS", "StudyTable", "Tables", "numbers_in"]
 
 # The columns that say what a row is about, for each dimension.
 KEYS = {
@@ -31,127 +34,6 @@ KEYS = {
 _SCOPE = ("scenario", "season")
 
 
-def numbers_in(table: Table, column: str, unit: str, key: Sequence[str]) -> Array:
-    """A column in `unit`, whatever unit its header states."""
-    numbers = table.numbers(column, key, percent=unit == units.PLAIN)
-    if not (stated := table.unit(column)):
-        return numbers
-    own = units.read(stated, any_case=True)
-    if own is None or (factor := units.factor(own, unit)) is None:
-        raise InputError(
-            table.header_place,
-            f"column `{column}` is stated in `{stated}`, and must be {units.describe(unit)}.",
-            "Correct the unit in the header, or remove it.",
-        )
-    converted: Array = units.convert(numbers, factor)
-    return converted
-
-
-class StudyTable:
-    """One table. Its refusals name the line, the column and the key of the row."""
-
-    def __init__(
-        self, name: str, table: Table, key: Sequence[str], study: Study, seasons: Sequence[str]
-    ) -> None:
-        self.name = name
-        self.table = table
-        self.key = ("scenario", *key)
-        self._study = study
-        self._seasons = seasons
-
-    def __contains__(self, column: str) -> bool:
-        return column in self.table
-
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def refuse(self, row: SupportsInt, column: str, cause: str, remedy: str) -> InputError:
-        return self.table.refuse(int(row), column, cause, remedy, self.key)
-
-    def texts(self, column: str, required: bool = False, choices: Sequence[str] = ()) -> Array:
-        if not required and column not in self:
-            return np.full(len(self), "")
-        read = self.table.keywords(column, choices, self.key) if choices else None
-        texts = self.table.texts(column, self.key) if read is None else read
-        if required:
-            self.refuse_blank(column, texts == "")
-        return texts
-
-    def numbers(self, column: str, unit: str = units.PLAIN, required: bool = False) -> Array:
-        if not required and column not in self:
-            return np.full(len(self), np.nan)
-        numbers = numbers_in(self.table, column, unit, self.key)
-        if required:
-            self.refuse_blank(column, np.isnan(numbers))
-        return numbers
-
-    def refuse_blank(self, column: str, blank: Array) -> None:
-        if blank.any():
-            raise self.refuse(blank.argmax(), column, "the value is missing.", "Fill it in.")
-
-    def refuse_unknown(self, column: str, texts: Array, known: Iterable[str], what: str) -> None:
-        """Every filled cell must be one of `known`."""
-        known = list(known)
-        if (unknown := ~np.isin(texts, [*known, ""])).any():
-            row = int(unknown.argmax())
-            cause = f"`{texts[row]}` is not {what}."
-            raise self.refuse(row, column, cause, suggest(str(texts[row]), known[:5000]))
-
-    def refuse_repeats(self, rows: Array, codes: Array, column: str) -> None:
-        """No two of `rows` may have the same code."""
-        order = np.lexsort((rows, codes))
-        if (same := np.flatnonzero(codes[order][1:] == codes[order][:-1])).size:
-            first, second = rows[order[same[0]]], rows[order[same[0] + 1]]
-            raise self.refuse(
-                second,
-                column,
-                f"this repeats line {self.table.lines[first]}: two rows for one key.",
-                "Keep one. A blank `scenario` means every scenario, and `both` each direction.",
-            )
-
-    def refuse_same(self, rows: Sequence[int], keys: Sequence[Hashable], column: str) -> None:
-        """No two of `rows` may have the same key."""
-        numbers = {key: number for number, key in enumerate(keys)}
-        self.refuse_repeats(np.array(rows, int), np.array([numbers[k] for k in keys], int), column)
-
-    @cached_property
-    def scenarios(self) -> Array:
-        texts = self.texts("scenario")
-        known = [scenario.id for scenario in self._study.scenarios]
-        self.refuse_unknown("scenario", texts, known, "a scenario of the study")
-        return texts
-
-    @cached_property
-    def _by_scenario(self) -> dict[str, Array]:
-        order = np.argsort(self.scenarios, kind="stable")
-        found, starts = np.unique(self.scenarios[order], return_index=True)
-        return dict(zip(found.tolist(), np.split(order, starts[1:]), strict=False))
-
-    @cached_property
-    def _season(self) -> Array:
-        return self.texts("season", choices=self._seasons)
-
-    def rows(self, scenario: Scenario, any_season: bool = False) -> Array:
-        """The rows that hold in the scenario: its own, its season's, and the unmarked ones."""
-        parts = [self._by_scenario.get(name, np.empty(0, int)) for name in ("", scenario.id)]
-        rows = np.sort(np.concatenate(parts))
-        if any_season or "season" not in self or (self._season[rows] == "").all():
-            return rows
-        if scenario.season not in self._seasons:
-            raise InputError(
-                scenario.fields.at("season"),
-                f"{self.table.label} has rows by season, and scenario `{scenario.id}` has "
-                + (
-                    f"the unknown `season` {scenario.season}."
-                    if scenario.season
-                    else "no `season`."
-                ),
-                f"Give it one of: {listing(self._seasons)}.",
-            )
-        in_season: Array = rows[np.isin(self._season[rows], ["", scenario.season])]
-        return in_season
-
-
 class Tables:
     """Opens each table when it is first needed."""
 
@@ -159,8 +41,9 @@ class Tables:
         self._rules = rules
         self._study = study
         self._entries = {n: e for n, e in rules.of_kind("table").items() if "rows" not in e.fields}
-        self._given: dict[str, tuple[TableFile, InputFile]] = {}
+        self._given: dict[str, list[Given]] = {}
         self._open: dict[str, StudyTable] = {}
+        self.library = Library(study)
         self.hubs: Sequence[str] = ()  # set once the region is known
         self.findings: list[Finding] = []
         self.files: dict[str, InputFile] = {}
@@ -172,10 +55,16 @@ class Tables:
                 self.findings.append(name)
                 continue
             if name in self._given or name not in self._entries:
-                cause = f"`{written}` is a second file for one table."
-                raise InputError(table.place, cause, "Give each table one file.")
-            file = study.input_file(self._label(name, table), table.place)
-            self._given[name], self.files[file.label] = (table, file), file
+                cause = f"`{written}` is a second entry for one table."
+                raise InputError(table.place, cause, "Name each table once, with a list of files.")
+            self._given[name] = [self._find(name, each) for each in table.files]
+        self._imply_contingencies()
+
+    def _find(self, name: str, table: TableFile) -> Given:
+        label = self._label(name, table)
+        if label not in self.files:
+            self.files[label] = self._study.input_file(label, table.place)
+        return Given(table, self.files[label], is_document(self.files[label].path))
 
     def _label(self, name: str, table: TableFile) -> str:
         inside = self._entries[name].fields.get("in_folder")
@@ -184,15 +73,37 @@ class Tables:
             return label if self._study.locate(label).is_file() else table.label
         return table.label
 
+    def _imply_contingencies(self) -> None:
+        """A document of CNECs holds their contingencies too."""
+        implied = [given.plain() for given in self._given.get("cnecs", ()) if given.is_document]
+        if implied and "contingencies" in self._entries:
+            self._given.setdefault("contingencies", implied)
+
     @property
     def names(self) -> list[str]:
         return list(self._given)
 
-    def file(self, name: str) -> InputFile:
-        return self._given[name][1]
+    def given(self, name: str) -> list[Given]:
+        """Each file of a table. `file` and `options` are those of the first."""
+        return self._given.get(name, [])
 
-    def options(self, name: str) -> Mapping[str, str]:
-        return self._given[name][0].options
+    def file(self, name: str) -> InputFile:
+        return self._given[name][0].file
+
+    def options(self, name: str) -> Mapping[str, Any]:
+        return self._given[name][0].entry.options
+
+    def leave_out(self, places: Collection[Place]) -> list[str]:
+        """Takes rows out of the open tables, so that their next fault shows. Gives their labels."""
+        changed = []
+        for name, own in self._open.items():
+            if any(place.file in own.table.label for place in places):
+                table, seasons = own.table.without(places), self._rules.head.get("seasons", ())
+                changed += [table.label] * (len(table) < len(own))
+                self._open[name] = StudyTable(
+                    name, table, own.key[1:], self._study, seasons, own.areas
+                )
+        return changed
 
     def has(self, name: str) -> bool:
         self.consulted.add(name)
@@ -215,13 +126,39 @@ class Tables:
         return table
 
     def _read(self, entry: Entry) -> StudyTable:
-        given, file = self._given[entry.name]
         reads = entry.fields.get("reads", ())
         key = KEYS[entry.fields["per"]] if "per" in entry.fields else reads[:2]
         known = {*_SCOPE, *key, *reads, *entry.fields.get("ignores", ()), *self._columns(entry)}
-        table = read_table(file.path, file.label, known, **given.options)
-        self._check_columns(entry.name, table, known)
-        return StudyTable(entry.name, table, key, self._study, self._rules.head.get("seasons", ()))
+        given, parts = self._given[entry.name], list[Table]()
+        for each in (each for each in given if not each.is_document):
+            check_options(each.entry, TABLE_OPTIONS, "a table")
+            parts.append(read_table(each.file.path, each.file.label, known, **each.entry.options))
+            self._check_columns(entry.name, parts[-1], known)
+        if len(parts) < len(given):
+            parts += self._translate(entry.name, mixed=bool(parts))
+        table = JoinedTable(parts) if len(parts) > 1 else parts[0]
+        seasons, areas = self._rules.head.get("seasons", ()), self.library.areas(self._study.zones)
+        return StudyTable(entry.name, table, key, self._study, seasons, areas)
+
+    def _translate(self, name: str, mixed: bool) -> Sequence[Table]:
+        ends = self._link_ends() if name != "hvdc" else {}
+        configurations = [source.document for source in self.library.sources(self.given("hvdc"))]
+        areas = self.library.areas([*self._study.zones, *ends], configurations)
+        sources = self.library.sources(self._given[name])
+        tables, findings = self.library.translate(name, sources, areas, ends, mixed)
+        self.findings += findings
+        return tables
+
+    def _link_ends(self) -> dict[str, End]:
+        if "hvdc" not in self._given or (table := self.get("hvdc")) is None:
+            return {}
+        columns = (
+            table.texts(c, True).tolist() for c in ("id", "from", "to", "from_hub", "to_hub")
+        )
+        ends = {}
+        for link, from_zone, to_zone, from_hub, to_hub in zip(*columns, strict=True):
+            ends |= {from_hub: End(link, from_zone, to_hub), to_hub: End(link, to_zone, from_hub)}
+        return ends
 
     def _columns(self, table: Entry) -> set[str]:
         found: set[str] = set()

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
 from functools import cache
 from typing import TypeVar
@@ -18,6 +19,7 @@ from flowledger.tabular.cells import (
     Cell,
     Column,
     Fault,
+    ListColumn,
     Sheet,
     quoted,
     spreadsheet_error,
@@ -71,6 +73,21 @@ class Table:
 
     def place(self, row: int) -> Place:
         return Place(self.label, int(self.lines[row]))
+
+    def origins(self, rows: NDArray[np.intp], column: str = "") -> NDArray[np.str_] | None:
+        """Where the cells of these rows come from, in words, unless `label` and `lines` say it."""
+        return None
+
+    def without(self, places: Collection[Place]) -> Table:
+        """The table less the rows at these places."""
+        kept = [row for row in range(len(self)) if self.place(row) not in places]
+        table = copy.copy(self)
+        table.lines = self.lines[kept]
+        table._named = {
+            name: (heading, ListColumn([cells.cell(row) for row in kept]))
+            for name, (heading, cells) in self._named.items()
+        }
+        return table
 
     def refuse(
         self, row: int, column: str, cause: str, remedy: str, key: Sequence[str] = ()

@@ -1,0 +1,100 @@
+"""A study's grid files: which there are, the one in memory, and what documents need of each."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from flowledger.errors import InputError
+from flowledger.formats.inventory import Inventory
+from flowledger.rules.model import RuleSet
+from flowledger.runs.cache import Arrays, GridCache
+from flowledger.runs.changes import named
+from flowledger.study.definition import InputFile, Scenario, Study
+from flowledger.study.tables import Tables
+
+if TYPE_CHECKING:
+    from flowledger.grid.prepared import Loaded
+
+
+def open_tables(rules: RuleSet, study: Study) -> Tables:
+    """A study's tables outside a calculation, with those that are documents too."""
+    tables = Tables(rules, study)
+    Models(study, tables, GridCache(None))
+    return tables
+
+
+class Models:
+    """Lets `tables` read its documents against the grids."""
+
+    def __init__(self, study: Study, tables: Tables, cache: GridCache) -> None:
+        self._study = study
+        self._tables = tables
+        self._cache = cache
+        self._last: Loaded | None = None
+        self._solved = False
+        self._inventories: dict[object, Inventory] = {}
+        self._by_scenario: dict[str, Inventory] = {}
+        tables.library.inventory = self.inventory
+
+    @cached_property
+    def files(self) -> dict[str, InputFile]:
+        study = self._study
+        places = {s.grid: s.fields.at("grid") for s in study.scenarios[::-1] if s.grid}
+        if "flows" in self._tables.names:
+            return {}
+        return {label: study.input_file(label, place) for label, place in places.items()}
+
+    def file(self, scenario: Scenario) -> InputFile:
+        if "flows" in self._tables.names:
+            raise InputError(
+                self._study.fields.at("tables"),
+                "`flows` takes the place of the grid models, and a document of CNECs or shift keys "
+                "can only be read against one.",
+                "Remove `flows` and give each scenario its `grid`, or give the CNECs as a table.",
+            )
+        if scenario.grid not in self.files:
+            raise InputError(
+                scenario.fields.place,
+                f"scenario `{scenario.id}` has no `grid`, and the study has no `flows` table.",
+                "Name its grid model, or give flows and PTDFs in the table `flows`.",
+            )
+        return self.files[scenario.grid]
+
+    def loaded(self, scenario: Scenario) -> Loaded:
+        """To look at. Only the last one is kept."""
+        from flowledger.grid.prepared import Loaded
+
+        file = self.file(scenario)
+        if self._last is None or self._last.grid.label != file.label:
+            self._last, self._solved = Loaded(file.path, file.label), False
+        return self._last
+
+    def fresh(self, scenario: Scenario) -> Loaded:
+        """To solve: one that no load flow has touched."""
+        if self._solved:
+            self._last = None
+        loaded = self.loaded(scenario)
+        self._solved = True
+        return loaded
+
+    def inventory(self, scenario: Scenario) -> Inventory:
+        if scenario.id not in self._by_scenario:
+            self._by_scenario[scenario.id] = self._inventory(scenario)
+        return self._by_scenario[scenario.id]
+
+    def _inventory(self, scenario: Scenario) -> Inventory:
+        file, zone_of = self.file(scenario), []
+        if "nodes" in self._tables.names and (table := self._tables.get("nodes")) is not None:
+            nodes, zones = named(table, "node"), table.texts("zone", True).tolist()
+            zone_of = [(nodes[row], zones[row]) for row in table.rows(scenario)]
+
+        def compute() -> Arrays:
+            from flowledger.grid.inventory import inventory
+
+            return inventory(self.loaded(scenario), zone_of)
+
+        if (key := (file.label, *zone_of)) not in self._inventories:
+            columns = self._cache.fetch(("inventory", file.sha256, zone_of), compute)[0]
+            self._inventories[key] = Inventory(file.label, columns)
+        return self._inventories[key]

@@ -1,0 +1,162 @@
+"""One table of a study: its columns, its refusals, and which of its rows hold in a scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import SupportsInt
+
+import numpy as np
+
+from flowledger.errors import InputError, listing, suggest
+from flowledger.rules import units
+from flowledger.rules.evaluate import Array
+from flowledger.study.areas import Areas
+from flowledger.study.definition import Scenario, Study
+from flowledger.tabular import Table
+from flowledger.tabular.made import JoinedTable
+
+_ZONES = ("zone", "from", "to")
+
+
+def numbers_in(table: Table, column: str, unit: str, key: Sequence[str]) -> Array:
+    """A column in `unit`, whatever unit its header states."""
+    if isinstance(table, JoinedTable):
+        return np.asarray(table.joined(column, lambda p: numbers_in(p, column, unit, key), np.nan))
+    numbers = table.numbers(column, key, percent=unit == units.PLAIN)
+    if not (stated := table.unit(column)):
+        return numbers
+    own = units.read(stated, any_case=True)
+    if own is None or (factor := units.factor(own, unit)) is None:
+        raise InputError(
+            table.header_place,
+            f"column `{column}` is stated in `{stated}`, and must be {units.describe(unit)}.",
+            "Correct the unit in the header, or remove it.",
+        )
+    converted: Array = units.convert(numbers, factor)
+    return converted
+
+
+class StudyTable:
+    """One table. Its refusals name the line, the column and the key of the row."""
+
+    def __init__(
+        self,
+        name: str,
+        table: Table,
+        key: Sequence[str],
+        study: Study,
+        seasons: Sequence[str],
+        areas: Areas | None = None,
+    ) -> None:
+        self.name = name
+        self.table = table
+        self.key = ("scenario", *key)
+        self.areas = areas
+        self._study = study
+        self._seasons = seasons
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.table
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def refuse(self, row: SupportsInt, column: str, cause: str, remedy: str) -> InputError:
+        return self.table.refuse(int(row), column, cause, remedy, self.key)
+
+    def texts(self, column: str, required: bool = False, choices: Sequence[str] = ()) -> Array:
+        if not required and column not in self:
+            return np.full(len(self), "")
+        read = self.table.keywords(column, choices, self.key) if choices else None
+        texts = self.table.texts(column, self.key) if read is None else read
+        if required:
+            self.refuse_blank(column, texts == "")
+        return self._own_names(texts) if column in _ZONES else texts
+
+    def _own_names(self, texts: Array) -> Array:
+        """A zone may be written by its EIC. A slip in a short name stays a slip."""
+        distinct, codes = np.unique(texts, return_inverse=True)
+        if self.areas is None or not len(distinct):
+            return texts
+        own = [self.areas.own(t) if self.areas.is_code(t) else "" for t in distinct.tolist()]
+        return np.where(np.array(own) == "", distinct, own)[codes] if any(own) else texts
+
+    def where(self, row: SupportsInt) -> str:
+        """Another row of the table, in a message."""
+        place = self.table.place(int(row))
+        return f"line {place.line}" if place.file == self.table.label else str(place)
+
+    def numbers(self, column: str, unit: str = units.PLAIN, required: bool = False) -> Array:
+        if not required and column not in self:
+            return np.full(len(self), np.nan)
+        numbers = numbers_in(self.table, column, unit, self.key)
+        if required:
+            self.refuse_blank(column, np.isnan(numbers))
+        return numbers
+
+    def refuse_blank(self, column: str, blank: Array) -> None:
+        if blank.any():
+            raise self.refuse(blank.argmax(), column, "the value is missing.", "Fill it in.")
+
+    def refuse_unknown(self, column: str, texts: Array, known: Iterable[str], what: str) -> None:
+        """Every filled cell must be one of `known`."""
+        known = list(known)
+        if (unknown := ~np.isin(texts, [*known, ""])).any():
+            row = int(unknown.argmax())
+            cause = f"`{texts[row]}` is not {what}."
+            raise self.refuse(row, column, cause, suggest(str(texts[row]), known[:5000]))
+
+    def refuse_repeats(self, rows: Array, codes: Array, column: str) -> None:
+        """No two of `rows` may have the same code."""
+        order = np.lexsort((rows, codes))
+        if (same := np.flatnonzero(codes[order][1:] == codes[order][:-1])).size:
+            first, second = rows[order[same[0]]], rows[order[same[0] + 1]]
+            raise self.refuse(
+                second,
+                column,
+                f"this repeats {self.where(first)}: two rows for one key.",
+                "Keep one. A blank `scenario` means every scenario, and `both` each direction.",
+            )
+
+    def refuse_same(self, rows: Sequence[int], keys: Sequence[Hashable], column: str) -> None:
+        """No two of `rows` may have the same key."""
+        numbers = {key: number for number, key in enumerate(keys)}
+        self.refuse_repeats(np.array(rows, int), np.array([numbers[k] for k in keys], int), column)
+
+    @cached_property
+    def scenarios(self) -> Array:
+        texts = self.texts("scenario")
+        known = [scenario.id for scenario in self._study.scenarios]
+        self.refuse_unknown("scenario", texts, known, "a scenario of the study")
+        return texts
+
+    @cached_property
+    def _by_scenario(self) -> dict[str, Array]:
+        order = np.argsort(self.scenarios, kind="stable")
+        found, starts = np.unique(self.scenarios[order], return_index=True)
+        return dict(zip(found.tolist(), np.split(order, starts[1:]), strict=False))
+
+    @cached_property
+    def _season(self) -> Array:
+        return self.texts("season", choices=self._seasons)
+
+    def rows(self, scenario: Scenario, any_season: bool = False) -> Array:
+        """The rows that hold in the scenario: its own, its season's, and the unmarked ones."""
+        parts = [self._by_scenario.get(name, np.empty(0, int)) for name in ("", scenario.id)]
+        rows = np.sort(np.concatenate(parts))
+        if any_season or "season" not in self or (self._season[rows] == "").all():
+            return rows
+        if scenario.season not in self._seasons:
+            raise InputError(
+                scenario.fields.at("season"),
+                f"{self.table.label} has rows by season, and scenario `{scenario.id}` has "
+                + (
+                    f"the unknown `season` {scenario.season}."
+                    if scenario.season
+                    else "no `season`."
+                ),
+                f"Give it one of: {listing(self._seasons)}.",
+            )
+        in_season: Array = rows[np.isin(self._season[rows], ["", scenario.season])]
+        return in_season
