@@ -9,6 +9,7 @@ from typer import Option
 
 from flowledger.cli.console import say, tell
 from flowledger.cli.options import RunPath
+from flowledger.errors import InputError
 
 Text = str | None
 
@@ -22,6 +23,9 @@ def explain(
     ] = None,
     maxbex: Annotated[Text, Option(metavar="FROM:TO", help="The rows that bound a MaxBex.")] = None,
     net_position: Annotated[Text, Option(metavar="HUB", help="The rows that bound it.")] = None,
+    bid: Annotated[
+        Text, Option(metavar="ID", help="A bid, where RUN is an auction folder.")
+    ] = None,
     scenario: Annotated[Text, Option(metavar="ID", help="By default the first that fits.")] = None,
     direction: Annotated[Text, Option(metavar="WAY", help="direct or opposite.")] = None,
     quantity: Annotated[
@@ -33,13 +37,24 @@ def explain(
 ) -> None:
     """Derive a value down to its inputs."""
     from flowledger.analysis.explain import Question, explain
+    from flowledger.auctions.folder import AuctionFolder, is_auction
     from flowledger.render.tree import explanation_text
     from flowledger.runs.folder import Folder
 
     question = Question(
         cnec, constraint, border, maxbex, net_position, scenario, direction, quantity
     )
-    found = explain(Folder(run).record(), question)
-    say(json.dumps(found.as_json()) if as_json else explanation_text(found, depth, whole))
+    if bid is None and not is_auction(run):
+        found = explain(Folder(run).record(), question)
+        as_data = found.as_json
+    elif bid is None or question != Question(quantity=quantity):
+        remedy = "Give `--bid ID` and no other subject. A CNEC is explained from the run's folder."
+        raise InputError(str(run), "an auction explains its bids.", remedy)
+    else:
+        from flowledger.auctions.explain import explain_bid
+
+        found, data = explain_bid(AuctionFolder(run), bid, quantity)
+        as_data = data.copy
+    say(json.dumps(as_data()) if as_json else explanation_text(found, depth, whole))
     if found.hint:
         tell(found.hint)

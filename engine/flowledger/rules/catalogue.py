@@ -41,8 +41,10 @@ def amendments() -> dict[str, Path]:
     return {path.relative_to(folder).with_suffix("").as_posix(): path for path in paths}
 
 
-def vocabulary() -> File:
-    return _read(bundled("methodology") / "vocabulary.yaml", "methodology/vocabulary.yaml")
+def vocabulary(name: str = "") -> File:
+    """That of capacity calculation, or the one that a version's head names."""
+    path = f"vocabularies/{name}.yaml" if name else "vocabulary.yaml"
+    return _read(bundled("methodology") / path, f"methodology/{path}")
 
 
 def gather(

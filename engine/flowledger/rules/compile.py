@@ -25,6 +25,7 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 @lru_cache(maxsize=16)
 def build(sources: Sources) -> RuleSet:
     draft = assemble(sources)
+    _check_dimensions(draft)
     compiler = _Compiler(draft)
     try:
         quantities = {name: compiler.quantity(name) for name in compiler.homes}
@@ -47,9 +48,26 @@ def build(sources: Sources) -> RuleSet:
     )
 
 
+def _check_dimensions(draft: Draft) -> None:
+    """The schemas allow the dimensions of every vocabulary."""
+    facts = [e for e in draft.entries.values() if e.kind == "fact"]
+    known = [fact.name for fact in facts if fact.fields.get("per") == fact.name]
+    for entry in draft.entries.values():
+        dims = as_list(entry.fields.get("per"))
+        if unknown := [dim for dim in dims if dim not in (*known, "scenario")]:
+            cause = f"this rule set has no dimension `{unknown[0]}`."
+            raise entry.refuse("per", cause, suggest(unknown[0], known))
+        if (
+            entry.kind == "table"
+            and isinstance(entry.fields.get("per"), list)
+            and not entry.vocabulary
+        ):
+            raise entry.refuse("per", "a study's table has one dimension.", "Name just one.")
+
+
 def signature(entry: Entry) -> Fields:
     """The inputs, tables and outputs of the procedure that an entry calls."""
-    known = parsed(vocabulary())["procedures"]
+    known = parsed(vocabulary(entry.vocabulary))["procedures"]
     if (name := entry.fields["call"]) not in known:
         raise entry.refuse("call", f"the engine has no procedure `{name}`.", suggest(name, known))
     found: Fields = known[name]

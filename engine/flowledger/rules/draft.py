@@ -54,14 +54,16 @@ class Draft:
 def assemble(sources: Sources) -> Draft:
     base = parsed(sources.base[0])
     draft = Draft(Fields(base.place))
-    words = parsed(vocabulary())
+    schema.validate(base, "methodology.json")
+    words = parsed(vocabulary(base.get("vocabulary", "")))
     for section, kind in (("facts", "fact"), ("tables", "table")):
         for name, fields in words[section].items():
             draft.add(Entry(name, kind, fields, words[section].at(name), ENGINE))
     document = base.get("document", base["methodology"])
     for position, file in enumerate(sources.base):
         content = parsed(file)
-        schema.validate(content, "rules.json" if position else "methodology.json")
+        if position:
+            schema.validate(content, "rules.json")
         for entry in _sectioned(content, document):
             _validate(entry)
             draft.add(entry)
@@ -72,6 +74,8 @@ def assemble(sources: Sources) -> Draft:
             draft.head.take(key, head)
     draft.coverage += [_coverage(head.get("document", ""), [head]) for head in heads[1:]]
     _amend(draft, [parsed(file) for file in sources.amendments], heads)
+    if own := base.get("vocabulary"):
+        draft.entries = {n: replace(entry, vocabulary=own) for n, entry in draft.entries.items()}
     return draft
 
 

@@ -13,7 +13,7 @@ from flowledger.rules import values
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, spread
 from flowledger.rules.model import Quantity, RuleSet
 from flowledger.rules.notation import number
-from flowledger.rules.typecheck import DIMENSIONS, OWNER
+from flowledger.rules.typecheck import ALL_DIMENSIONS, OWNER
 from flowledger.rules.yamlfile import Fields
 
 _ONLY = "the one"
@@ -62,7 +62,7 @@ class _Given:
         self._rules = rules
         self._given = example.get("given", {})
         self._place = example.place
-        members: dict[str, dict[str, None]] = {dim: {} for dim in DIMENSIONS}
+        members: dict[str, dict[str, None]] = {dim: {} for dim in ALL_DIMENSIONS}
         for name in self._given:
             if name not in rules.quantities and name not in rules.of_kind("table"):
                 cause = f"`{name}` is not defined."
@@ -84,7 +84,7 @@ class _Given:
         quantity = self._rules.quantities[name]
         if name in self._given:
             return self.array(quantity, self._given[name])
-        if name in DIMENSIONS or name == OWNER:
+        if (name in ALL_DIMENSIONS and quantity.kind == "fact") or name == OWNER:
             return self.labels["tso" if name == OWNER else name]
         if quantity.kind == "rule":
             return self.computed(quantity)
@@ -120,4 +120,5 @@ class _Given:
 
 
 def _keyed(quantity: Quantity) -> list[str]:
-    return [dim for dim in quantity.type.dims if dim not in ("cnec", "tso")]
+    single = () if quantity.entry.vocabulary else ("cnec", "tso")
+    return [dim for dim in quantity.type.dims if dim not in single]

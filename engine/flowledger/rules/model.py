@@ -22,6 +22,7 @@ SECTIONS = {
     "results": "result",
 }
 CALCULATION = "calculation"
+AUCTION = "auction"
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Entry:
     place: Place
     document: str = ""
     amended_by: tuple[str, ...] = ()
+    vocabulary: str = ""  # where a procedure's call is declared
 
     @property
     def title(self) -> str:

@@ -8,8 +8,8 @@ from flowledger.errors import InputError, suggest
 from flowledger.rules import units
 from flowledger.rules.draft import Draft
 from flowledger.rules.expression import Type
-from flowledger.rules.model import CALCULATION, Check, Entry, Process, Quantity, as_list
-from flowledger.rules.typecheck import OWNER, per
+from flowledger.rules.model import AUCTION, CALCULATION, Check, Entry, Process, Quantity, as_list
+from flowledger.rules.typecheck import OWNER, ordered, per
 
 # Each result file, and the dimension of its rows.
 FILES = {"cnecs": "cnec", "limits": "constraint", "ntc": "border"}
@@ -31,9 +31,10 @@ def build_processes(
     draft: Draft, quantities: Mapping[str, Quantity], checks: Mapping[str, Check]
 ) -> dict[str, Process]:
     entries = {name: entry for name, entry in draft.entries.items() if entry.kind == "result"}
-    if CALCULATION not in entries:
-        cause = f"the rule set does not say what its `{CALCULATION}` writes."
-        raise InputError(draft.head.place, cause, f"Add `{CALCULATION}` under `results`.")
+    main = AUCTION if "vocabulary" in draft.head else CALCULATION
+    if main not in entries:
+        cause = f"the rule set does not say what its `{main}` writes."
+        raise InputError(draft.head.place, cause, f"Add `{main}` under `results`.")
     for check in checks.values():
         for name in _applies_to(check.entry):
             if name not in entries:
@@ -46,20 +47,21 @@ def build_processes(
         for name, action in amendment.changes.items()
         if action == "add" and name in quantities and quantities[name].kind == "rule"
     ]
+    build = _tabled_process if main == AUCTION else _process
     return {
-        name: _process(
+        name: build(
             entry,
             draft,
             quantities,
             tuple(check for check in checks.values() if name in _applies_to(check.entry)),
-            added if name == CALCULATION else [],
+            added if name == main else [],
         )
         for name, entry in entries.items()
     }
 
 
 def _applies_to(entry: Entry) -> list[str]:
-    return as_list(entry.fields.get("during", CALCULATION))
+    return as_list(entry.fields.get("during", AUCTION if entry.vocabulary else CALCULATION))
 
 
 def _process(
@@ -69,6 +71,9 @@ def _process(
     checks: tuple[Check, ...],
     added: list[Quantity],
 ) -> Process:
+    if "files" in entry.fields:
+        cause = "a capacity calculation has no `files` of its own."
+        raise entry.refuse("files", cause, f"List columns under {', '.join(FILES)}.")
     files = {
         file: _columns(entry, file, draft, quantities) for file in FILES if file in entry.fields
     }
@@ -94,6 +99,40 @@ def _process(
     return Process(
         entry, files, domain, checks, (*dict.fromkeys([*owner, *written, *options, *loose]),)
     )
+
+
+def _tabled_process(
+    entry: Entry,
+    draft: Draft,
+    quantities: Mapping[str, Quantity],
+    checks: tuple[Check, ...],
+    added: list[Quantity],
+) -> Process:
+    """One whose `files` each say what their rows are. An added rule joins the last that fits."""
+    files: dict[str, dict[str, str]] = {}
+    fitting: dict[tuple[str, ...], str] = {}
+    roots = []
+    for file, fields in entry.fields.get("files", {}).items():
+        dims, files[file] = ordered(as_list(fields["per"])), {}
+        for item in fields["columns"]:
+            files[file] |= item if isinstance(item, dict) else {item: item}
+        files[file] = {c: name for c, name in files[file].items() if name not in draft.repealed}
+        for name in (*dims, *files[file].values(), *as_list(fields.get("where"))):
+            if name not in quantities:
+                raise entry.refuse("files", f"`{name}` is not defined.", suggest(name, quantities))
+            found = quantities[name].type
+            if set(found.dims) - set(dims) or found.kind == "list":
+                cause = f"it is {per(found.dims)}, and cannot be a column of {file}.csv."
+                raise quantities[name].entry.refuse("formula", cause, f"Make it {per(dims)}.")
+            roots.append(name)
+        fitting[dims] = file
+    # What another process needs may rest on tables that this one does not have.
+    used = {name for quantity in quantities.values() for name in quantity.needs}
+    for rule in (rule for rule in added if rule.name not in used):
+        roots.append(rule.name)
+        if rule.type.dims in fitting:
+            files[fitting[rule.type.dims]].setdefault(rule.name, rule.name)
+    return Process(entry, files, {}, checks, (*dict.fromkeys(roots),))
 
 
 def _columns(

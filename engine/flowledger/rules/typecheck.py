@@ -12,13 +12,15 @@ from flowledger.rules.notation import write
 
 # The order of an array's axes. CNECs come last, so that one hub's column is contiguous.
 DIMENSIONS = ("zone", "hub", "border", "link", "tso", "constraint", "cnec")
+# With those that only another vocabulary has. A rule set has a dimension if it has that fact.
+ALL_DIMENSIONS = (*DIMENSIONS, "participant", "bid", "interval")
 OWNER = "cnec_owner"
 
 _KINDS = {"number": "a number", "flag": "true or false", "text": "text", "list": "a list"}
 
 
 def ordered(dims: Collection[str]) -> tuple[str, ...]:
-    return tuple(dim for dim in DIMENSIONS if dim in dims)
+    return tuple(dim for dim in ALL_DIMENSIONS if dim in dims)
 
 
 def per(dims: Sequence[str]) -> str:
@@ -126,7 +128,7 @@ def _reduction(op: str, term: Node, where: Node, empty: Node) -> tuple[tuple[Nod
 
 
 def _reduced(node: Node, dims: tuple[str, ...]) -> tuple[str, ...]:
-    if node.value not in DIMENSIONS:
+    if node.value not in DIMENSIONS and node.value not in dims:
         raise FormulaError(f"`{node.value}` is not a dimension.", suggest(node.value, DIMENSIONS))
     if node.value not in dims:
         raise FormulaError(

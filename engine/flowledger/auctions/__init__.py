@@ -1,0 +1,1 @@
+"""Long-term auctions on a run's domain, and their settlement."""

@@ -1,0 +1,102 @@
+"""Checks an auction from its folder alone: the seal, the results, feasibility and optimality.
+
+No solver takes part. Shadow prices that are not negative bound the value of every feasible
+allocation, so one that reaches their bound is the best.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flowledger.auctions.folder import AuctionFolder, describe, is_auction
+from flowledger.auctions.outcome import Outcome, conclude
+from flowledger.auctions.procedures import Unfit, book_of
+from flowledger.auctions.scope import MarketScope
+from flowledger.domain.clearing import Clearing, duality_gap
+from flowledger.errors import InputError
+from flowledger.rules.model import AUCTION
+from flowledger.runs.folder import MANIFEST, digest_of
+from flowledger.study.definition import sha256
+
+__all__ = ["is_auction", "verify_auction"]
+
+_MW = 1e-6
+_GAP = 1e-9  # of the bid value, and a thousand times that in EUR/h where the value is small
+_MOST = 20
+
+
+def verify_auction(path: Path, digest: str | None = None) -> list[str]:
+    """The differences; none if all is well. It goes on after a broken seal."""
+    folder = AuctionFolder(path, sealed=False)
+    found = list(_seal(folder, digest))
+    try:
+        offer, scope = folder.reopen()
+        outcome = conclude(offer, scope)
+        if scope.inputs.case.process == AUCTION:
+            found += certificate(scope)
+        found += _results(folder, outcome)
+    except (InputError, Unfit) as error:
+        found.append(f"It cannot be recomputed: {' '.join(str(error).splitlines())}")
+    return found
+
+
+def _seal(folder: AuctionFolder, digest: str | None) -> Iterator[str]:
+    manifest, actual = folder.manifest, digest_of(folder.manifest)
+    if actual != manifest["digest"]:
+        yield f"{MANIFEST} has changed since the folder was sealed."
+    if digest is not None and digest.strip().lower() != actual:
+        yield f"The folder's digest is {actual}, not {digest}."
+    for name, sealed in manifest["files"].items():
+        if not folder.has(name):
+            yield f"{name} is missing."
+        elif sha256(folder.inside(name), name) != sealed:
+            yield f"{name} has changed since the folder was sealed."
+    there = {p.relative_to(folder.path).as_posix() for p in folder.path.rglob("*") if p.is_file()}
+    for name in sorted(there - {MANIFEST, *manifest["files"]}):
+        yield f"{name} is not part of the sealed folder."
+
+
+def certificate(scope: MarketScope) -> Iterator[str]:
+    """What keeps the volumes before rounding from being feasible and the best."""
+    book = book_of(scope, scope.options(scope.clearing))
+    found = Clearing(**scope.outputs(scope.clearing))
+    bids, rows = scope.labels["bid"], scope.labels["constraint"]
+    for at in np.flatnonzero((found.accepted < 0) | (found.accepted > book.volume + _MW))[:_MOST]:
+        yield f"Not feasible: bid {bids[at]} gets {found.accepted[at]:g} of {book.volume[at]:g} MW."
+    excess = book.by_border(found.accepted) @ book.burden - book.capacity
+    for at in np.flatnonzero(excess > _MW)[:_MOST]:
+        yield f"Not feasible: {rows[at]} is exceeded by {excess[at]:g} MW before rounding."
+    for at in np.flatnonzero(found.shadow_price < 0)[:_MOST]:
+        yield f"Not proved optimal: {rows[at]} has a negative shadow price."
+    if (gap := duality_gap(book, found)) > _GAP * (1000 + book.price @ found.accepted):
+        yield f"Not proved optimal: the shadow prices leave room for {gap:g} EUR/h more bid value."
+
+
+def _results(folder: AuctionFolder, outcome: Outcome) -> Iterator[str]:
+    about = describe(outcome)
+    for key in ("methodology", "amendments"):
+        if folder.manifest[key] != about[key]:
+            yield f"{MANIFEST}: `{key}` is not that of the stored rules."
+    for name, again in outcome.frames.items():
+        stored = folder.columns(name)
+        if list(stored) != list(again) or len(stored) != len(again):
+            yield f"{name}.csv does not have the rows and columns that the rules give."
+        else:
+            yield from list(_cells(name, stored, again))[:_MOST]
+    findings = outcome.frames["findings"]
+    exceeded = findings["message"][findings["check"] == "no_row_exceeded"]
+    yield from (f"Not feasible: {message}" for message in exceeded[:_MOST])
+
+
+def _cells(name: str, stored: Any, again: Any) -> Iterator[str]:
+    key = [c for c in ("bid", "constraint", "participant", "from", "to", "tso") if c in again]
+    for column in again:
+        a, b = stored[column], again[column]
+        for row in np.flatnonzero(((a != b) & ~(a.isna() & b.isna())).to_numpy())[:_MOST]:
+            which = " ".join(str(again[c].iloc[row]) for c in key[:3])
+            said = f"`{column}` is {a.iloc[row]}, and the rules give {b.iloc[row]}"
+            yield f"{name}.csv:{row + 2}: {which}: {said}."
