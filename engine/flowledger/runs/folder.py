@@ -6,7 +6,8 @@ import hashlib
 import json
 import re
 import shutil
-from collections.abc import Callable, Iterator, Mapping
+import stat
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any, Generic, TypeVar
@@ -16,14 +17,15 @@ from flowledger.rules import schema, yamlfile
 from flowledger.rules.compile import build
 from flowledger.rules.model import File, Sources
 from flowledger.runs.output import whole_folder
-from flowledger.runs.record import FORMAT, Record
+from flowledger.runs.record import FORMAT, Record, UnsafeFolderError
 from flowledger.runs.trace import Trace
 from flowledger.runs.tracefile import read_trace, trace_files, write_trace
 from flowledger.study.definition import STUDY_FILE, InputFile, sha256
 from flowledger.tabular import read_csv, write_csv
 
 MANIFEST = "manifest.json"
-_ABOUT_FILES = ("layout", "files", "digest")
+WITHHELD = "withheld"
+_ABOUT_FILES = ("layout", "files", WITHHELD, "digest")
 _PORTABLE = re.compile(r"[\w+@=,()-][\w+@=,(). -]*")
 
 Value = TypeVar("Value")
@@ -36,28 +38,71 @@ def digest_of(manifest: Mapping[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def save(record: Record, target: Path, force: bool = False) -> str:
-    """Writes the folder, and gives its digest."""
-    sources = [record.study.path, *(file.path for file in record.inputs.values())]
-    with whole_folder(target, force, sources) as folder:
-        layout = {
-            "results": {name: _write_frame(folder, name, f) for name, f in record.frames.items()},
-            "study": _copy(record.study, folder, f"inputs/{STUDY_FILE}"),
-            "inputs": _copy_inputs(record, folder),
-            "rules": _write_rules(record.rules.sources, folder),
-            "traces": _write_traces(record, folder),
-        }
-        paths = sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
-        files = {name: sha256(folder / name, name) for name in paths}
-        manifest = json.loads(json.dumps({**record.about, "layout": layout, "files": files}))
-        manifest["digest"] = digest_of(manifest)
-        text = json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"
-        (folder / MANIFEST).write_bytes(text.encode())
+def write_manifest(folder: Path, content: Mapping[str, Any]) -> str:
+    """Adds the digest, and gives it."""
+    manifest = json.loads(json.dumps(content))
+    manifest["digest"] = digest_of(manifest)
+    text = json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"
+    (folder / MANIFEST).write_bytes(text.encode())
     return str(manifest["digest"])
 
 
-def _write_frame(folder: Path, name: str, frame: Any) -> dict[str, Any]:
-    write_csv(folder / f"{name}.csv", frame)
+def save(record: Record, target: Path, force: bool = False) -> str:
+    """Writes the folder, and gives its digest."""
+    layout = layout_of(record)
+    inputs = [record.study, *(record.inputs[each["label"]] for each in layout["inputs"])]
+    with whole_folder(target, force, [file.path for file in inputs]) as folder:
+        names = sorted(named_in(layout))
+        for name in names:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        for name, stored in layout["results"].items():
+            write_csv(folder / stored["file"], record.frames[name])
+        for file, stored in zip(inputs, [layout["study"], *layout["inputs"]], strict=True):
+            copy_input(file, folder / stored["file"])
+        for part, listed in layout["rules"].items():
+            for source, stored in zip(getattr(record.rules.sources, part), listed, strict=True):
+                (folder / stored["file"]).write_bytes(source.content)
+        for scenario, pair in layout["traces"].items():
+            write_trace(record.traces[scenario], folder / pair[0], folder / pair[1])
+        files = {name: sha256(folder / name, name) for name in names}
+        return write_manifest(folder, {**record.about, "layout": layout, "files": files})
+
+
+def copy_input(file: InputFile, copy: Path) -> None:
+    if not file.path.is_file():
+        cause = "the file that the run read is not there."
+        raise InputError(file.label, cause, "Run the study again, or copy the run's folder.")
+    if sha256(shutil.copyfile(file.path, copy), file.label) != file.sha256:
+        cause = "the file has changed since the run read it."
+        raise InputError(file.label, cause, "Run the study again.")
+
+
+def layout_of(record: Record) -> dict[str, Any]:
+    """Where each part of a run goes. It follows from the run, so a folder cannot choose its own."""
+    return {
+        "results": {name: frame_layout(name, frame) for name, frame in record.frames.items()},
+        "study": {"label": record.study.label, "file": f"inputs/{STUDY_FILE}"},
+        "inputs": list(_input_layout(record.inputs)),
+        "rules": {
+            part: list(_rule_layout(part, getattr(record.rules.sources, part)))
+            for part in ("base", "versions", "amendments")
+        },
+        "traces": {
+            scenario: list(trace_files(f"trace/{number:04}"))
+            for number, scenario in enumerate(record.traces, start=1)
+        },
+    }
+
+
+def named_in(layout: Mapping[str, Any]) -> list[str]:
+    """The files that a layout gives a role."""
+    rules = [stored for part in layout["rules"].values() for stored in part]
+    single = [*layout["results"].values(), layout["study"], *layout["inputs"], *rules]
+    traces = [name for pair in layout["traces"].values() for name in pair]
+    return [*(stored["file"] for stored in single), *traces]
+
+
+def frame_layout(name: str, frame: Any) -> dict[str, Any]:
     kinds = {column: dtype.kind for column, dtype in frame.dtypes.items()}
     return {
         "file": f"{name}.csv",
@@ -66,57 +111,28 @@ def _write_frame(folder: Path, name: str, frame: Any) -> dict[str, Any]:
     }
 
 
-def _copy(file: InputFile, folder: Path, stored: str) -> dict[str, str]:
-    (folder / stored).parent.mkdir(parents=True, exist_ok=True)
-    if (
-        not file.path.is_file()
-        or sha256(shutil.copyfile(file.path, folder / stored), file.label) != file.sha256
-    ):
-        cause = "the file has changed since the run read it."
-        raise InputError(file.label, cause, "Run the study again.")
-    return {"label": file.label, "file": stored}
-
-
-def _copy_inputs(record: Record, folder: Path) -> list[dict[str, str]]:
+def _input_layout(labels: Iterable[str]) -> Iterator[dict[str, str]]:
     """Each under the path that the study writes, where that is safe on any system."""
-    taken, copies = {STUDY_FILE, "elsewhere"}, []
-    for number, label in enumerate(sorted(record.inputs), start=1):
+    taken = {STUDY_FILE, "elsewhere"}
+    for number, label in enumerate(sorted(labels), start=1):
         path = PurePosixPath(label)
-        safe = all(map(_PORTABLE.fullmatch, path.parts))
+        safe = path.parts and all(map(_PORTABLE.fullmatch, path.parts))
         if not safe or {str(path).lower(), path.parts[0].lower()} & taken:
             path = PurePosixPath("elsewhere", str(number), _plain_name(label))
         taken.add(str(path).lower())
-        copies.append(_copy(record.inputs[label], folder, f"inputs/{path}"))
-    return copies
+        yield {"label": label, "file": f"inputs/{path}"}
 
 
 def _plain_name(label: str) -> str:
     return re.sub(r"[^\w.+-]", "_", re.split(r"[/\\]", label)[-1]).lstrip(".") or "file"
 
 
-def _write_rules(sources: Sources, folder: Path) -> dict[str, list[dict[str, str]]]:
-    layout: dict[str, list[dict[str, str]]] = {}
-    for part in ("base", "versions", "amendments"):
-        layout[part] = []
-        for number, file in enumerate(getattr(sources, part), start=1):
-            name = _plain_name(file.label)
-            stored = (
-                f"rules/{part}/{name}"
-                if part == "base" and name == file.label.split("/")[-1]
-                else f"rules/{part}/{number}-{name}"
-            )
-            (folder / stored).parent.mkdir(parents=True, exist_ok=True)
-            (folder / stored).write_bytes(file.content)
-            layout[part].append({"label": file.label, "file": stored})
-    return layout
-
-
-def _write_traces(record: Record, folder: Path) -> dict[str, list[str]]:
-    (folder / "trace").mkdir()
-    stems = {name: f"trace/{number:04}" for number, name in enumerate(record.traces, start=1)}
-    for name, stem in stems.items():
-        write_trace(record.traces[name], folder, stem)
-    return {name: list(trace_files(stem)) for name, stem in stems.items()}
+def _rule_layout(part: str, files: Sequence[File]) -> Iterator[dict[str, str]]:
+    for number, file in enumerate(files, start=1):
+        name = _plain_name(file.label)
+        if part != "base" or name != file.label.split("/")[-1]:
+            name = f"{number}-{name}"
+        yield {"label": file.label, "file": f"rules/{part}/{name}"}
 
 
 class _OnDemand(Mapping[str, Value], Generic[Value]):
@@ -148,22 +164,32 @@ class Folder:
     def __init__(self, path: Path, sealed: bool = True) -> None:
         self.path = path
         self._sealed = sealed
-        if not (path / MANIFEST).is_file():
+        if not self.has(MANIFEST):
             cause = f"this is not a run folder: it has no {MANIFEST}."
             raise InputError(str(path), cause, "Give the folder that `flowledger run --out` wrote.")
         self.manifest = _read_manifest(self.inside(MANIFEST))
         self.layout = self.manifest["layout"]
+        self.about = {key: self.manifest[key] for key in self.manifest if key not in _ABOUT_FILES}
 
     def inside(self, name: str) -> Path:
-        path = self.path / name
-        if "\0" in name or not path.resolve().is_relative_to(self.path.resolve()):
-            cause = f"`{name}` leads out of the run folder."
-            raise InputError(MANIFEST, cause, "Get an intact copy of the run folder.")
-        return path
+        """The path of a file, which may be missing. No link or device is ever opened."""
+        parts = name.split("/")
+        if {"", ".", ".."} & set(parts) or re.search(r"[\\:\0]", name):
+            raise UnsafeFolderError(MANIFEST, f"`{name}` leads out of the run folder.")
+        path = self.path
+        for part in parts:
+            path = path / part
+            if not (mode := _mode(path)):
+                break
+            refuse_special(name, mode)
+        return self.path / name
+
+    def has(self, name: str) -> bool:
+        return stat.S_ISREG(_mode(self.inside(name)))
 
     def file(self, name: str) -> Path:
         path = self.inside(name)
-        if not path.is_file():
+        if not self.has(name):
             raise InputError(name, "the run folder lacks this file.", "Get a whole copy of it.")
         if self._sealed and sha256(path, name) != self.manifest["files"].get(name):
             remedy = "Get an intact copy of the run folder, or run the study again."
@@ -193,7 +219,7 @@ class Folder:
             raise InputError(MANIFEST, "its `process` is not in its rules.", "Get an intact copy.")
         return Record(
             rules=rules,
-            about={key: value for key, value in self.manifest.items() if key not in _ABOUT_FILES},
+            about=self.about,
             frames=_OnDemand(self.layout["results"], self.frame, keep=20),
             traces=_OnDemand(self.layout["traces"], self.trace, keep=2),
             study=self._input(self.layout["study"]),
@@ -201,10 +227,32 @@ class Folder:
         )
 
 
+def _mode(path: Path) -> int:
+    """Zero where there is nothing."""
+    try:
+        return path.lstat().st_mode
+    except (OSError, ValueError):
+        return 0
+
+
+def refuse_special(name: str, mode: int) -> None:
+    if stat.S_ISLNK(mode):
+        raise UnsafeFolderError(name, "this is a link, which could lead out of the run folder.")
+    if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+        raise UnsafeFolderError(name, "this is a pipe, socket or device, not a file.")
+
+
+def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """With a key given twice, a reader could see one value and the digest cover the other."""
+    if len(fields := dict(pairs)) < len(pairs):
+        raise ValueError("a key is given twice")
+    return fields
+
+
 def _read_manifest(path: Path) -> dict[str, Any]:
     remedy = "Get an intact copy of the run folder."
     try:
-        manifest = json.loads(yamlfile.read_bytes(path, MANIFEST))
+        manifest = json.loads(yamlfile.read_bytes(path, MANIFEST), object_pairs_hook=_once)
     except (ValueError, RecursionError) as error:
         raise InputError(MANIFEST, f"this is not valid JSON: {error}.", remedy) from error
     if isinstance(manifest, dict) and manifest.get("format", FORMAT) != FORMAT:

@@ -6,12 +6,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from flowledger.errors import InputError, suggest
+from flowledger.errors import InputError, Place, suggest
 from flowledger.rules.model import Process, RuleSet
 from flowledger.runs.trace import Trace
 from flowledger.study.definition import InputFile
 
 FORMAT = 1
+
+
+class UnsafeFolderError(InputError):
+    """A run folder holds something that flowledger never writes, and that could do harm."""
+
+    def __init__(self, place: Place | str | None, cause: str) -> None:
+        super().__init__(place, cause, "Do not use this folder. Get an intact copy of it.")
 
 
 @dataclass(frozen=True)

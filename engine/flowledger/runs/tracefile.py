@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import math
+import operator
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,11 +15,16 @@ import numpy as np
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.rules.typecheck import DIMENSIONS
+from flowledger.runs.record import UnsafeFolderError
 from flowledger.runs.trace import Trace
 from flowledger.study.columns import Origin
 
 _KEY = b"flowledger"
 _ORIGIN = "@"
+_NUMBERS: dict[str, Any] = {"f": np.float64, "i": np.int64}
+# In memory a real trace takes some tens of times the size of its files.
+_FREE_BYTES = 2**28
+_MOST_EXPANSION = 1000
 
 
 def trace_files(stem: str) -> tuple[str, str]:
@@ -32,7 +38,17 @@ def _arrays(trace: Trace) -> Iterator[tuple[str, tuple[str, ...], Array, str]]:
         yield name + _ORIGIN, origin.dims, origin.where, origin.file
 
 
-def write_trace(trace: Trace, folder: Path, stem: str) -> None:
+def _members(trace: Trace, dims: tuple[str, ...]) -> list[str]:
+    """The members of all dimensions but the CNECs."""
+    labels = [trace.labels[dim].tolist() for dim in dims if dim != "cnec"]
+    return ["|".join(member) for member in itertools.product(*labels)]
+
+
+def _headings(trace: Trace, name: str, dims: tuple[str, ...]) -> list[str]:
+    return [f"{name}[{member}]" for member in _members(trace, dims)] if len(dims) > 1 else [name]
+
+
+def write_trace(trace: Trace, wide_path: Path, long_path: Path) -> None:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -44,71 +60,136 @@ def write_trace(trace: Trace, folder: Path, stem: str) -> None:
         contents.append(
             {"name": name, "dims": dims, "shape": values.shape, "kind": kind, "file": file}
         )
-        members = [
-            "|".join(m) for m in itertools.product(*(trace.labels[d] for d in dims if d != "cnec"))
-        ]
         if "cnec" in dims:
-            columns = values.reshape(len(members), values.shape[-1])
-            for member, column in zip(members, columns, strict=True):
-                wide[f"{name}[{member}]" if len(dims) > 1 else name] = column
+            headings = _headings(trace, name, dims)
+            columns = values.reshape(len(headings), values.shape[-1])
+            wide.update(zip(headings, columns, strict=True))
             continue
         cells = values.ravel().tolist()
         long["quantity"] += [name] * len(cells)
-        long["member"] += members if dims else [""] * len(cells)
+        long["member"] += _members(trace, dims) if dims else [""] * len(cells)
         long["text"] += cells if kind == "U" else [None] * len(cells)
         long["number"] += [None] * len(cells) if kind == "U" else cells
     about = {"scenario": trace.scenario, "tables": sorted(trace.tables), "arrays": contents}
     types = pa.schema({name: pa.float64() if name == "number" else pa.string() for name in long})
     other = pa.table(long, schema=types).replace_schema_metadata({_KEY: json.dumps(about)})
-    for table, name in zip((pa.table(wide), other), trace_files(stem), strict=True):
+    for table, path in ((pa.table(wide), wide_path), (other, long_path)):
         texts = [field.name for field in table.schema if field.type != pa.float64()]
-        pq.write_table(table, folder / name, use_dictionary=texts, write_statistics=False)
+        pq.write_table(table, path, use_dictionary=texts, write_statistics=False)
 
 
 def read_trace(wide_path: Path, long_path: Path) -> Trace:
     import pyarrow as pa
 
+    faults = OSError, LookupError, ValueError, TypeError, AttributeError, RecursionError
     try:
-        return _read(wide_path, long_path)
-    except (pa.ArrowException, OSError, KeyError, ValueError, TypeError, IndexError) as error:
+        return _read(_Stored(wide_path), _Stored(long_path))
+    except (pa.ArrowException, ArithmeticError, *faults) as error:
         raise InputError(
-            f"{wide_path.parent.name}/{wide_path.name}",
+            _label(wide_path),
             "this scenario's trace is damaged.",
             "Get an intact copy of the run folder, or run the study again.",
         ) from error
 
 
-def _read(wide_path: Path, long_path: Path) -> Trace:
-    import pyarrow.parquet as pq
+def _label(path: Path) -> str:
+    return f"{path.parent.name}/{path.name}"
 
-    wide, long = pq.ParquetFile(wide_path).read(), pq.ParquetFile(long_path).read()
-    about = json.loads(long.schema.metadata[_KEY])
-    cells = {"U": long["text"].to_pylist(), "f": long["number"].to_pylist()}
+
+class _Stored:
+    """A Parquet file, which may take only so much memory for its size. It is read in order."""
+
+    def __init__(self, path: Path) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        self._path = path
+        self._room = _FREE_BYTES + _MOST_EXPANSION * path.stat().st_size
+        about = pq.read_metadata(path)
+        groups = [about.row_group(at) for at in range(about.num_row_groups)]
+        chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
+        self._spend(sum(8 * abs(c.num_values) + abs(c.total_uncompressed_size) for c in chunks))
+        self._spend(sum(8 * abs(group.num_rows) * group.num_columns for group in groups))
+        schema = about.schema.to_arrow_schema()
+        # Other codecs and types can unpack to far more than the file declares.
+        codecs = {chunk.compression for chunk in chunks} - {"SNAPPY", "UNCOMPRESSED"}
+        texts = [f.name for f in schema if f.type in (pa.string(), pa.large_string())]
+        numbers = [f for f in schema if f.type in (pa.float64(), pa.int64(), pa.int32())]
+        if codecs or len(texts) + len(numbers) < len(schema):
+            raise ValueError("not as a trace is written")
+        with pq.ParquetFile(path, read_dictionary=texts) as file:
+            self.table = file.read()
+        self.table.validate(full=True)
+        self.taken = 0
+
+    def _spend(self, size: int) -> None:
+        self._room -= size
+        if self._room < 0:
+            raise UnsafeFolderError(_label(self._path), "it unpacks to far more than a trace does.")
+
+    def cells(self, column: Any, kind: str) -> Array:
+        """Texts stay in their dictionary until their full size is known."""
+        import pyarrow.compute as pc
+
+        column = column.combine_chunks()
+        if (kind == "U") != hasattr(column, "dictionary"):
+            raise ValueError("another type")
+        if kind != "U":
+            numbers: Array = column.to_numpy(zero_copy_only=False)
+            if kind == "i" and not ((np.abs(numbers) < 2**53) & (numbers == numbers.round())).all():
+                raise ValueError("not whole numbers")
+            return numbers.astype(_NUMBERS[kind])
+        if column.null_count:
+            raise ValueError("not texts")
+        used, codes = np.unique(column.indices.to_numpy(), return_inverse=True)
+        words = column.dictionary.take(used)
+        self._spend(4 * len(column) * (pc.max(pc.utf8_length(words)).as_py() or 0))
+        texts: Array = np.array(words.to_pylist(), str)[codes]
+        return texts
+
+    def columns(self, count: int, kind: str) -> list[Array]:
+        start, self.taken = self.taken, self.taken + count
+        return [self.cells(self.table.column(at), kind) for at in range(start, self.taken)]
+
+    def rows(self, count: int, kind: str) -> Array:
+        start, self.taken = self.taken, self.taken + count
+        return self.cells(self.table["text" if kind == "U" else "number"][start : self.taken], kind)
+
+
+def _read(wide: _Stored, long: _Stored) -> Trace:
+    about = json.loads(long.table.schema.metadata[_KEY])
     trace = Trace(about["scenario"], {}, frozenset(about["tables"]))
-    column = row = 0
     for each in about["arrays"]:
-        name, dims, shape = each["name"], tuple(each["dims"]), tuple(each["shape"])
-        dtype: Any = {"U": str, "f": np.float64, "i": np.int64}[each["kind"]]
+        name, dims, kind = each["name"], tuple(each["dims"]), each["kind"]
+        shape = tuple(map(operator.index, each["shape"]))
         if "cnec" in dims:
-            count = math.prod(shape[:-1])
-            found = [_numpy(wide.column(column + offset), dtype) for offset in range(count)]
-            column += count
+            found: Any = wide.columns(math.prod(shape[:-1]), kind)
         else:
-            found = cells.get(each["kind"], cells["f"])[row : row + math.prod(shape)]
-            row += math.prod(shape)
-        values = np.array(found, dtype).reshape(shape)
+            found = long.rows(math.prod(shape), kind)
+        values = np.array(found, _NUMBERS.get(kind, str)).reshape(shape)
         if name.endswith(_ORIGIN):
             trace.origins[name.removesuffix(_ORIGIN)] = Origin(dims, values, each["file"])
         else:
             (trace.branches if "#" in name else trace.values)[name] = values
             trace.dims[name] = dims
     trace.labels = {dim: trace.values[dim] for dim in DIMENSIONS}
-    for name, dims in trace.dims.items():
-        shape = (trace.values | trace.branches)[name].shape
-        if dims and shape != tuple(len(trace.labels[dim]) for dim in dims):
-            raise ValueError(name)
+    _check_headings(trace, wide, long)
     return trace
 
 
-def _numpy(column: Any, dtype: Any) -> Any:
-    return column.to_pylist() if dtype is str else column.to_numpy()
+def _check_headings(trace: Trace, wide: _Stored, long: _Stored) -> None:
+    """Values were taken by position. Whoever goes by the files' own names must see the same."""
+    headings: list[str] = []
+    keys: dict[str, list[str]] = {"quantity": [], "member": []}
+    for name, dims, values, _ in _arrays(trace):
+        if dims and values.shape != tuple(len(trace.labels[dim]) for dim in dims):
+            raise ValueError(name)
+        if "cnec" in dims:
+            headings += _headings(trace, name, dims)
+        else:
+            keys["quantity"] += [name] * values.size
+            keys["member"] += _members(trace, dims) if dims else [""] * values.size
+    if headings != wide.table.column_names or long.table.column_names != [*keys, "number", "text"]:
+        raise ValueError("other columns")
+    if any(long.cells(long.table[key], "U").tolist() != texts for key, texts in keys.items()):
+        raise ValueError("other rows")

@@ -1,0 +1,1 @@
+"""Recomputes a run from its own folder, and names what differs."""

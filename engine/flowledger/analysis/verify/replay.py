@@ -1,0 +1,123 @@
+"""Evaluates the rules on the procedure outputs that a trace holds, and runs the procedures anew.
+
+The rules give the same bits on any machine, and load flows need not. So the two are checked apart.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from flowledger.analysis.verify.differences import unequal
+from flowledger.analysis.verify.withheld import Withheld
+from flowledger.errors import InputError
+from flowledger.rules.evaluate import Array
+from flowledger.rules.model import Entry, Quantity
+from flowledger.runs.calculation import Calculation, Evaluated, Plan
+from flowledger.runs.scope import Procedures
+from flowledger.runs.trace import Trace
+from flowledger.study.inputs import ScenarioInputs
+
+Outputs = Mapping[str, Array]
+
+
+class Recalculation(Calculation):
+    """Each scenario is evaluated on the outputs in `stored`, where that has them."""
+
+    def __init__(self, plan: Plan, withheld: Withheld | None) -> None:
+        self._withheld = withheld
+        if withheld:
+            plan = replace(plan, study=withheld.applied_to(plan.study))
+        super().__init__(plan, withheld.slacks(plan.study) if withheld else ())
+        self._stored: Trace | None = None
+        self._afresh: Evaluated | None = None
+
+    def _known_zones(self) -> set[str]:
+        return set(self._withheld.zones) if self._withheld else super()._known_zones()
+
+    def replay(
+        self, position: int, stored: Trace | None, progress: Callable[[str, float], None]
+    ) -> tuple[Evaluated, Evaluated | None]:
+        """The scenario from the stored outputs; and from the new ones, if any bit of them moved."""
+        self._stored, self._afresh = stored, None
+        result = self.scenario(position, progress)
+        return result, self._afresh and replace(result, trace=self._afresh.trace)
+
+    def evaluate(self, inputs: ScenarioInputs, procedures: Procedures) -> Evaluated:
+        anew = _Remembered(procedures, self._withheld)
+        replay = _Replay(inputs, self._stored, anew)
+        result = super().evaluate(inputs, replay)
+        if replay.moved:
+            self._afresh = super().evaluate(inputs, _Replay(inputs, self._stored, anew, False))
+        return result
+
+
+class _Remembered:
+    """Runs each procedure once. One that needs a withheld grid gives nothing."""
+
+    def __init__(self, procedures: Procedures, withheld: Withheld | None) -> None:
+        self._withheld = withheld
+        self._procedures = procedures
+        self._outputs: dict[str, Outputs] = {}
+
+    def call(self, entry: Entry, options: Mapping[str, Any]) -> Outputs:
+        if entry.name not in self._outputs:
+            try:
+                self._outputs[entry.name] = self._procedures.call(entry, options)
+            except InputError as error:
+                if not (self._withheld and self._withheld.explains(error)):
+                    raise
+                self._outputs[entry.name] = {}
+        return self._outputs[entry.name]
+
+
+class _Replay:
+    """With `prefer_stored` off, stored outputs stand in only where there are no new ones."""
+
+    def __init__(
+        self,
+        inputs: ScenarioInputs,
+        stored: Trace | None,
+        anew: Procedures,
+        prefer_stored: bool = True,
+    ) -> None:
+        self._inputs = inputs
+        self._stored = stored if stored and _same_rows(stored, inputs) else None
+        self._anew = anew
+        self._prefer_stored = prefer_stored
+        self.moved = False
+
+    def call(self, entry: Entry, options: Mapping[str, Any]) -> Outputs:
+        outputs = _Needed(entry, self._anew.call(entry, options))
+        for quantity in self._inputs.shared.rules.quantities.values():
+            if quantity.entry.name != entry.name or (old := self._output(quantity)) is None:
+                continue
+            new = outputs.get(quantity.output)
+            self.moved |= new is not None and bool(unequal(old, new).any())
+            if new is None or self._prefer_stored:
+                outputs[quantity.output] = old
+        return outputs
+
+    def _output(self, quantity: Quantity) -> Array | None:
+        values = self._stored.values.get(quantity.name) if self._stored else None
+        shape = tuple(len(self._inputs.labels[dim]) for dim in quantity.type.dims)
+        kind = "U" if quantity.type.kind == "text" else "f"
+        fits = values is not None and (values.shape, values.dtype.kind) == (shape, kind)
+        return values if fits else None
+
+
+def _same_rows(stored: Trace, inputs: ScenarioInputs) -> bool:
+    return all(np.array_equal(stored.labels[dim], own) for dim, own in inputs.labels.items())
+
+
+class _Needed(dict[str, Array]):
+    def __init__(self, entry: Entry, outputs: Outputs) -> None:
+        super().__init__(outputs)
+        self._entry = entry
+
+    def __missing__(self, output: str) -> Array:
+        cause = f"no trace has `{output}` of `{self._entry.name}` for the study's rows."
+        raise InputError(None, cause, "Get the run with its grid models.")
