@@ -22,6 +22,7 @@ from flowledger.render.workbook.results import ResultSheet
 from flowledger.render.workbook.start import TOLERANCE, StartSheet
 from flowledger.render.workbook.survey import Survey
 from flowledger.render.workbook.validity import built_in
+from flowledger.rules.process import FILES
 from flowledger.runs.record import Record
 
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # no clock: the same run gives the same file
@@ -31,6 +32,9 @@ def write_derivation(record: Record, path: Path) -> None:
     """Writes the run's results as live formulas. The file appears whole or not at all."""
     if os.path.lexists(path):
         raise InputError(str(path), "the file already exists.", "Choose another name.")
+    if lacking := [f for f in record.process.files if f not in FILES or f not in record.frames]:
+        cause = f"this run has no capacities to derive in {lacking[0]}.csv."
+        raise InputError(record.rules.name, cause, "Give a folder that `flowledger run` wrote.")
     survey = Survey()
     for plan in _plans(record):
         survey.add(plan)
