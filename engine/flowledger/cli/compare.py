@@ -131,6 +131,7 @@ def _covering(timeframe: str) -> list[str]:
         name
         for name, rules in known.items()
         if timeframe in rules.head["timeframes"]
+        and CALCULATION in rules.processes
         and "ram" in rules.processes[CALCULATION].files.get("cnecs", ())
     ]
 

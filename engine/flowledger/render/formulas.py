@@ -16,7 +16,7 @@ from flowledger.rules.expression import ALWAYS, COMPARISONS, NOTHING, Node
 from flowledger.rules.model import RuleSet
 from flowledger.rules.notation import number
 
-LINE = 60  # characters of a formula beyond which its terms are stacked: MathML breaks no lines
+LINE = 52  # characters of a formula beyond which its terms are stacked: MathML breaks no lines
 
 _BINDING = {"or": 1, "and": 2, "not": 3, "+": 5, "-": 5, "negate": 5, "sum over": 5, "*": 6}
 _BINDING |= {"if": 0, "/": 7, "**": 8} | dict.fromkeys((*COMPARISONS, "in", "not in"), 4)
@@ -43,7 +43,8 @@ def mathml(rules: RuleSet, name: str) -> Markup:
         parts = [setter.symbol(name)]
         formula = rules.quantities[name].formula if name in rules.quantities else None
         if formula is not None:
-            parts += [_sign("="), setter.part(formula)]
+            parts.append(_sign("=") + setter.part(formula))
+            parts = [_stack(parts)] if _width(parts[:1]) > 12 and _width(parts) > LINE else parts
     return Markup('<math displaystyle="true">{}</math>').format(_row(*parts))
 
 
@@ -165,7 +166,8 @@ class _Typesetter:
     def _cases(self, node: Node) -> Markup:
         lines = []
         while node.op == "if":
-            lines.append(_row(self.part(node.args[1]), _word(" if"), self.part(node.args[0], 1)))
+            case = [self.part(node.args[1]), _word(" if") + self.part(node.args[0], 1)]
+            lines += map(_row, case) if _width(case) > LINE else [_row(*case)]
             node = _written(node.args[2])
         lines.append(_row(self.part(node), _word(" otherwise")))
         return _row(_tag("mo", "{"), _stack(lines))

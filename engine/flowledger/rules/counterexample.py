@@ -24,13 +24,15 @@ _SIZES = (100, 1000, 10, 10_000)
 
 def counterexample(a: RuleSet, left: Node, b: RuleSet, right: Node) -> str:
     """Values and both results in words, or nothing. The search is seeded."""
-    shared = set(left.names()) & set(right.names())
+    # A rule of both sides has one value, unless one formula alone brings it in.
+    shared = (a.quantities.keys() & b.quantities.keys()) - ({*left.names()} ^ {*right.names()})
     nodes = [*left.walk(), *right.walk()]
     random, with_blank = np.random.default_rng(0), ""
     for trial in range(TRIALS):
         draw = _Draw(random, nodes, plain=trial < PLAIN_TRIALS)
-        first = _Side(a, draw, {})
-        second = _Side(b, draw, dict.fromkeys(shared, first))
+        lender = _Side((a, b)[trial % 2], draw, {})
+        borrower = _Side((b, a)[trial % 2], draw, dict.fromkeys(shared, lender))
+        first, second = (borrower, lender) if trial % 2 else (lender, borrower)
         try:
             found, telling = _difference(left, first, right, second)
         except UndefinedError:
@@ -73,8 +75,9 @@ def _shown(value: Any, node: Node, in_full: bool = False) -> str:
 
 
 def _region(named: list[str]) -> dict[str, list[Any]]:
-    """Zones in a line, with a link between its ends. A formula may name zones of its own."""
+    """Zones in a line, with a link between its ends. A formula may name its own zones or TSOs."""
     zones = list(dict.fromkeys([*named[:5], "X", "Y", "Z"]))
+    tsos = list(dict.fromkeys([*named[:5], "T1", "T2"]))
     routes = [(x, y, "", "", "") for x, y in pairwise(zones)]
     routes.append((zones[0], zones[-1], "link", "near", "far"))
     routes += [(y, x, link, far, near) for x, y, link, near, far in routes]
@@ -87,9 +90,9 @@ def _region(named: list[str]) -> dict[str, list[Any]]:
         "zone": zones,
         "hub": [*zones, "near", "far"],
         "link": ["link"],
-        "tso": ["T1", "T2"],
+        "tso": tsos,
         "cnec": [f"C{row}" for row in range(ROWS)],
-        OWNER: [f"T{row % 2 + 1}" for row in range(ROWS)],
+        OWNER: [tsos[row % len(tsos)] for row in range(ROWS)],
         "constraint": ["export", "import", "link"],
         "constraint_kind": ["external", "external", "hvdc"],
         "constraint_zone": [zones[0], zones[1], ""],
@@ -197,7 +200,7 @@ class _Side:
         """The formula's names that have one value at a place of its result."""
         index = dict(zip(dims, at, strict=True))
         if "cnec" in index:
-            index["tso"] = index["cnec"] % 2
+            index["tso"] = index["cnec"] % len(self.labels["tso"])
         return {
             node.value: _shown(self._values[node.value][(*map(index.get, node.type.dims),)], node)
             for node in formula.walk()

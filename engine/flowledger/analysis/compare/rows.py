@@ -20,10 +20,17 @@ _CARRIED = ("tso", "ram", "fmax", "selected", "presolved", "removal_reason")
 _FLAGS = ("selected", "presolved")
 
 
+def joined(first: Any, second: Any, keys: list[str]) -> Any:
+    """Every row of either frame, sorted. Other columns of both end in `_a` and `_b`."""
+    if not len(first) + len(second):  # pandas cannot join two empty columns of Arrow text
+        first, second = (each.astype(dict.fromkeys(keys, object)) for each in (first, second))
+    return first.merge(second, how="outer", on=keys, suffixes=("_a", "_b"), sort=True)
+
+
 def side_by_side(a: Record, b: Record, file: str) -> Any:
     """Every row of either run. `row_a` and `row_b` are its positions there, or -1."""
     first, second = (_side(record, file, suffix) for record, suffix in ((a, "a"), (b, "b")))
-    rows = first.merge(second, how="outer", on=KEYS[file], sort=True)
+    rows = joined(first, second, KEYS[file])
     for suffix in "ab":
         rows[f"row_{suffix}"] = rows[f"row_{suffix}"].fillna(-1).astype(int)
         for flag in _FLAGS:

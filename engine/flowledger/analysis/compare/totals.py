@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from flowledger.analysis.compare.attribution import NOISE
+from flowledger.analysis.compare.rows import joined
 from flowledger.runs.record import Record
 
 
@@ -101,9 +102,7 @@ def reach(a: Record, b: Record, file: str, keys: list[str], columns: list[str]) 
     """`maxbex` or `net_positions` of both runs. A single domain stands against each of several."""
     first, second = (record.frames[file] for record in (a, b))
     scenario = ["scenario"] * ("scenario" in first and "scenario" in second)
-    found = first.merge(
-        second, how="outer", on=[*scenario, *keys], suffixes=("_a", "_b"), sort=True
-    )
+    found = joined(first, second, [*scenario, *keys])
     for column in columns:
         old, new = found[f"{column}_a"], found[f"{column}_b"]
         name = "delta" if len(columns) == 1 else f"{column}_delta"

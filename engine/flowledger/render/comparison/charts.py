@@ -69,7 +69,7 @@ def dots(table: Any, title: str, form: str = ",.0f") -> Markup | None:
         y=alt.Y("line:N", title=None, axis=alt.Axis(ticks=False, domain=False, labelPadding=6))
     )
     spans = base.mark_rule(color="#aab4be").encode(x="min(value):Q", x2="max(value):Q")
-    marks = base.mark_point(filled=True, size=70, opacity=0.9).encode(
+    marks = base.mark_point(size=70, strokeWidth=2, opacity=1).encode(
         x=alt.X("value:Q", title=title, axis=alt.Axis(format=form, tickCount=6)),
         color=_by_run(alt.Color, names, PALETTE),
         shape=_by_run(alt.Shape, names, _SHAPES),

@@ -36,7 +36,7 @@ _TELLING = (
     "data",
     "reason",
 )
-_UNSHOWN = ("source", "title", "examples")
+_UNSHOWN = ("source", "title", "examples", "symbol")
 
 
 def finding(diff: RuleDiff) -> list[str]:
@@ -59,8 +59,10 @@ def finding(diff: RuleDiff) -> list[str]:
 
 
 def _bearing_on_ram(rules: RuleSet) -> set[str]:
-    ram = rules.processes[CALCULATION].files.get("cnecs", {}).get("ram")
-    reached = rules.reach([ram] if ram else [])
+    columns = [
+        p.files.get("cnecs", {}) for name, p in rules.processes.items() if name == CALCULATION
+    ]
+    reached = rules.reach(own["ram"] for own in columns if "ram" in own)
     return {rules.quantities[name].entry.name for name in reached if name in rules.quantities}
 
 

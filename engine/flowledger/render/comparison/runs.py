@@ -104,6 +104,8 @@ def _side_by_side(
         {n: measures.by_tso(r).set_index("tso")["ram_share"] for n, r in named.items()}
     )
     maxbex = pd.DataFrame({name: measures.maxbex(r, shared) for name, r in named.items()})
+    old, new = maxbex.iloc[:, 0], maxbex.iloc[:, -1]
+    change = (new - old).where(new != old, 0)
     cuts = slices(records, axes)
     studies = (record.about["study"] for record in records)
     return {
@@ -114,7 +116,7 @@ def _side_by_side(
         ],
         "shares": charts.dots(shares, "RAM as a share of Fmax", ".0%"),
         "maxbex": charts.dots(maxbex, "MaxBex, MW"),
-        "maxbex_rows": [(border, *own) for border, own in maxbex[: MOST_ROWS // 4].iterrows()],
+        "maxbex_rows": [(border, *own, change[border]) for border, own in maxbex.iterrows()],
         "crowded": max(len(shares), len(maxbex)) > charts.MOST_LINES and charts.MOST_LINES,
         "several_domains": any("scenario" in r.frames.get("maxbex", ()) for r in records),
         "slices": charts.slice_charts(cuts, names),
