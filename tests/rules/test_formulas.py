@@ -67,6 +67,7 @@ def compiled(formula, unit=None):
         ("current * volts", "MW", [400, 400, 50]),
         ("current * volts + b", "GW", [0.402, 0.4, 0.055]),
         ("floor(current * volts / 3)", "MW", [133, 133, 16]),
+        ("2 × b\xa0− 1 if b ≥ 2 else 0", "MW", [3, 0, 9]),
         ("b + 50", "MW", [52, 50, 55]),
         ("b + 0.5 * GW", "MW", [502, 500, 505]),
         ("(1 - share) * b", "MW", [1.8, 0, 2.5]),

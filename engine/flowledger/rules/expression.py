@@ -37,6 +37,9 @@ _OPERATORS: dict[type[ast.AST], str] = {
     ast.Or: "or",
 }
 
+# As a formula comes when it is pasted from a typeset text.
+_TYPESET = str.maketrans("\n\t\xa0−–×·“”‘’", "   --**\"\"''") | {ord("≤"): "<=", ord("≥"): ">="}
+
 
 class FormulaError(Exception):
     """A fault in a formula. The compiler adds the file and line."""
@@ -97,7 +100,7 @@ def parse(text: str) -> Node:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            tree = ast.parse(text.replace("\n", " ").strip(), mode="eval")
+            tree = ast.parse(text.translate(_TYPESET).strip(), mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         raise FormulaError(
             f"the formula cannot be read: {getattr(error, 'msg', 'it is not well formed')}.",

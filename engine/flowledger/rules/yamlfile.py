@@ -92,7 +92,8 @@ def parse(content: bytes, label: str) -> Fields:
         raise InputError(
             Place(label, mark.line + 1 if mark else None),
             f"this is not valid YAML: {problem}.",
-            "Indent with spaces, close every bracket, and quote text that holds `: ` or ` #`.",
+            "Use plain spaces, with no tab or no-break space. Close every bracket, "
+            "and quote text that holds `: ` or ` #`.",
         ) from error
     if len(documents) != 1 or not isinstance(documents[0], Fields):
         raise InputError(
