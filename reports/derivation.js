@@ -13,7 +13,7 @@
   // What lies below a step is made when it is opened, because steps are shared many times over.
   function tree(number, levels, isPrinted) {
     const [heading, title, source, details, inputs] = steps[number];
-    const head = [element("b", "", texts[heading]), " ", texts[title]];
+    const head = [element("b", "", texts[heading]), "\u2003", texts[title]];
     const cited = element("span", "source", texts[source]);
     if (!details.length && !inputs.length) return element("div", "step", ...head, " ", cited);
     if (isPrinted && levels <= 0) return element("div", "step", ...head);

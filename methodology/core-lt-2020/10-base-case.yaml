@@ -33,7 +33,7 @@ reports:
     readings: [overload_is_negative_ram]
     file: overloads
     where: [selected, overload > 0]
-    data: [branch, contingency, tso, fmax, frm, f0, overload, overload_share]
+    data: [overload, overload_share, fmax, frm, f0, tso, branch, contingency]
     shows: [presolved, derivation]
     none: No CNEC of the final list is overloaded.
   base_case_overloads_by_scenario:

@@ -148,8 +148,8 @@ reports:
     file: reductions
     where: [validation_adjustment > 0]
     data:
-      [branch, contingency, validating_tso, validation_stage, validation_adjustment, ram, validation_reason,
-       validation_justification, violated_limit, circumstances, proposed_measures]
+      [ram, validation_adjustment, validating_tso, validation_stage, validation_reason, validation_justification,
+       violated_limit, circumstances, proposed_measures, branch, contingency]
     shows: [presolved, derivation]
     none: No TSO reduces a RAM.
   report_limit_reductions:
@@ -180,10 +180,11 @@ reports:
   report_lost_surplus:
     report: validation
     source: {article: "20(6)(a)"}
-    title: Estimated loss of economic surplus, by TSO
+    title: Estimated loss of economic surplus, by calculation and TSO
+    note: It is the bid value that the auction would gain if one CNEC's reductions were lifted and all others stayed. Lifting several at once can gain more or less than their sum.
     file: lost_surplus
     where: [validation_adjustment > 0]
-    by: [validating_tso]
+    by: [period, validating_tso]
     shows: [lost_surplus]
     none: No TSO reduces a RAM.
   report_general_measures:

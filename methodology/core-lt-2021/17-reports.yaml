@@ -24,7 +24,7 @@ reports:
     title: Every reduction, with its place, amount and reason
     file: reductions
     where: [validation_adjustment > 0]
-    data: [branch, contingency, validating_tso, validation_adjustment, ram, validation_reason, validation_justification]
+    data: [ram, validation_adjustment, validating_tso, validation_reason, validation_justification, branch, contingency]
     shows: [presolved, derivation]
     none: No TSO reduces a RAM.
   report_reductions_by_quarter:
@@ -57,10 +57,11 @@ reports:
   report_lost_surplus:
     report: validation
     source: {article: "17(4)(d)"}
-    title: Estimated loss of economic surplus, by TSO
+    title: Estimated loss of economic surplus, by calculation and TSO
+    note: It is the bid value that the auction would gain if one CNEC's reductions were lifted and all others stayed. Lifting several at once can gain more or less than their sum.
     file: lost_surplus
     where: [validation_adjustment > 0]
-    by: [validating_tso]
+    by: [period, validating_tso]
     shows: [lost_surplus]
     none: No TSO reduces a RAM.
   report_general_measures:
@@ -72,7 +73,7 @@ reports:
     source: {article: "17(5)"}
     title: How the RAM of each CNEC was obtained
     file: cnecs
-    data: [branch, contingency, tso, selected, fmax, frm, f0, f_aac, amr, validation_adjustment, ram]
+    data: [branch, contingency, tso, selected, fmax, ram]
     shows: [presolved, derivation, waterfall, ram_share]
   derive_limits:
     report: derivation
@@ -88,4 +89,4 @@ reports:
      file: maxbex, shows: [maxbex]}
   derive_findings:
     {report: derivation, source: {article: "17(5)"}, title: Failed checks and warnings,
-     file: findings, shows: [findings], none: No check failed.}
+     file: findings, shows: [findings]}

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -14,6 +16,7 @@ from flowledger.errors import InputError
 
 if TYPE_CHECKING:
     from flowledger.render.reports.writing import Target, Written
+    from flowledger.runs.record import Record
 
 _KINDS = (
     "publication, validation, monitoring, base-case, derivation, methodology, "
@@ -89,10 +92,16 @@ def report(
         privacy = Privacy(
             read_secret(secret) if secret else None, real_names, open_runs(basis or ())
         )
-        written = write_report(kind, open_runs(runs, bids or ()), privacy, target)
+        written = write_report(kind, open_runs(runs, [*map(_surplus, bids or ())]), privacy, target)
     for warning in written.warnings:
         tell(f"warning: {warning}")
     say(aligned([*written.lines, ("Report", str(written.file))]))
+
+
+def _surplus(bids: Path) -> Callable[[Record], Any]:
+    from flowledger.auctions.surplus import lost_surplus
+
+    return partial(lost_surplus, bids=bids)
 
 
 def _methodology(names: list[Path], target: Target) -> Written:

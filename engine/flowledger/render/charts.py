@@ -30,11 +30,12 @@ _LOOK: dict[str, Any] = {
         "labelColor": _INK,
         "titleColor": _INK,
         "labelLimit": 380,
+        "labelFlush": False,
         "gridColor": "#e6eaee",
         "domainColor": "#aab4be",
         "tickColor": "#aab4be",
     },
-    "legend": {"labelFontSize": 12, "titleFontSize": 12, "labelLimit": 380},
+    "legend": {"labelFontSize": 12, "titleFontSize": 12, "labelLimit": 380, "columnPadding": 28},
 }
 _TAG = re.compile(r"<[^>]+>")
 _IDENTIFIER = re.compile(r'( id="|="url\(#)([^")]+)')

@@ -13,7 +13,7 @@ from flowledger.render.reports.given import StoredTables, given_table
 from flowledger.render.reports.outline import Outline, Section, declared, shows
 from flowledger.render.reports.privacy import Privacy, Withholding
 from flowledger.render.reports.rows import Collector, Column, Table, key
-from flowledger.render.reports.standing import GIVEN, MISSING, NONE, PARTLY, Standing
+from flowledger.render.reports.standing import BELOW, GIVEN, MISSING, NONE, PARTLY, Standing
 from flowledger.render.reports.statistics import COUNT, summed
 from flowledger.render.reports.values import Run, Values
 from flowledger.rules.model import Entry
@@ -42,7 +42,12 @@ class Content:
 
     @property
     def standings(self) -> list[Standing]:
-        return [each for part in self.parts for each in part.standings]
+        """In the order in which the rules declare the items."""
+        found = {each.item.name: each for part in self.parts for each in part.standings}
+        return [found[item.name] for item in self.outline.items if item.name in found]
+
+    def part_of(self, item: Entry) -> Part:
+        return next(part for part in self.parts if item in part.section.items)
 
 
 def gather(outline: Outline, runs: Sequence[Run], privacy: Privacy) -> Content:
@@ -110,7 +115,7 @@ def _views(
         tables.append(_completeness(declared(section.law, item.fields["includes"]), content.runs))
         found.append((GIVEN, ""))
     elif "includes" in item.fields:
-        found.append((GIVEN, f"The items of the {item.fields['includes']} report follow."))
+        found.append((BELOW, f"The items of the {item.fields['includes']} report follow."))
     if shows(item, "waterfall") or shows(item, "ram_share"):
         found += [(GIVEN, "")] * bool(content.waterfall.rows and not section.quantities(item))
     return found, tables
@@ -132,16 +137,14 @@ def _findings(content: Content) -> Table:
         [run.record.frames["findings"].assign(period=run.period) for run in content.runs],
         ignore_index=True,
     )
-    kinds = [key("period"), key("severity"), key("check"), Column("source", may_be_blank=True)]
+    names = ["period", "severity", "check", "source"]
     if len(content.runs) > 1 or content.withholding.veil or content.outline.is_public:
-        counted = frame.groupby([column.name for column in kinds], sort=False).size()
-        return Table(
-            "findings",
-            [*kinds, Column("rows", "Findings", COUNT)],
-            counted.reset_index(name="rows"),
-        )
-    places = [*map(key, ("scenario", "cnec", "direction")), Column("message")]
-    return Table("findings", [*kinds[:3], *places, kinds[3]], frame)
+        frame = frame.groupby(names, sort=False).size().reset_index(name="findings")
+        columns = [*map(key, names), Column("findings", kind=COUNT)]
+    else:
+        places = map(key, [*names[:3], "scenario", "cnec", "direction"])
+        columns = [*places, Column("message"), Column("source", may_be_blank=True)]
+    return Table("findings", columns, frame, title="Findings of the calculation")
 
 
 def _completeness(outline: Outline, runs: Sequence[Run]) -> Table:
@@ -155,12 +158,10 @@ def _completeness(outline: Outline, runs: Sequence[Run]) -> Table:
             for each in gather(own, [run], Privacy(real_names=True)).standings
             if each.status in (MISSING, PARTLY)
         ]
-    columns = [*map(key, ("period", "source", "item", "status", "remarks"))]
-    return Table(
-        f"{outline.kind}_gaps",
-        columns,
-        pd.DataFrame(rows, columns=[c.name for c in columns], dtype=str),
-    )
+    names = ["period", "source", "item", "status", "remarks"]
+    frame = pd.DataFrame(rows, columns=names, dtype=str)
+    title = f"Items of the {outline.kind} report that lack data"
+    return Table(f"{outline.kind}_gaps", [*map(key, names)], frame, title=title)
 
 
 def _named(table: Table, taken: dict[str, Table]) -> Table:

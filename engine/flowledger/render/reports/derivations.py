@@ -60,7 +60,7 @@ class Derivations:
         self.rows: list[dict[str, Any]] = []
 
     def as_json(self) -> dict[str, Any]:
-        texts = [*map(self._veil.text, self._texts)] if self._veil else [*self._texts]
+        texts = [*map(self._veil.working, self._texts)] if self._veil else [*self._texts]
         return {"texts": texts, "steps": list(self._steps), "rows": self.rows}
 
     def add(self, run: Run, scenario: str, dim: str, positions: list[int]) -> list[int]:
@@ -113,9 +113,9 @@ class Derivations:
         if step not in done:
             inputs = [each for each in step.inputs if self._may_show(each, shown)]
             at = {dim: member for dim, member in step.at.items() if own.get(dim) != member}
-            name = replace(step, at=at).name
+            name = replace(step, at=self._veiled(at)).name
             if step.kind == TERM:
-                name = f"for {', '.join(step.at.values())}: {step.quantity}"
+                name = f"for {', '.join(self._veiled(step.at).values())}: {step.quantity}"
             texts = (f"{name} = {step.shown}", step.title, self._source(rules, step))
             packed = (
                 *map(self._text, texts),
@@ -124,6 +124,12 @@ class Derivations:
             )
             done[step] = self._steps.setdefault(packed, len(self._steps))
         return done[step]
+
+    def _veiled(self, members: Mapping[str, str]) -> Mapping[str, str]:
+        if self._veil is None or "cnec" not in members:
+            return members
+        cnec, _, direction = members["cnec"].rpartition(" ")
+        return {**members, "cnec": f"{self._veil.cnec(cnec)} {direction}"}
 
     def _may_show(self, step: Step, shown: set[str] | None) -> bool:
         is_name = step.type.kind == "text" and not step.type.choices
@@ -145,7 +151,7 @@ class Derivations:
         if len(inputs) == sum(each.kind != "fact" for each in step.inputs):
             plain = step.shown.removesuffix(f" {step.type.unit}")
             lines += [f"= {step.numbers}"] * (step.numbers.strip('"') not in ("", plain))
-            lines += step.choices
+            lines += [c for c in step.choices if not (self._veil and " over cnec takes " in c)]
         return lines + [f"Reading {name}: {text}" for name, text in step.readings.items()]
 
 

@@ -46,7 +46,7 @@ def _shares(shares: list[dict[str, Any]]) -> Figure:
     import altair as alt
 
     rows, more = _cut(shares, "TSO")
-    axis = alt.Axis(format="%", tickCount=8)
+    axis = alt.Axis(format="%", tickCount=6)
     base = alt.Chart(alt.Data(values=rows)).encode(y=alt.Y("tso:N", title=None))
     span = base.mark_rule(color=charts.PALETTE[-1]).encode(
         x=alt.X("least:Q", title="RAM as a share of Fmax", axis=axis), x2="most:Q"
@@ -62,7 +62,6 @@ def _shares(shares: list[dict[str, Any]]) -> Figure:
 
 
 def _maxbex(table: Table) -> Iterator[Figure]:
-    """The two ways of a border stand in one line, to the left and to the right."""
     import altair as alt
 
     least = table.frame.groupby(["from", "to"])["maxbex"].min().dropna()
@@ -70,7 +69,7 @@ def _maxbex(table: Table) -> Iterator[Figure]:
     bars = [
         {
             "border": " – ".join(sorted(pair)),
-            "way": "first to second" if pair[0] < pair[1] else "second to first",
+            "way": "first zone to second" if pair[0] < pair[1] else "second zone to first",
             "mw": float(value),
             "text": mw(value, 0),
         }
@@ -80,9 +79,11 @@ def _maxbex(table: Table) -> Iterator[Figure]:
         return
     rows, more = _cut(bars, "bar")
     base = alt.Chart(alt.Data(values=rows)).encode(
-        y=alt.Y("border:N", title=None), yOffset="way:N", x=alt.X("mw:Q", title="MW")
+        y=alt.Y("border:N", title=None),
+        yOffset="way:N",
+        x=alt.X("mw:Q", title="MW", axis=alt.Axis(tickCount=6)),
     )
-    colour = alt.Color("way:N", title="From the zone named", legend=alt.Legend(orient="top"))
+    colour = alt.Color("way:N", title=None, legend=alt.Legend(orient="top"))
     drawn = base.mark_bar().encode(color=colour) + base.mark_text(
         align="left", dx=4, fontSize=10, color=charts.PALETTE[-1]
     ).encode(text="text:N")
@@ -109,7 +110,7 @@ def _statistic(table: Table) -> Iterator[Figure]:
         {"label": label, "value": float(value), "text": percent(value) if is_share else mw(value)}
         for label, value in zip(labels, table.frame[column.name], strict=True)
     ]
-    axis = alt.Axis(format="%" if is_share else ",", tickCount=6)
+    axis = alt.Axis(format="%" if is_share else ",~f", tickCount=6)
     base = alt.Chart(alt.Data(values=rows)).encode(
         y=alt.Y("label:N", title=None), x=alt.X("value:Q", title=column.unit or None, axis=axis)
     )

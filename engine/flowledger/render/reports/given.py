@@ -68,7 +68,7 @@ def given_table(
         for period, table in tables.items()
     ]
     frame = pd.concat(parts, ignore_index=True)
-    return Table(name, [key("period"), *columns], frame), lacking
+    return Table(name, [key("period"), *columns], frame, title=entry.title), lacking
 
 
 def _fixed(entry: Entry) -> Table:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from flowledger.errors import InputError, suggest
+from flowledger.render.reports.terms import ledger_of
 from flowledger.render.reports.values import EXTRAS, Law
 from flowledger.rules import catalogue
 from flowledger.rules.compile import build
 from flowledger.rules.expression import Node
-from flowledger.rules.model import Entry, RuleSet
+from flowledger.rules.model import CALCULATION, Entry, RuleSet
 
 METHODOLOGY = "methodology"
 
@@ -26,6 +27,7 @@ class Section:
     law: Law
     file: str
     items: list[Entry] = field(default_factory=list)
+    terms: list[str] = field(default_factory=list)  # of the RAM, which a waterfall adds as columns
 
     def shows(self, what: str) -> bool:
         return any(shows(item, what) for item in self.items)
@@ -44,6 +46,7 @@ class Section:
         for each in [item] if item else self.items:
             names += [n for n in each.fields.get("data", ()) if n in self.law.rules.quantities]
             names += [name for name in each.fields.get("shows", ()) if name in EXTRAS]
+            names += self.terms * shows(each, "waterfall")
         return list(dict.fromkeys(names))
 
     def tables(self, item: Entry) -> list[str]:
@@ -58,6 +61,7 @@ class Outline:
     kind: str
     law: Law
     sections: list[Section]
+    items: list[Entry]
     is_borrowed: bool = False
 
     @property
@@ -69,25 +73,42 @@ class Outline:
 def outline_of(rules: RuleSet, kind: str) -> Outline:
     """The version's own items, or else those of the installed version that fits the run best."""
     if kind in _kinds(rules):
-        return declared(Law(rules), kind)
+        return _with_terms(declared(Law(rules), kind), rules)
     installed = list(_installed())
     lenders = [each for each in installed if kind in _kinds(each)]
     if not lenders:
         known = {METHODOLOGY, *(name for each in [rules, *installed] for name in _kinds(each))}
         raise InputError("--kind", f"there is no report `{kind}`.", suggest(kind, known))
     lender = max(lenders, key=lambda each: (not each.amendments, _in_common(each, rules)))
-    own = declared(Law(lender), kind)
-    return Outline(kind, own.law, own.sections, is_borrowed=True)
+    return _with_terms(replace(declared(Law(lender), kind), is_borrowed=True), rules)
+
+
+def _with_terms(outline: Outline, rules: RuleSet) -> Outline:
+    """Only if they are all of the terms, or the columns would not add up to the RAM."""
+    ledger = ledger_of(rules, dict(rules.processes[CALCULATION].files.get("cnecs", {})))
+    names = (
+        [
+            term.node.value if term.node.op == "name" and not term.less else ""
+            for term in ledger.terms
+        ]
+        if ledger
+        else []
+    )
+    if not outline.is_public and set(names) <= outline.law.names:
+        for section in outline.sections:
+            section.terms = names
+    return outline
 
 
 def declared(law: Law, kind: str) -> Outline:
     sections: dict[str, Section] = {}
-    for item in _items(law.rules, kind, {kind}):
+    items = list(_items(law.rules, kind, {kind}))
+    for item in items:
         file = item.fields.get("file", item.name)
         section = sections.setdefault(file, Section(law, file))
         section.items.append(item)
         _check(section, item)
-    return Outline(kind, law, list(sections.values()))
+    return Outline(kind, law, list(sections.values()), items)
 
 
 def withholding(*rule_sets: RuleSet) -> Section | None:

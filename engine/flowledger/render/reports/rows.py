@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from flowledger.render.reports.outline import Section
-from flowledger.render.reports.values import AbsentError, Law, Values
+from flowledger.render.reports.values import AbsentError, Law, Values, key_names, keys_of
 from flowledger.rules.evaluate import Array, missing, positions
 from flowledger.rules.model import CALCULATION
 from flowledger.rules.typecheck import OWNER
@@ -21,17 +21,12 @@ from flowledger.rules.typecheck import OWNER
 # Columns that the page needs and no file gets: where a row is in its trace, and which come first.
 ROW, TRACE, FIRST = "_row", "_trace", "_first"
 
-_KEYS = {
-    "cnec": {"cnec": "cnec", "direction": "direction"},
-    "border": {"from": "exporter", "to": "importer", "link": "border_link"},
-    "": {},
-}
 _FILES = {"cnec": "cnecs", "constraint": "limits"}
 
 
 @dataclass(frozen=True)
 class Column:
-    """`role` is `key`, `value`, or `spread` for one of a quantity's several columns.
+    """`role` is `key`, `value`, `single` for a scenario's value, or `spread` for one of several.
 
     Where `may_be_blank`, a blank means "none", as a CNEC's contingency does in the base case.
     `is_free` text is a user's own words about the row's CNEC.
@@ -60,6 +55,7 @@ class Table:
     frame: Any
     dim: str = ""
     by: tuple[str, ...] = ()
+    title: str = ""
 
     @property
     def data(self) -> Any:
@@ -112,6 +108,8 @@ class Collector:
             if dim == "border" and self._groups[dim] == ["maxbex"]:  # of two zones, not of a route
                 columns = [column for column in columns if column.name != "link"]
                 frame = frame.drop_duplicates([column.name for column in columns])
+            if not section.conditions and not any(self.tally.filled[n] for n in self._groups[dim]):
+                frame = frame.iloc[:0]  # bare keys would pass for data
             name = f"{section.file}_{dim}" if len(self._parts) > 1 else section.file
             yield Table(name, columns, frame, dim)
 
@@ -127,8 +125,7 @@ class Collector:
     def _part(self, values: Values, dim: str, rows: Array) -> Any:
         trace = values.trace
         cells: dict[str, Any] = {"period": values.run.period, "scenario": trace.scenario}
-        for column, name in _KEYS.get(dim, {dim: dim}).items():
-            cells[column] = trace.values[name][rows]
+        cells |= {column: keys[rows] for column, keys in keys_of(trace, dim).items()}
         for name in self._groups[dim]:
             for column, found in self._cells(values, name, dim, rows):
                 if self._columns[dim].setdefault(column.name, column).role != "key":
@@ -155,7 +152,8 @@ class Collector:
         self.tally.cells[name] += found.size
         for member, cells in zip(members, found, strict=True):
             label = "_".join([column.name, *member])
-            yield replace(column, name=label, role="spread" if member else "value"), cells
+            role = "spread" if member else "value" if dims else "single"
+            yield replace(column, name=label, role=role), cells
 
     def _column(self, name: str, dim: str) -> Column:
         own, quantity = self._law.type_of(name), self._law.rules.quantities.get(name)
@@ -197,7 +195,7 @@ def _groups(section: Section) -> dict[str, list[str]]:
 
 
 def _key_columns(dim: str) -> dict[str, Column]:
-    return {name: key(name) for name in ("period", "scenario", *_KEYS.get(dim, [dim]))}
+    return {name: key(name) for name in ("period", "scenario", *key_names(dim))}
 
 
 def by_row(values: Values, found: Array, dims: tuple[str, ...], dim: str) -> Array:
@@ -205,7 +203,7 @@ def by_row(values: Values, found: Array, dims: tuple[str, ...], dim: str) -> Arr
     if dim in dims:
         return found
     if dim == "cnec" and "tso" in dims:
-        owners = positions(values.labels["tso"], values.trace.values[OWNER])
+        owners = positions(values.labels["tso"], values.value(OWNER))
         return np.asarray(found.take(owners, axis=-1))
     return np.broadcast_to(found, len(values.labels[dim]) if dim else 1)
 

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from flowledger.errors import InputError
 from flowledger.render.pages import count
 from flowledger.render.reports.values import Run
 from flowledger.runs.folder import Folder
+from flowledger.runs.record import Record
 
 
-def open_runs(paths: Sequence[Path], bids: Sequence[Path] = ()) -> list[Run]:
-    """In the order of their periods. One file of bids serves all runs, or else each has its own."""
-    if len(bids) not in (0, 1, len(paths)):
-        cause = f"there are {count(len(bids), 'file')} of bids for {count(len(paths), 'run')}."
+def open_runs(
+    paths: Sequence[Path], surpluses: Sequence[Callable[[Record], Any]] = ()
+) -> list[Run]:
+    """In the order of their periods. One estimate of surplus serves all runs, or each has one."""
+    if len(surpluses) not in (0, 1, len(paths)):
+        cause = f"there are {count(len(surpluses), 'file')} of bids for {count(len(paths), 'run')}."
         raise InputError("--bids", cause, "Give one for all runs, or one for each in their order.")
     runs: dict[str, Run] = {}
     for at, path in enumerate(paths):
@@ -25,11 +29,8 @@ def open_runs(paths: Sequence[Path], bids: Sequence[Path] = ()) -> list[Run]:
         if digest in runs:
             cause = "this run is given twice, and would be counted twice."
             raise InputError(str(path), cause, "Give each run once.")
-        runs[digest] = Run(record, record.about["study"]["period"], digest)
-        if bids and "domain" in record.frames:
-            from flowledger.auctions.surplus import lost_surplus
-
-            runs[digest] = replace(runs[digest], surplus=lost_surplus(record, bids[at % len(bids)]))
+        surplus = surpluses[at % len(surpluses)](record) if surpluses else None
+        runs[digest] = Run(record, record.about["study"]["period"], digest, surplus)
     return _told_apart(sorted(runs.values(), key=lambda run: (run.period, run.digest)))
 
 

@@ -13,6 +13,7 @@ from flowledger.rules.evaluate import missing
 from flowledger.rules.model import Entry
 
 GIVEN, NONE, PARTLY, MISSING = "given", "none", "partly missing", "missing"
+BELOW = "see below"
 
 Given = tuple[Table | None, list[str]]
 
@@ -49,7 +50,7 @@ def combined(item: Entry, found: list[tuple[str, str]]) -> Standing:
         return Standing(item, MISSING, ("The rules name no data for this item.",))
     if len(statuses) == 1:
         return Standing(item, statuses.pop(), remarks)
-    return Standing(item, GIVEN if statuses == {GIVEN, NONE} else PARTLY, remarks)
+    return Standing(item, PARTLY if statuses & {PARTLY, MISSING} else GIVEN, remarks)
 
 
 def nothing_to_report(section: Section, item: Entry) -> str:

@@ -16,6 +16,7 @@ from flowledger.rules.model import CALCULATION, Entry, RuleSet
 from flowledger.rules.typecheck import Checker
 from flowledger.runs.record import Record
 from flowledger.runs.trace import Trace
+from flowledger.study.tables import KEYS
 
 # What a run knows beside its quantities. An item names these under `shows`, `where` and `by`.
 EXTRAS = {
@@ -100,7 +101,7 @@ class Run:
             yield Stored(self, self.record.trace(scenario))
 
     def extra(self, name: str, trace: Trace) -> Array:
-        about, values = self.record.about, trace.values
+        about = self.record.about
         time = next((s["time"] for s in about["scenarios"] if s["id"] == trace.scenario), "") or ""
         month = (time or about["study"]["period"])[:7]
         texts = {
@@ -115,15 +116,27 @@ class Run:
             return self._presolved[trace.scenario]
         frames = self.record.frames
         if name == "limit_presolved" and "presolved" in frames.get("limits", ()):
-            keys = {"constraint": values["constraint"]}
+            keys = keys_of(trace, "constraint")
             return _looked_up(frames["limits"], "presolved", trace.scenario, keys)
         if name == "maxbex" and "maxbex" in frames:
-            keys = {"from": values["exporter"], "to": values["importer"]}
+            keys = {key: own for key, own in keys_of(trace, "border").items() if key != "link"}
             return _looked_up(frames["maxbex"], "mw", trace.scenario, keys)
         if name == "lost_surplus" and self.surplus is not None:
-            keys = {key: values[key] for key in ("cnec", "direction")}
-            return _looked_up(self.surplus, name, trace.scenario, keys)
+            return _looked_up(self.surplus, name, trace.scenario, keys_of(trace, "cnec"))
         raise AbsentError(name)
+
+
+def keys_of(trace: Trace, dim: str) -> dict[str, Array]:
+    """The columns that say what each row of a dimension is about."""
+    if dim == "border":  # labelled FROM>TO, and FROM>TO:LINK where the border has several routes
+        parts = [label.replace(">", ":", 1).split(":", 2) for label in trace.labels[dim].tolist()]
+        cells = np.array([[*part, ""][:3] for part in parts], str).reshape(-1, 3)
+        return dict(zip(KEYS[dim], cells.T, strict=True))
+    return {name: trace.values[name] for name in key_names(dim)}
+
+
+def key_names(dim: str) -> tuple[str, ...]:
+    return KEYS[dim] if dim in ("cnec", "border") else (dim,) * bool(dim)
 
 
 def _looked_up(frame: Any, column: str, scenario: str, keys: Mapping[str, Array]) -> Array:
@@ -175,10 +188,20 @@ class Stored(_Scope):
                 return spread(values, dims, quantity.type.dims, self)
         if quantity.formula is not None:
             return self.evaluate(quantity.formula, quantity.type.dims)
-        setting = record.about["parameters"].get(name)
-        if isinstance(setting, float | int) and not quantity.type.dims:
-            return np.array(float(setting))
-        raise AbsentError(name)
+        return self._from_manifest(name, quantity.type)
+
+    def _from_manifest(self, name: str, wanted: Type) -> Array:
+        """A trace has only the facts and parameters that its run needed."""
+        about, scenario = self.run.record.about, self.trace.scenario
+        own = next((each for each in about["scenarios"] if each["id"] == scenario), {})
+        known = about["parameters"] | own.get("parameters", {}) | {"scenario": scenario}
+        known |= {"timeframe": about["study"]["timeframe"], "season": own.get("season")}
+        if name in ("exporter", "importer"):
+            return keys_of(self.trace, "border")["from" if name == "exporter" else "to"]
+        if not isinstance(known.get(name), str if wanted.kind == "text" else (float, int)):
+            raise AbsentError(name)
+        value = np.array(known[name], str if wanted.kind == "text" else float)
+        return spread(value, (), wanted.dims, self)
 
 
 class Values(_Scope):

@@ -16,7 +16,8 @@ WITHHELD = "[withheld]"
 _WORD = re.compile(r"[^\W_]+")
 _DIGITS = 16
 # Keys in which a user may have written any name. The others are zones, borders and the like.
-_OWN_KEYS = ("period", "scenario", "cnec")
+_OWN_KEYS = ("scenario", "cnec")
+_DATES = ("scenario_time", "quarter")
 
 
 def identifier(secret: bytes, name: str) -> str:
@@ -66,13 +67,19 @@ class Veil:
         self._tsos = set(register["tso"])
         marked = register["cnec"].isin(set(register["cnec"][register["withheld"]]))
         self._marked = set(register["cnec"][marked])
-        self._known = Names(name for column in names for name in register[column][marked].unique())
+        known = [name for column in names for name in register[column][marked].unique()]
+        self._known = Names(known)
+        self._worded = Names(name for name in known if any(map(str.isalpha, name)))
         # An ID that spells out a withheld name cannot be shown either.
         self.hidden = {cnec for cnec in register["cnec"].unique() if self.text(cnec) != cnec}
         self.hidden |= self._marked
 
     def text(self, text: str) -> str:
         return text if text in self._tsos else self._known.removed(text)
+
+    def working(self, text: str) -> str:
+        """For formulas and citations, in which a CNEC called 14 must not blot out every 14."""
+        return self._worded.removed(text)
 
     def key(self, text: str) -> str:
         """Unlike `text`, this keeps different names apart."""
@@ -88,7 +95,7 @@ class Veil:
             cells = frame[column.name]
             if column.name in _OWN_KEYS:
                 frame[column.name] = _each(cells, self.cnec if column.name == "cnec" else self.key)
-            elif column.kind == "text" and column.role != "key":
+            elif column.kind == "text" and column.role != "key" and column.name not in _DATES:
                 frame[column.name] = _each(cells, self.text)
                 if hidden is not None and column.is_free:
                     # Its own words can give a place away without naming it.
@@ -96,7 +103,7 @@ class Veil:
                     covered = hidden & (cells != "") & ~cells.isin(self._tsos)
                     frame[column.name] = frame[column.name].mask(covered, other)
         # The order of the real names would show where each withheld one belongs.
-        order = [name for name in (*_OWN_KEYS, "direction") if name in frame]
+        order = [name for name in ("period", *_OWN_KEYS, "direction") if name in frame]
         return table.with_frame(frame.sort_values(order, kind="stable", ignore_index=True))
 
     def regulators_key(self) -> Any:

@@ -21,6 +21,8 @@ from flowledger.render.reports.values import Run
 
 MOST_BYTES = 19_000_000
 MOST_ROWS, MOST_ROWS_ON_PAPER, DERIVED_ON_PAPER = 1000, 300, 12
+# The RAM stands beside the keys, where a wide table needs no scrolling to show it.
+_ROLES = ("key", "value", "single", "spread")
 _ONE_LINE, _LONGEST_TEXT = 40, 2000
 
 
@@ -50,12 +52,12 @@ def report_page(content: Content, templates: Path | None = None, on_paper: bool 
         tables = _Tables(content, most, on_paper)
         sections = [
             {
-                "id": f"item-{number}",
+                "id": part.section.file,
                 "entries": [_entry(content, each) for each in part.standings],
                 "charts": own,
                 "tables": [tables.view(part, table) for table in part.tables if len(table.frame)],
             }
-            for number, (part, own) in enumerate(zip(content.parts, drawn, strict=True), start=1)
+            for part, own in zip(content.parts, drawn, strict=True)
         ]
         derivations = tables.derivations.as_json()
         text = page(
@@ -77,6 +79,8 @@ def about(content: Content) -> dict[str, Any]:
         "entries": [_entry(content, each) for each in content.standings],
         "withheld": len(withholding.veil.hidden) if withholding.veil else 0,
         "exposed": withholding.exposed,
+        "has_repeats": len({run.record.about["study"]["period"] for run in content.runs})
+        < len(content.runs),
     }
 
 
@@ -84,7 +88,7 @@ def _run(content: Content, run: Run) -> dict[str, Any]:
     manifest, rules, text = run.record.about, run.record.rules, content.withholding.text
     own = rules.head.get("amendments", ())
     return {
-        "period": text(run.period),
+        "period": run.period,
         "name": text(manifest["study"]["name"]),
         "timeframe": manifest["study"]["timeframe"],
         "version": rules.label,
@@ -103,6 +107,7 @@ def _entry(content: Content, standing: Standing) -> dict[str, Any]:
     readings = [known[name] for name in item.fields.get("readings", ()) if name in known]
     return {
         "name": item.name,
+        "section": content.part_of(item).section.file,
         "title": item.title,
         "article": item.article,
         "source": item.citation,
@@ -136,11 +141,12 @@ class _Tables:
         outline, veil = content.outline, content.withholding.veil
         named = {name for section in outline.sections for name in section.quantities()}
         self.derivations = Derivations(Discretion(veil, named if outline.is_public else None))
-        self._runs = {veil.key(run.period) if veil else run.period: run for run in content.runs}
+        self._runs = {run.period: run for run in content.runs}
 
     def view(self, part: Part, table: Table) -> dict[str, Any]:
         frame = _foremost(table.frame, self._most).sort_index()
         columns = [column for column in table.columns if self._is_shown(column, table)]
+        columns.sort(key=lambda c: _ROLES.index("key" if c.name == "ram" else c.role))
         wide = [column for column in columns if column.role == "spread"]
         if self._on_paper:
             columns = [column for column in columns if column not in wide]
@@ -148,6 +154,7 @@ class _Tables:
         derived = self._derive(table, frame) if part.section.shows("derivation") else {}
         return {
             "file": f"{table.name}.csv",
+            "title": table.title,
             "total": len(table.frame),
             "order": _order(table.frame),
             "wide": len(wide),

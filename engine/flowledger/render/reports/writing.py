@@ -129,11 +129,10 @@ def _contents(content: Content) -> Table:
             "source": each.item.citation,
             "item": each.item.title,
             "status": each.status,
-            "files": ", ".join(f"{table.name}.csv" for table in part.tables),
+            "files": ", ".join(f"{table.name}.csv" for table in content.part_of(each.item).tables),
             "remarks": content.withholding.text(" ".join(each.remarks)),
         }
-        for part in content.parts
-        for each in part.standings
+        for each in content.standings
     ]
     return Table("contents", [*map(key, rows[0])], pd.DataFrame(rows))
 
