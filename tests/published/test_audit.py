@@ -178,6 +178,12 @@ def test_absent_adjustments_are_assumed_aloud(audited):
     assert "`minRamFactor` has no value" in outcome.err
 
 
+def test_a_value_that_is_not_published_is_said_to_be_unchecked(audited):
+    outcome, values = audited([cnec(f0=1), cnec(cneName="Other", fuaf="")])
+    assert values[values["quantity"] == "f_uaf"]["row"].tolist() == [1]
+    assert "`fuaf` has no value on 1 of 2 CNECs. It is not checked there." in outcome.err
+
+
 def test_the_page_leads_with_rams_and_minimums(cli, tmp_path, chromium):
     hostile = "<img src=x onerror=alert(1)>"
     records = [

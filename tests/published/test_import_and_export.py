@@ -104,6 +104,12 @@ def test_files_and_the_order_of_records_do_not_matter(imported):
     assert (study["period"], study["zones"]) == ("2027-03-28", ["BE", "DE", "FR", "NL"])
 
 
+def test_a_tso_is_one_tso_however_it_is_spelt(imported):
+    spellings = ["North BV", "NORTHBV", "North BV"]
+    study = imported([cnec(tso=tso, cneName=str(at)) for at, tso in enumerate(spellings)])
+    assert set(read(study / "cnecs.csv")["tso"]) == {"North BV"}
+
+
 def test_each_row_gets_a_name_of_its_own(imported):
     records = [
         cnec(cneName="Tie", contName="Loss"),

@@ -85,6 +85,7 @@ def without(*names):
         ([cnec(f0=1), cnec(cneName="B", frm="")], [":3: record 2, `B` direct: `frm` has no value"]),
         ([cnec(), cnec(cneName="B", ram="NA")], [":3:", "`ram`", "`B`", "missing"]),
         ([cnec(), cnec(cneName="B", fmax="many")], [":3:", "`fmax`", "`B`", "not a number"]),
+        ([cnec(frefInit="(3)")], [":2: column `frefInit`", "not a number"]),
         ([cnec(direction="UP")], ["`UP` is no direction"]),
         ([cnec(), cnec(dateTimeUtc="")], [":3:", "time is missing"]),
         ([cnec(minRamFactor=0.7)], ["shares and not per cent"]),

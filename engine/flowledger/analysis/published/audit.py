@@ -181,6 +181,7 @@ def _assumptions(scope: PublishedScope, spec: Mapping[str, Any]) -> Iterator[str
         for name, entry in scope.rules.of_kind("input").items()
         if name in columns() and "default" in entry.fields
     }
+    taken |= {name: "It is not checked there." for name in spec["relations"] if name in scope.rows}
     for name, text in (spec.get("absent", {}) | taken).items():
         if blank := int((~filled(scope.rows, name)).sum()):
             where = f"on {blank:,} of {len(scope.rows):,} CNECs"

@@ -15,6 +15,7 @@ from flowledger.analysis.published.records import read_records
 from flowledger.errors import InputError, Place, listing
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import RuleSet, as_list
+from flowledger.tabular.header import squash
 
 CNEC, LIMIT, BALANCE = "cnec", "limit", "balance"
 KEY = ["scenario", "tso", "branch", "contingency", "direction"]
@@ -59,6 +60,7 @@ def read_publication(
         raise InputError(None, f"{files}.", "Import each time frame on its own.")
     kind = _kind_of(rules) if rules else next((kind for kind, _ in told.values()), kinds()[0])
     records = pd.concat(frames, ignore_index=True)
+    records["tso"] = _one_spelling(records["tso"])
     rows = _constraints(records)
     rows["kind"] = _classify(rows)
     told_notes = [note for each in notes for note in each]
@@ -106,6 +108,13 @@ def _kind_of(rules: RuleSet) -> Kind:
     names = listing(kind.methodology for kind in kinds())
     cause = f"{rules.name} is not a rule set for published domains."
     raise InputError("--methodology", cause, f"Use one of {names}, or a changed copy of one.")
+
+
+def _one_spelling(names: Any) -> Any:
+    """`TenneT BV` in one source is `TENNETBV` in another. The commoner spelling stays."""
+    counts, spelt = names.value_counts().sort_index(), dict[str, str]()
+    ranked = counts.sort_values(ascending=False, kind="stable").index
+    return names.map({name: spelt.setdefault(squash(name), name) for name in ranked})
 
 
 def _constraints(records: Any) -> Any:

@@ -37,12 +37,25 @@ def read_records(path: Path, options: Mapping[str, str]) -> tuple[Any, list[str]
         table, notes = read_json(path, label, expected, reading)
     else:
         table, notes = read_table(path, label, expected, **reading), []
-    found = _find_columns(table)
+    try:
+        return _frame(table, options.get(TIME_ZONE)), notes
+    except InputError as error:
+        raise _as_spelt(error, table) from None
+
+
+def _as_spelt(error: InputError, table: Table) -> InputError:
+    """A table refuses in lower case, and the publisher's names are hard to read so."""
+    cause = error.cause
+    for column in table.columns:
+        cause = cause.replace(f"column `{column}`", f"column `{table.spelling(column)}`")
+    return InputError(error.place, cause, error.remedy)
+
+
+def _frame(table: Table, zone: str | None) -> Any:
+    found, label = _find_columns(table), table.label
     cells = _Cells(table, [found[name] for name in ("branch", "direction") if name in found])
     frame = pd.DataFrame({"file": label, "row": np.arange(1, len(table) + 1), "line": table.lines})
-    frame["scenario"] = (
-        cells.times(found["time"], options.get(TIME_ZONE)) if "time" in found else ""
-    )
+    frame["scenario"] = cells.times(found["time"], zone) if "time" in found else ""
     for name, column in columns().items():
         if column.kind == "text":
             frame[name] = cells.texts(found[name]) if name in found else ""
@@ -54,7 +67,7 @@ def read_records(path: Path, options: Mapping[str, str]) -> tuple[Any, list[str]
         if (blank := frame[name].isna() | (frame[name] == "")).any():
             raise cells.refuse(blank.argmax(), found[name], "the value is missing.", "Fill it in.")
     _tidy_names(frame, cells, found.get("direction"))
-    return frame.dropna(axis=1, how="all"), notes
+    return frame.dropna(axis=1, how="all")
 
 
 def scenario_id(time: datetime) -> str:

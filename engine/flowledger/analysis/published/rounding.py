@@ -17,7 +17,11 @@ from flowledger.rules.expression import COMPARISONS, Node
 from flowledger.rules.notation import write
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_RISING = {"sqrt": lambda x: np.sqrt(np.maximum(x, 0)), "floor": np.floor, "ceil": np.ceil}
+_RISING: dict[str, Any] = {
+    "sqrt": lambda x: np.sqrt(np.maximum(x, 0)),
+    "floor": np.floor,
+    "ceil": np.ceil,
+}
 
 
 class Rounding:
@@ -61,7 +65,7 @@ class Rounding:
         read = (
             scope.column(n) for n in scope.rules.reach(node.names()) if n in scope.rules.quantities
         )
-        if rounded := sorted(c for c in read if c in columns() and columns()[c].step):
+        if rounded := sorted(c for c in read if c and c in columns() and columns()[c].step):
             raise InputError(
                 None,
                 f"the rounding of `{rounded[0]}` cannot be carried through `{write(node)}`.",
