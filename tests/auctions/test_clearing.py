@@ -26,6 +26,7 @@ def random_book(seed):
         if coarse
         else burden * 10.0 ** -random.choice([0, 0, 0, 0, 3, 6], burden.shape)
     )
+    burden[burden < 1e-9] = 0
     capacity = random.integers(0 if seed % 3 == 0 else 1, 12, rows) * 10.0
     price = random.integers(0, 5, bids) if coarse else np.round(random.uniform(0, 9, bids), 2)
     volume = random.integers(1, 6, bids) * 10.0

@@ -10,7 +10,7 @@ import numpy as np
 
 from flowledger.auctions.auction import input_file
 from flowledger.auctions.folder import AuctionFolder, is_auction
-from flowledger.auctions.inputs import Case, Inputs, tables_of
+from flowledger.auctions.inputs import Case, Inputs, settable, tables_of
 from flowledger.auctions.outcome import Outcome, conclude
 from flowledger.auctions.scope import MarketScope
 from flowledger.errors import InputError
@@ -54,11 +54,22 @@ def follow_auction(
             cause = f"the table `{name}` was settled with the auction."
             raise InputError("--table", cause, "Leave it out, or hold the auction again with it.")
     read = tables_of(case.rules, process) if process in case.rules.processes else ()
+    _refuse_idle(case, overrides)
     files = {name: file for name, file in own.items() if name in read}
     files |= {name: _table(case, name, path) for name, path in tables.items()}
     offer = folder.offer()
     offer = offer.only(np.zeros(len(offer.rows), bool))
     return conclude(offer, MarketScope(Inputs(replace(case, files=files), offer)))
+
+
+def _refuse_idle(case: Case, overrides: Overrides) -> None:
+    """A setting of the clearing would seem to have been applied."""
+    if case.process in case.rules.processes:
+        used = case.rules.used_by(case.rules.processes[case.process])
+        for name, _ in overrides:
+            if name in settable(case.rules) and name not in used:
+                cause = f"`{name}` cannot change a {case.process}."
+                raise InputError("--set", cause, "Leave it out, or hold the auction again with it.")
 
 
 def _table(case: Case, name: str, path: Path) -> InputFile:

@@ -111,7 +111,11 @@ class MarketTable(StudyTable):
         else:
             column, given = dim, self.texts(dim, required=True)
             found = positions(labels[dim], given)
-        if (found < 0).any() and not self.entry.fields.get("outside"):
+        if (found < 0).any() and self.entry.fields.get("outside"):
+            others = listing(np.unique(given[found < 0]), 20)
+            message = f"Rows of {self.table.label} that concern no one here: {others}."
+            self.findings.append(note("info", "unused_rows", message))
+        elif (found < 0).any():
             row = int((found < 0).argmax())
             cause = f"the auction has no {dim} `{given[row]}`."
             raise self.refuse(row, column, cause, suggest(str(given[row]), labels[dim].tolist()))

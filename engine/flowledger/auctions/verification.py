@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from flowledger.auctions.checks import refuse_bad_input
 from flowledger.auctions.folder import AuctionFolder, describe, is_auction
 from flowledger.auctions.outcome import Outcome, conclude
 from flowledger.auctions.procedures import Unfit, book_of
@@ -35,10 +36,10 @@ def verify_auction(path: Path, digest: str | None = None) -> list[str]:
     found = list(_seal(folder, digest))
     try:
         offer, scope = folder.reopen()
-        outcome = conclude(offer, scope)
+        refuse_bad_input(scope)
         if scope.inputs.case.process == AUCTION:
             found += certificate(scope)
-        found += _results(folder, outcome)
+        found += _results(folder, conclude(offer, scope))
     except (InputError, Unfit) as error:
         found.append(f"It cannot be recomputed: {' '.join(str(error).splitlines())}")
     return found

@@ -44,10 +44,14 @@ def auction(
     """Clear a long-term auction on a run's domain."""
     from flowledger.auctions.auction import allocation_rules, case_for, hold_auction
     from flowledger.auctions.credit import BLOCKED, write_blocked
+    from flowledger.auctions.folder import is_auction
     from flowledger.runs.folder import Folder
 
     keep = [run, *(others or ())]
     check_target(out, force, [*keep, bids])
+    if is_auction(run):
+        remedy = "Give the folder that `flowledger run --out` wrote."
+        raise InputError(str(run), "this is an auction's folder, not a run's.", remedy)
     folder, files = Folder(run), _files(tables)
     record = folder.record()
     rules = allocation_rules(methodology, amendments or (), without or ())

@@ -31,7 +31,10 @@ _OPTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """Bids and rows. `burden[border, row]` is the flow of 1 MW. No number is negative."""
+    """Bids and rows. `burden[border, row]` is the flow of 1 MW.
+
+    No number is negative, and a burden is zero or at least 1e-10, which the solver can still see.
+    """
 
     border: Indices
     price: Floats
