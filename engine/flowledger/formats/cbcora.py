@@ -14,7 +14,7 @@ from flowledger.formats.model import (
 )
 from flowledger.formats.xmltree import Node
 
-_UNREAD = ("CVA", "IVA", "Fmax", "minRAMfactor")
+_UNREAD = ("CVA", "IVA", "Fmax", "minRAMfactor", "complexVariantId")
 
 
 def read_cbcora(root: Node) -> Constraints:
@@ -48,7 +48,7 @@ def _branch(node: Node) -> Element:
 def _cnec(node: Node) -> Cnec:
     branch, outage, frm = node.one("branch"), node.find("outage"), node.find("frmMw")
     forward = node.one("direction").choice("DIRECT", "MONODIR", "OPPOSITE") != "OPPOSITE"
-    general = _limits(node, "imax", forward) or (Limit(forward, "share", 1, "no Imax, so"),)
+    general = _limits(node, "imax", forward) or (Limit(forward, "share", 1, "", node.place),)
     return Cnec(
         id=node.attribute("id").strip(),
         branch=_branch(branch),
@@ -62,6 +62,7 @@ def _cnec(node: Node) -> Cnec:
         eic=branch.attributes.get("eic", ""),
         is_cnec=node.one("CNEC").flag(),
         place=node.place,
+        frm_place=frm.place if frm else None,
     )
 
 
@@ -72,7 +73,7 @@ def _limits(node: Node, prefix: str, forward: bool) -> tuple[Limit, ...]:
         if (given := node.find(prefix + suffix)) and (value := given.number()):
             if value < 0:
                 raise given.refuse("is negative.", "Give its size; `direction` gives the sign.")
-            limits.append(Limit(forward, unit, value, given.tag, side))
+            limits.append(Limit(forward, unit, value, given.tag, given.place, side))
     return tuple(limits)
 
 

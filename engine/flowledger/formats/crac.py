@@ -124,7 +124,7 @@ def _limits(entry: Entry) -> Iterator[Limit]:
                     f"a threshold with `{key}` {value:g} allows no flow one way, so it is no Imax."
                 )
                 raise entry.refuse(cause, "Give a negative `min` and a positive `max`.")
-            yield Limit(sign > 0, unit, sign * value, "threshold", side)
+            yield Limit(sign > 0, unit, sign * value, "threshold", entry.place, side)
 
 
 def _action(

@@ -15,6 +15,7 @@ from typing import Any
 from flowledger.errors import InputError, Place
 from flowledger.formats import limits
 
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 _WORDS = {str: "text", bool: "true or false", list: "a list", float: "a number"}
 
 
@@ -38,7 +39,12 @@ class Entry:
         return self.fields.get(key, absent)
 
     def text(self, key: str) -> str:
-        return str(self._typed(key, str, "")).strip()
+        return self._plain(key, self._typed(key, str, ""))
+
+    def _plain(self, key: str, text: str) -> str:
+        if _HALF_CHARACTER.search(text):
+            raise self.refuse(f"`{key}` holds an escape that stands for no character.")
+        return text.strip()
 
     def filled(self, key: str) -> str:
         if not self.text(key):
@@ -66,7 +72,9 @@ class Entry:
         return [entry for items in lists for entry in items]
 
     def texts(self, key: str) -> list[str]:
-        return [text.strip() for text in self._items(key, lambda i: isinstance(i, str), "texts")]
+        return [
+            self._plain(key, t) for t in self._items(key, lambda i: isinstance(i, str), "texts")
+        ]
 
     def numbers(self, key: str) -> list[float]:
         """NaN for one that is not given."""

@@ -7,6 +7,7 @@ from flowledger.errors import InputError, Place
 FILE_BYTES = 2**29
 ELEMENTS = 10_000_000
 DEPTH = 40
+TEXT_CHARACTERS = 100_000
 
 
 def check(place: Place, count: int, limit: int, what: str) -> None:

@@ -86,8 +86,9 @@ class Outage:
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    """`unit` is `A`, `MW`, or `share` of the branch's own limit. `source` is its name in the file.
+    """`unit` is `A`, `MW`, or `share` of the branch's own limit.
 
+    `source` is its name in the file, and blank for a CNEC that states no limit.
     `side` is `1`, `2`, `low` or `high` (the voltage), or blank.
     """
 
@@ -95,6 +96,7 @@ class Limit:
     unit: str
     value: float
     source: str
+    place: Place
     side: str = ""
 
 
@@ -114,6 +116,7 @@ class Cnec:
     eic: str
     is_cnec: bool
     place: Place
+    frm_place: Place | None = None
     instant: str = ""
     currents: tuple[float, ...] = ()  # A, by side; NaN where it is not given
     voltages: tuple[float, ...] = ()  # kV, likewise

@@ -177,8 +177,13 @@ class _Builder:
         self.open.append(node)
 
     def data(self, text: str) -> None:
-        if not self.open[-1].children:
-            self.open[-1].text += text
+        node = self.open[-1]
+        if not node.children and (node.text or not text.isspace()):
+            node.text += text
+            if len(node.text) > limits.TEXT_CHARACTERS:
+                limits.check(
+                    node.place, len(node.text), limits.TEXT_CHARACTERS, "characters in a value"
+                )
 
     def end(self, tag: str) -> None:
         self.open.pop()

@@ -89,7 +89,7 @@ def _positive(text: str) -> float:
 
 def _limits(network: Any) -> dict[tuple[str, str], float]:
     """The permanent current limits of the selected groups, by element and side."""
-    table = network.get_operational_limits().reset_index()
+    table = network.get_loading_limits().reset_index()
     table = table[(table["type"] == "CURRENT") & (table["acceptable_duration"] == -1)]
     # powsybl writes the largest float where there is no limit.
     table = table[table["value"].between(0, 1e30, inclusive="neither")]

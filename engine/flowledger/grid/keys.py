@@ -84,7 +84,7 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
     label = names.grid.label
     if not rows:
         raise InputError(Place(label), f"{hub} has no shift key.", "Give it at least one node.")
-    sites = [_site(base, names, row) for row in rows]
+    sites = _sites(base, names, rows, notes)
     node = np.array([site.node for site in sites])
     injection = np.array([site.injection for site in sites])
     given = np.array([row.factor for row in rows], dtype=float)
@@ -122,10 +122,18 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
     return Key(hub, int(area[kept][0]), node[kept], injection[kept], factor[kept] / factor.sum())
 
 
-def _site(base: State, names: Names, row: ShiftKey) -> Site:
-    site = names.site(row.node)
-    half = dead_half(base.topology, site.node) if row.virtual else None
-    return site if half is None else Site(int(names.grid.edges.node_1[half]))
+def _sites(base: State, names: Names, rows: list[ShiftKey], notes: list[str]) -> list[Site]:
+    """A virtual hub keeps its PTDFs while its link is out, as it does at a converter station."""
+    sites = [names.site(row.node) for row in rows]
+    halves = [dead_half(base.topology, site.node) for site in sites] if rows[0].virtual else [None]
+    if None in halves:
+        return sites
+    buses = names.grid.edges.node_1[np.array(halves)]
+    notes.append(
+        f"The X-node of {rows[0].hub} has no line in service, so its PTDFs are those of "
+        f"{listing(names.grid.nodes.name[buses])}."
+    )
+    return [Site(bus) for bus in buses.tolist()]
 
 
 def dead_half(topology: Topology, node: int) -> int | None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
+from flowledger.errors import InputError
 from flowledger.grid.cascade import run_cascade
 from flowledger.grid.keys import base_keys, dead_half
 from flowledger.grid.model import EdgeKind, InjectionKind, NodeKind
@@ -50,6 +51,26 @@ class Solver:
     def load(self) -> None:
         """Reads the file now."""
         _ = self._loaded
+
+    def unknown_names(self, keys: Sequence[ShiftKey]) -> Iterator[InputError]:
+        """Every name of the case and the keys that does not fit the grid, each at its first row."""
+        case, names = self.case, self._loaded.names
+        after = case.contingencies.values()
+        changes = [*case.switching, *(change for each in after for change in each.curative)]
+        lookups: dict[Callable[[Named], object], list[Named]] = {
+            names.branch: [watch.branch for watch in case.watches],
+            names.element: [
+                *(n for each in after for n in each.lost),
+                *(c.element for c in changes),
+            ],
+            names.site: [*case.slacks, *(key.node for key in keys)],
+        }
+        for look_up, wanted in lookups.items():
+            for named in dict.fromkeys(wanted):
+                try:
+                    look_up(named)
+                except InputError as error:
+                    yield error
 
     def check(self, hubs: Sequence[str], keys: Sequence[ShiftKey]) -> None:
         """Refuses what can be refused without solving anything."""

@@ -45,11 +45,17 @@ def _arrays(result: Any, prefix: str = "") -> Arrays:
 class Grids:
     """What the scenarios have in common. `slacks` are those already chosen for this study."""
 
-    def __init__(self, inputs: StudyInputs, cache: GridCache, slacks: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        inputs: StudyInputs,
+        cache: GridCache,
+        slacks: Sequence[str] = (),
+        models: Models | None = None,
+    ) -> None:
         self.inputs = inputs
         self.cache = cache
         self._chosen = list(slacks or inputs.study.names("slack"))
-        self.models = Models(inputs.study, inputs.tables, cache)
+        self.models = models or Models(inputs.study, inputs.tables, cache)
 
     @property
     def files(self) -> dict[str, InputFile]:

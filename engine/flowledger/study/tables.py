@@ -84,14 +84,19 @@ class Tables:
         return list(self._given)
 
     def given(self, name: str) -> list[Given]:
-        """Each file of a table. `file` and `options` are those of the first."""
+        """Each file of a table. `file` is the first."""
         return self._given.get(name, [])
 
     def file(self, name: str) -> InputFile:
         return self._given[name][0].file
 
     def options(self, name: str) -> Mapping[str, Any]:
-        return self._given[name][0].entry.options
+        """For a caller that takes the table to be one file."""
+        first, *others = self._given[name]
+        if others:
+            cause = f"this command takes one file for `{name}`, and the study lists several."
+            raise InputError(others[0].entry.place, cause, "Join them, or name only one.")
+        return first.entry.options
 
     def leave_out(self, places: Collection[Place]) -> list[str]:
         """Takes rows out of the open tables, so that their next fault shows. Gives their labels."""
@@ -155,7 +160,7 @@ class Tables:
         columns = (
             table.texts(c, True).tolist() for c in ("id", "from", "to", "from_hub", "to_hub")
         )
-        ends = {}
+        ends: dict[str, End] = {}
         for link, from_zone, to_zone, from_hub, to_hub in zip(*columns, strict=True):
             ends |= {from_hub: End(link, from_zone, to_hub), to_hub: End(link, to_zone, from_hub)}
         return ends

@@ -17,14 +17,14 @@ from flowledger.tabular.table import Table
 
 
 class MadeTable(Table):
-    """`columns` are keyed by their headings. `remarks` say how the cells of a column came about."""
+    """`columns` are keyed by their headings. `told` has the origins of single cells, by column."""
 
     def __init__(
         self,
         label: str,
         columns: Mapping[str, Sequence[Cell]],
         lines: Sequence[int],
-        remarks: Mapping[str, Sequence[str]] | None = None,
+        told: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         headings = map(Names(()).heading, columns)
         cells = map(ListColumn, columns.values())
@@ -34,13 +34,12 @@ class MadeTable(Table):
         self.columns = tuple(self._named)
         self.header_place = Place(label)
         self.lines = np.array(lines, np.int64)
-        self._remarks = remarks or {}
+        self._told = told or {}
 
     def origins(self, rows: NDArray[np.intp], column: str = "") -> NDArray[np.str_] | None:
-        if column not in self._remarks:
+        if column not in self._told:
             return None
-        remarks = self._remarks[column]
-        return np.array([f"{self.place(r)}, {remarks[r]}".removesuffix(", ") for r in rows], str)
+        return np.array([self._told[column][row] or str(self.place(row)) for row in rows], str)
 
 
 class JoinedTable(Table):
@@ -55,9 +54,9 @@ class JoinedTable(Table):
         self.header_place = parts[0].header_place
         self.lines = np.concatenate([part.lines for part in parts])
 
-    def _part_of(self, rows: Any) -> tuple[Sequence[Table], Any, Any]:
+    def _part_of(self, rows: Any) -> tuple[Any, Any]:
         numbers = np.searchsorted(self._starts, rows, side="right") - 1
-        return self._parts, numbers, rows - self._starts[numbers]
+        return numbers, rows - self._starts[numbers]
 
     def joined(self, column: str, read: Callable[[Table], Any], blank: object) -> Any:
         self._entry(column)
@@ -71,14 +70,14 @@ class JoinedTable(Table):
         return units[0] if units and all(units) else None
 
     def place(self, row: int) -> Place:
-        parts, number, own = self._part_of(row)
-        return parts[number].place(own)
+        number, own = self._part_of(row)
+        return self._parts[int(number)].place(own)
 
     def origins(self, rows: NDArray[np.intp], column: str = "") -> NDArray[np.str_]:
-        parts, numbers, own = self._part_of(rows)
+        numbers, own = self._part_of(rows)
         found = np.empty(len(rows), object)
         for number in np.unique(numbers):
-            part, at = parts[number], numbers == number
+            part, at = self._parts[number], numbers == number
             told = part.origins(own[at], column)
             found[at] = [str(part.place(row)) for row in own[at]] if told is None else told
         return found.astype(str)
@@ -89,8 +88,8 @@ class JoinedTable(Table):
     def refuse(
         self, row: int, column: str, cause: str, remedy: str, key: Sequence[str] = ()
     ) -> InputError:
-        parts, number, own = self._part_of(row)
-        return parts[number].refuse(own, column, cause, remedy, key)
+        number, own = self._part_of(row)
+        return self._parts[int(number)].refuse(own, column, cause, remedy, key)
 
     def texts(self, column: str, key: Sequence[str] = ()) -> NDArray[np.str_]:
         return np.asarray(self.joined(column, lambda part: part.texts(column, key), ""))

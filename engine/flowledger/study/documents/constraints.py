@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -27,8 +28,8 @@ class Rating(NamedTuple):
     imax: float
     u_ref: float
     side: int
-    imax_remark: str
-    u_ref_remark: str
+    imax_origin: str
+    u_ref_origin: str
 
 
 def current(sources: Sources, context: Context) -> Iterator[tuple[Scenario, Source[Constraints]]]:
@@ -88,7 +89,7 @@ def _add_cnec(
             if limit.forward == forward
             for rating in _ratings(cnec, limit, branch, source, grid, context)
         ]
-        imax, u_ref, side, *remarks = min(ratings, key=lambda each: each.imax * each.u_ref)
+        imax, u_ref, side, *origins = min(ratings, key=lambda each: each.imax * each.u_ref)
         direction = "direct" if forward != is_reversed else "opposite"
         outage = cnec.outage.id if cnec.outage else ""
         rows.add(
@@ -105,8 +106,9 @@ def _add_cnec(
                 cnec.eic,
             ),
             *(str(side), imax, u_ref, cnec.frm),
-            imax=remarks[0],
-            u_ref=remarks[1],
+            imax=origins[0],
+            u_ref=origins[1],
+            frm=sys.intern(str(cnec.frm_place or "")),
         )
 
 
@@ -119,7 +121,7 @@ def _ratings(
     context: Context,
 ) -> Iterator[Rating]:
     """The limit as a current, on each side that it is about."""
-    if limit.source.startswith("no "):
+    if not limit.source:
         message = f"CNECs of {source.entry.label} that have no Imax take the grid model's"
         context.note("warning", "imax_from_grid", message, cnec.id)
     stated = {side: _given(cnec.currents, side) for side in (1, 2)}
@@ -142,7 +144,8 @@ def _ratings(
             remark = f"{limit.value:g} MW at {u_ref:g} kV"
         else:
             imax, remark = limit.value, ""
-        yield Rating(imax, u_ref, side, f"{limit.source} {remark}".strip(), u_remark)
+        origin = f"{limit.place}, {limit.source or 'no Imax, so'} {remark}".strip()
+        yield Rating(imax, u_ref, side, sys.intern(origin), sys.intern(f"{cnec.place}, {u_remark}"))
 
 
 def _given(by_side: tuple[float, ...], side: int) -> float:

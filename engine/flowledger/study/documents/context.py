@@ -117,9 +117,10 @@ class Rows:
         self._headings = headings
         self._rows: dict[str, list[tuple[int | None, Sequence[Cell], Mapping[str, str]]]] = {}
 
-    def add(self, place: Place, *cells: Cell | None, **remarks: str) -> None:
+    def add(self, place: Place, *cells: Cell | None, **origins: str) -> None:
+        """`origins` are those of cells that the row's place does not explain."""
         filled = tuple("" if cell is None else cell for cell in cells)
-        self._rows.setdefault(place.file, []).append((place.line, filled, remarks))
+        self._rows.setdefault(place.file, []).append((place.line, filled, origins))
 
     def tables(self, label: str) -> list[MadeTable]:
         """One for each file; an empty one under `label` if there is no row."""
@@ -127,6 +128,6 @@ class Rows:
 
     def _table(self, label: str, rows: Sequence[Any]) -> MadeTable:
         columns = {name: [row[1][at] for row in rows] for at, name in enumerate(self._headings)}
-        remarked = {name for row in rows for name in row[2]}
-        remarks = {name: [row[2].get(name, "") for row in rows] for name in remarked}
-        return MadeTable(label, columns, [row[0] for row in rows], remarks)
+        explained = {name for row in rows for name, origin in row[2].items() if origin}
+        told = {name: [row[2].get(name, "") for row in rows] for name in explained}
+        return MadeTable(label, columns, [row[0] for row in rows], told)

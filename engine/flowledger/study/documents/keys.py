@@ -116,7 +116,7 @@ def _weights(
 ) -> _Weights:
     """Factors that add up to the block's share."""
     method = _method(source, block, hub, context)
-    weights: _Weights = {} if block.resources else _whole_area(block, hub, grid)
+    weights: _Weights = {} if block.resources else _whole_area(block, hub, grid, context)
     known = 0
     for resource in block.resources:
         with context.item(source, "Nodes", resource.name):
@@ -182,8 +182,9 @@ def _of_kind(units: list[Unit], block: Block, name: str) -> list[tuple[str, floa
     return own + [(name, math.fsum(exchange))] * bool(exchange)
 
 
-def _whole_area(block: Block, hub: str, grid: Inventory) -> _Weights:
-    kind, names = "load" if block.is_load else "generator", {hub, *areas.countries(hub)}
+def _whole_area(block: Block, hub: str, grid: Inventory, context: Context) -> _Weights:
+    kind = "load" if block.is_load else "generator"
+    names = {hub, *(each for each in areas.countries(hub) if each not in context.study.zones)}
     units = [unit for unit in grid.units.values() if unit.kind == kind and unit.area in names]
     if areas.control_area(block.area) or not units:
         cause = f"this block takes every {kind} of {block.area}, and {grid.label} shows none there."

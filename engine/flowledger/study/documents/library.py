@@ -81,7 +81,7 @@ class Library:
         added: dict[str, str] = {}
         for each in (each for each in documents if isinstance(each, Hubs)):
             added |= each.areas | {hub.eic: hub.code for hub in each.hubs}
-        own = self._study.fields.get("eic") or {}
+        own: Any = self._study.fields.get("eic") or {}
         return Areas(hubs, added | {code: own.text(code) for code in own})
 
     def translate(

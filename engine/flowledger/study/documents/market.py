@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flowledger.errors import InputError, Place, suggest
 from flowledger.formats.model import Hub, Hubs, Point, Programme, Series
@@ -87,12 +87,12 @@ def hvdc(sources: Sequence[Source[Hubs | Programme]], context: Context) -> Rows:
                 remedy = f"Give it in MW in the study: {source.advice(f'mptc: {{{name}: MW}}')}."
                 context.problem(InputError(ends[0].place, cause, remedy))
                 continue
-            cells = (
+            cells: tuple[Any, ...] = (
                 *(source.option("scenario"), name, *(context.areas.own(end.zone) for end in ends)),
                 *(*(end.code for end in ends), *(end.node for end in ends), float(mptc)),
             )
             if cells not in seen:  # each day's file has the same links
-                rows.add(ends[0].place, *cells, mptc=f"`mptc` at {source.entry.place}")
+                rows.add(ends[0].place, *cells, mptc=str(source.entry.place))
             seen.add(cells)
     return rows
 
@@ -159,12 +159,27 @@ def _flows(documents: Sequence[Programme], scenario: Scenario, context: Context)
         remedy = "If the document has another code for it, add `eic: {CODE: ZONE}` to the study."
         raise InputError(Place(documents[0].label), cause, remedy)
     flows: _Flows = {}
+    counted: dict[tuple[str, str], list[tuple[str, str]]] = {}
     for codes, all_series in by_codes.items():
         exporter, importer = map(context.areas.own, codes)
         if exporter != importer:
             point = _point(all_series, f"{exporter} to {importer}", scenario)
+            if not all(_apart(codes, each) for each in counted.get((exporter, importer), ())):
+                cause = (
+                    f"{flows[exporter, importer][0].place} gives the exchange from {exporter} to "
+                    f"{importer} too, under another code."
+                )
+                remedy = "Give a zone's exchanges by its own code, or by its control areas only."
+                raise InputError(point.place, cause, remedy)
+            counted.setdefault((exporter, importer), []).append(codes)
             flows.setdefault((exporter, importer), []).append(point)
     return flows
+
+
+def _apart(codes: tuple[str, str], others: tuple[str, str]) -> bool:
+    """Whether two series of one border are about different control areas, and so add up."""
+    pairs = zip(codes, others, strict=True)
+    return any(a != b and areas.control_area(a) and areas.control_area(b) for a, b in pairs)
 
 
 def _point(all_series: list[Series], name: str, scenario: Scenario) -> Point:
@@ -203,10 +218,10 @@ def _add_exchanges(
     into_hub: dict[str, list[tuple[float, Place]]] = {}
     for (exporter, importer), points in flows.items():
         mw, place = math.fsum(point.mw for point in points), points[0].place
-        remark = "".join(f"plus {point.place} " for point in points[1:]).strip()
+        origin = " plus ".join(str(point.place) for point in points) * (len(points) > 1)
         hub, zone = (importer, exporter) if importer in ends else (exporter, importer)
         if hub not in ends:
-            rows.add(place, scenario.id, exporter, importer, "", mw, mw=remark)
+            rows.add(place, scenario.id, exporter, importer, "", mw, mw=origin)
         elif zone == ends[hub].zone:
             into_hub.setdefault(hub, []).append((mw if hub == importer else -mw, place))
         elif zone != ends[hub].other_hub:
