@@ -102,6 +102,15 @@ def test_a_month_with_no_capacity_is_reported_with_its_justification(report, sma
     assert "No capacity is offered in 1 case" in written.finding
 
 
+def test_an_empty_domain_offers_no_capacity_and_has_no_redundant_row(report, small_run):
+    limits = "zone,direction,mw\nCZ,import,-50\nCZ,export,10\n"
+    run = small_run({"external_constraints": limits}, methodology="core-lt-2020")
+    written = report("monitoring", run)
+    assert "The domain is empty" in written.finding
+    assert len(written.table("no_capacity")) == 4
+    assert written.statuses["base_case_presolved"] == "missing"
+
+
 @pytest.mark.parametrize("version", ["core-lt-2020", "core-lt-2021", "core-lt-2025"])
 def test_the_base_case_can_be_had_under_any_version(report, monthly, version):
     run, expected = monthly(version)

@@ -113,8 +113,9 @@ add:
   rules:
     headroom: {title: Margin over 100 MW, per: cnec, unit: MW, formula: ram - 100 * MW}
   reports:
-    publish_headroom: {report: publication, source: Draft, title: Headroom, file: cnecs, data: [headroom]}
-    tight_rows: {report: scarcity, title: Tight rows, where: [headroom < 0], data: [headroom, r_amr, ptdf]}
+    publish_headroom: {report: publication, title: Headroom, file: cnecs, data: [headroom]}
+    tight_rows:
+      {report: scarcity, title: Tight, where: [headroom < 0], data: [headroom, r_amr, ptdf]}
 repeal: [publish_maxbex]
 """
 

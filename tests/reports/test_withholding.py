@@ -139,7 +139,8 @@ def test_a_mark_in_one_run_holds_in_all_of_a_report(report, small_run, run, secr
 
 
 def test_what_an_amendment_publishes_is_veiled_too(report, small_run, secret, tmp_path):
-    body = "add:\n  more: {report: publication, title: More, data: [branch, contingency, validation, cnecs]}\n"
+    data = "[branch, contingency, validation, cnecs]"
+    body = f"add:\n  more: {{report: publication, title: More, data: {data}}}\n"
     run = small_run(TABLES, amendments=[str(amendment(tmp_path, "more", body))])
     assert leaks(report("publication", run, "--secret", secret).folder) == []
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from flowledger.render.reports.terms import Ledger, ledger_of
-from flowledger.render.reports.values import AbsentError, Run, Stored
+from flowledger.render.reports.values import EMPTY_DOMAIN, AbsentError, Run, Stored
 
 
 class Waterfall:
@@ -67,12 +67,14 @@ def figures(runs: Sequence[Run], final: Any) -> dict[str, Any]:
 
     findings = pd.concat([run.record.frames["findings"] for run in runs])
     failed = findings[findings["severity"] == "error"]
+    is_empty = bool((findings["check"] == EMPTY_DOMAIN).any())
     shares = final["share"].dropna()
     return {
         "runs": len(runs),
         "scenarios": sum(len(run.record.traces) for run in runs),
         "final": len(final),
-        "presolved": rows_where("presolved"),
+        "is_empty": is_empty,
+        "presolved": None if is_empty else rows_where("presolved"),
         "lifted": rows_where("amr"),
         "median_share": float(shares.median()) if len(shares) else None,
         "failed": {str(check): int(n) for check, n in failed["check"].value_counts().items()},

@@ -27,7 +27,9 @@ class Term:
 
     def values(self, stored: Stored) -> Array:
         own = stored.evaluate(self.node, _ROWS)
-        return self.sign * (own - stored.evaluate(self.less, _ROWS) if self.less else own)
+        return np.asarray(
+            self.sign * (own - stored.evaluate(self.less, _ROWS) if self.less else own)
+        )
 
 
 class Ledger:
@@ -65,7 +67,9 @@ class Ledger:
         if node.op == "name":
             if node.value not in self._chains:
                 formula = self._rules.quantities[node.value].formula
-                self._chains[node.value] = formula and self._chain(formula, self._label(node))
+                self._chains[node.value] = (
+                    self._chain(formula, self._label(node)) if formula else None
+                )
             return self._chains[node.value]
         is_sum = node.op in ("+", "-")
         parts = list(_added(node, 1)) if is_sum else [(1, argument) for argument in node.args]

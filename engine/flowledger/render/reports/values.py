@@ -29,6 +29,7 @@ EXTRAS = {
     "quarter": ("Quarter of delivery", Type("text")),
     "period": ("Period of the calculation", Type("text")),
 }
+EMPTY_DOMAIN = "empty_domain"
 
 
 class AbsentError(Exception):
@@ -96,6 +97,12 @@ class Run:
             return {}
         return {key: part.to_numpy(float) for key, part in cnecs.groupby("scenario")["presolved"]}
 
+    @cached_property
+    def _empty(self) -> set[str]:
+        """The scenarios whose domain is empty; a blank for all. No row is redundant there."""
+        findings = self.record.frames["findings"]
+        return set(findings["scenario"][findings["check"] == EMPTY_DOMAIN])
+
     def scenarios(self) -> Iterator[Stored]:
         for scenario in self.record.traces:
             yield Stored(self, self.record.trace(scenario))
@@ -112,6 +119,8 @@ class Run:
         }
         if name in texts:
             return np.array(texts[name])
+        if name.endswith("presolved") and self._empty & {"", trace.scenario}:
+            raise AbsentError(name)
         if name == "presolved" and trace.scenario in self._presolved:
             return self._presolved[trace.scenario]
         frames = self.record.frames
@@ -193,7 +202,7 @@ class Stored(_Scope):
     def _from_manifest(self, name: str, wanted: Type) -> Array:
         """A trace has only the facts and parameters that its run needed."""
         about, scenario = self.run.record.about, self.trace.scenario
-        own = next((each for each in about["scenarios"] if each["id"] == scenario), {})
+        own: Any = next((each for each in about["scenarios"] if each["id"] == scenario), {})
         known = about["parameters"] | own.get("parameters", {}) | {"scenario": scenario}
         known |= {"timeframe": about["study"]["timeframe"], "season": own.get("season")}
         if name in ("exporter", "importer"):
