@@ -1,5 +1,6 @@
 """Causes are held to Shapley values over real runs of every mix, and to the reference cases."""
 
+import shutil
 from itertools import combinations, permutations
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 from flowledger.analysis.compare.comparison import compare
+from flowledger.bundled import bundled
 from flowledger.runs.folder import Folder
 from studies import MONTHLY, SMALL, VERSIONS, YEARLY, amendment, copy_case, small_study
 
@@ -265,10 +267,30 @@ def test_a_zone_and_a_border_of_one_run_only(tmp_path, run):
 def test_a_procedures_results_are_blamed_on_its_option_or_its_file(tmp_path, run):
     study = copy_case(YEARLY, tmp_path / "a")
     base = run(study, VERSIONS[0])
-    assert list(causes(base, run(study, VERSIONS[0], mismatch="slack"))) == ["mismatch"]
+    assert list(causes(base, run(study, VERSIONS[0], reference_load_flows="ac"))) == [
+        "reference_load_flows"
+    ]
     header, _, *rest = (study / "gsk.csv").read_text().splitlines()
     (study / "gsk.csv").write_text("\n".join([header, *rest]))
     assert list(causes(base, run(study, VERSIONS[0]))) == ["gsk"]
     (study / "s1.uct").write_bytes((study / "s2.uct").read_bytes())
     found = causes(base, run(study, VERSIONS[0]))
     assert set(found) == {"grid", "grid + gsk"} and not found.loc["s2"].to_numpy().any()
+
+
+def test_an_amendment_that_fills_the_column_from_another_rule(tmp_path, run):
+    body = "add:\n  kept: {source: D, formula: ram - 7 * MW}\n"
+    body += "replace:\n  calculation: {cnecs: [tso, selected, fmax, {ram: kept}, ptdf]}\n"
+    study = small_study(tmp_path / "s")
+    found = causes(run(study), run(study, None, [amendment(tmp_path, "x", body)]))
+    assert found.to_dict("list") == {"x": pytest.approx([-7] * 4)}
+
+
+def test_an_edited_copy_of_a_version(tmp_path, run):
+    copy = shutil.copytree(bundled("methodology") / VERSIONS[1], tmp_path / "copy")
+    path, study = copy / "04-05-margin-and-fmax.yaml", small_study(tmp_path / "s")
+    path.write_text(path.read_text().replace("formula: sqrt(3) *", "formula: 2 *"))
+    assert_as_real_runs(
+        ["fmax", "r_amr"],
+        lambda on: run(study, str(copy) * ("fmax" in on), r_amr=0.6 if "r_amr" in on else 0.1),
+    )

@@ -229,3 +229,23 @@ def test_a_sweep_of_a_reading_that_nothing_reads(cli, tmp_path):
 def test_a_bad_sweep_is_refused(cli, tmp_path, vary, says):
     done = cli("sweep", small_study(tmp_path / "s"), "--vary", vary, "--out", tmp_path / "w")
     assert done.status == 2 and says in done.err and not (tmp_path / "w").exists()
+
+
+def test_auctions_under_each_version_and_side_by_side(cli, tmp_path):
+    study, bids = small_study(tmp_path / "s"), tmp_path / "bids.csv"
+    bids.write_text("bid,participant,from,to,price,mw\nb1,P,AT,CZ,2,5000\n")
+    named = [part for version in VERSIONS[:2] for part in ("--methodology", version)]
+    assert cli("versions", study, *named, "--bids", bids, "--out", tmp_path / "v").status == 0
+    # L1 binds, with a PTDF of 0.5: at the minimum of 20%, and then at its own margin.
+    sold = [int(0.2 * FMAX / 0.5), int((FMAX - 50 - 570) / 0.5)]
+    found = pd.read_csv(tmp_path / "v" / "auctions.csv")
+    assert found.groupby("version")["allocated_mw"].sum().tolist() == sold
+    assert f"{sold[1]} MW under core-lt-2021" in (tmp_path / "v" / "index.html").read_text()
+    auctions = [tmp_path / version for version in VERSIONS[:2]]
+    for folder in auctions:
+        assert cli("auction", tmp_path / "v" / folder.name, bids, "--out", folder).status == 0
+    assert cli("compare", *auctions, "--out", tmp_path / "c").status == 0
+    change = pd.read_csv(tmp_path / "c" / "borders.csv")["allocated_mw_delta"].sum()
+    assert change == sold[1] - sold[0]
+    mixed = cli("compare", auctions[0], tmp_path / "v" / VERSIONS[0], "--out", tmp_path / "d")
+    assert mixed.status == 2 and "auction" in mixed.err

@@ -131,3 +131,16 @@ def test_the_command_names_formulas_articles_and_amendments(cli):
     assert "Article 14(7)" in done.out and "  fmax:" not in done.out
     assert "nothing differs" in cli("rules", "diff", "core-lt-2021", "core-lt-2021").out
     assert cli("rules", "diff", "core-lt-2021", "core-lt-2201").status == 2
+
+
+def test_rules_with_other_dimensions(tmp_path):
+    base = load("lt-allocation-2021", None, None)[0]
+    rule = next(
+        each
+        for each in base.quantities.values()
+        if each.formula and each.type.dims == ("bid",) and each.type.unit == "MW"
+    )
+    formula = json.dumps(f"({rule.entry.fields['formula']}) + 1 * MW")
+    path = amendment(tmp_path, "x", f"replace:\n  {rule.name}: {{formula: {formula}}}\n", base.name)
+    (change,) = diff(base, load(str(path), None, None)[0]).changes
+    assert (change.name, change.status) == (rule.name, "changed")

@@ -164,7 +164,7 @@ class _Typesetter:
         return terms
 
     def _cases(self, node: Node) -> Markup:
-        lines = []
+        lines: list[Markup] = []
         while node.op == "if":
             case = [self.part(node.args[1]), _word(" if") + self.part(node.args[0], 1)]
             lines += map(_row, case) if _width(case) > LINE else [_row(*case)]

@@ -13,7 +13,7 @@ from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, align, 
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Quantity, RuleSet
 from flowledger.rules.notation import number
-from flowledger.rules.typecheck import DIMENSIONS, OWNER, ordered
+from flowledger.rules.typecheck import ALL_DIMENSIONS, OWNER, ordered
 from flowledger.rules.values import out_of_bounds
 
 TRIALS = 200
@@ -115,7 +115,9 @@ class _Draw:
         naming = [n for n in nodes if n.op == "lookup" or any(a.type.names for a in n.args)]
         named = [a.value for n in naming for a in n.args if a.op == "text" and a.value]
         self._facts = {name: np.array(values) for name, values in _region(named).items()}
-        self.labels = {dim: self._facts[dim] for dim in DIMENSIONS}
+        for dim in ALL_DIMENSIONS:
+            self._facts.setdefault(dim, np.array([f"{dim} {at}" for at in (1, 2, 3)]))
+        self.labels = {dim: self._facts[dim] for dim in ALL_DIMENSIONS}
         self._drawn: dict[Any, Any] = {}
 
     def has_table(self, name: str) -> bool:

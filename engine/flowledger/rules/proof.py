@@ -235,7 +235,7 @@ class _Case:
         settles, blank = node.op == "or", False
         for found in map(self.value, node.args):
             if found is settles:
-                return settles
+                return bool(settles)
             blank |= found is None
         return None if blank else not settles
 

@@ -17,6 +17,7 @@ from flowledger.analysis.compare.laws import Laws
 from flowledger.analysis.compare.members import Members
 from flowledger.analysis.compare.provenance import Provenance
 from flowledger.analysis.compare.shapley import MOST_EXACT, shapley
+from flowledger.analysis.compare.stages import Column
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.rules.process import FILES
@@ -45,11 +46,10 @@ class Attributor:
         self._members: Members | None = None
 
     def _read_laws(self, file: str, column: str, restate: bool) -> Laws:
-        first, second = self._records
-        files = [record.process.files for record in self._records]
-        published = {name for own in files for columns in own.values() for name in columns.values()}
-        results = files[0][file][column], files[1][file][column]
-        return Laws((first.rules, second.rules), results, published, restate)
+        first, second = (Column(r.rules, r.about["process"], file, column) for r in self._records)
+        files = [columns for record in self._records for columns in record.process.files.values()]
+        published = {name for columns in files for name in columns.values()}
+        return Laws((first, second), published, restate)
 
     def split(
         self, scenario: str, file: str, column: str, keys: Array, a: Array, b: Array

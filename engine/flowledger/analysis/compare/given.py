@@ -178,8 +178,12 @@ class Given:
 
     def _option_reasons(self, old: Quantity, new: Quantity) -> list[Cause]:
         names = [each.entry.fields.get("with", {}) for each in (old, new)]
+        kept = [name for option, name in names[1].items() if names[0].get(option) == name]
+        upstream = [cause for name in kept for cause in self._upstream(name)]
         if names[0] == names[1]:
-            return [cause for name in names[1].values() for cause in self._upstream(name)]
+            return upstream
+        if amendments := self._laws.amendments(new.name):
+            return [*amendments, *upstream]
         options = [
             {option: _text(trace.values[name].tolist()) for option, name in own.items()}
             for own, trace in zip(names, self._traces, strict=True)
@@ -190,7 +194,7 @@ class Given:
             for own in options
         )
         own_cause = causes.of_entry(new.entry.name, "procedure", new.entry, (first, second))
-        return (self._laws.amendments(new.name) or [own_cause]) if differing else []
+        return [own_cause] if differing else []
 
     def _shown(self, stored: Stored, side: int) -> str:
         own, values = stored.quantity.type, stored.values

@@ -10,8 +10,9 @@ import numpy as np
 
 from flowledger.analysis.compare.causes import SIDES, Cause
 from flowledger.analysis.compare.given import Given, in_unit
-from flowledger.analysis.compare.laws import RESULT, Laws, UnworkableError
+from flowledger.analysis.compare.laws import Laws, UnworkableError
 from flowledger.analysis.compare.members import Members
+from flowledger.analysis.compare.stages import RESULT
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, positions, spread
 from flowledger.rules.expression import Type
 from flowledger.rules.model import Quantity

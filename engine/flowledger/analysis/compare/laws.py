@@ -6,18 +6,15 @@ A set of causes that are `on` is as in the second run; all others are as in the 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from flowledger.analysis.compare import causes
 from flowledger.analysis.compare.causes import RULE, SIDES, Cause
-from flowledger.analysis.compare.stages import Layers, Stage, said, take_apart
+from flowledger.analysis.compare.stages import RESULT, Column, Stage, said, take_apart
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Quantity, RuleSet
 from flowledger.rules.notation import write
 from flowledger.rules.symbolic import proved, substituted, unfoldings
-
-RESULT = "@"  # stands for the compared column, which each rule set may fill from another quantity
 
 
 class UnworkableError(Exception):
@@ -32,24 +29,22 @@ class Alias(NamedTuple):
 
 
 class Laws:
-    """`results` are the compared quantity of each side, and `published` all result columns.
+    """`published` are the quantities of all result columns.
 
     With `restate`, a rule that is proved to be a special case of the other side's is no cause.
     """
 
     def __init__(
-        self,
-        rules: tuple[RuleSet, RuleSet],
-        results: tuple[str, str],
-        published: Collection[str],
-        restate: bool = True,
+        self, columns: tuple[Column, Column], published: Collection[str], restate: bool
     ) -> None:
-        self.rules = rules
+        self.rules = columns[0].rules, columns[1].rules
         self.aliases: dict[str, Alias] = {}
-        self._results = results
-        layers = take_apart(*rules)
-        self._bare = [_rooted(layers[s].bare, rules[s].quantities[results[s]]) for s in SIDES]
-        self._stages = [self._with_causes(layers, side) for side in SIDES]
+        layers = take_apart(*columns)
+        self._bare = [each.bare for each in layers]
+        self._stages = [
+            [(self._cause_of(stage, columns[side]), stage) for stage in layers[side].stages]
+            for side in SIDES
+        ]
         self._settled: dict[str, int] = {}
         self._switches: dict[str, Cause] = {}
         self._compare_bare(restate)
@@ -83,7 +78,8 @@ class Laws:
             for own in ([side] if switch else SIDES)
             if (in_force := self._in_force(name, own, on))
         ]
-        if len(amended) > 1 and said(amended[0], name) != said(amended[1], name):
+        rivals = len(amended) > 1 and said(amended[0], name) != said(amended[1], name)
+        if rivals and any(each.formula for each in self.variants(name)):
             raise UnworkableError
         for rules in (*amended, self._bare[side], self._bare[1 - side]):
             if name in rules.quantities:
@@ -94,25 +90,19 @@ class Laws:
         stages = self._stages[side]
         return [s.rules for cause, s in stages if name in s.changed and (cause in on) == side]
 
-    def _with_causes(self, layers: tuple[Layers, Layers], side: int) -> list[tuple[Cause, Stage]]:
-        rules, found = self.rules[side], []
-        bearing = rules.reach([self._results[side]])
-        for stage in layers[side].stages:
-            parts = []
-            for own in stage.amendments:
-                entries = [rules.entries[n] for n in own.changes if n in bearing & {*rules.entries}]
-                has = [any(own.name == x.name for x in each.amendments) for each in self.rules]
-                texts = [
-                    "its own text" if all(has) else "applied" if h else "not applied" for h in has
-                ]
-                cause = causes.of_amendment(own, entries, (texts[0], texts[1]))
-                # Two drafts under one name are one cause.
-                namesakes = [
-                    x for each in self.rules for x in each.amendments if x.name == own.name
-                ]
-                parts.append(replace(cause, source=str(namesakes[-1].fields.get("status", ""))))
-            found.append((causes.together(parts, "Amendments that only work together"), stage))
-        return found
+    def _cause_of(self, stage: Stage, column: Column) -> Cause:
+        rules, parts = column.rules, []
+        bearing = rules.reach([column.quantity(rules)]) & rules.entries.keys()
+        for own in stage.amendments:
+            texts = [[x for x in each.amendments if x.name == own.name] for each in self.rules]
+            first, second = (
+                "its own text" if all(texts) else "applied" if has else "not applied"
+                for has in texts
+            )
+            entries = [rules.entries[name] for name in own.changes if name in bearing]
+            # Two texts under one name are one cause, with the second's title and status.
+            parts.append(causes.of_amendment((texts[1] or texts[0])[0], entries, (first, second)))
+        return causes.together(parts, "Amendments that only work together")
 
     def _compare_bare(self, restate: bool) -> None:
         first, second = self._bare
@@ -192,12 +182,6 @@ class Laws:
             for reader in reach & bare.quantities.keys()
             if name in bare.quantities[reader].needs
         }
-
-
-def _rooted(rules: RuleSet, result: Quantity) -> RuleSet:
-    formula = Node("name", value=result.name, type=result.type)
-    root = replace(result, kind=RULE, needs=(result.name,), formula=formula)
-    return replace(rules, quantities={**rules.quantities, RESULT: root})
 
 
 def _breadth(quantity: Quantity) -> int:

@@ -37,7 +37,7 @@ class Provenance:
         return [
             Cause(name, "input", title=title, sides=(shown, theirs[name][2]))
             for name, (title, content, shown) in own.items()
-            if content != theirs[name][1]
+            if content != theirs[name][1] and None not in (content, theirs[name][1])
         ]
 
     def _setting(self, name: str, certain: bool) -> dict[str, tuple[str, Any, str]]:
@@ -48,9 +48,9 @@ class Provenance:
             return {
                 "grid": ("The grid model", self._hashes(grid), grid),
                 "slack": ("The slack node", slack, slack),
+                "time": ("The time at which outages apply", self.table("outages") and time, time),
             }
         return {
-            "time": ("The scenario's time", time, time),
             "season": ("Season of the scenario", season, season),
             "hvdc": ("HVDC links inside the region", self.table("hvdc"), ""),
         }

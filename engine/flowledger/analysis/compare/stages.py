@@ -4,14 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from flowledger.analysis.rulediff import substance
 from flowledger.errors import InputError
 from flowledger.rules.catalogue import parsed
 from flowledger.rules.compile import build
+from flowledger.rules.expression import Node
 from flowledger.rules.model import Amendment, RuleSet
 from flowledger.rules.symbolic import outline
+
+RESULT = "@"  # stands for the compared column, which each rule set may fill from another quantity
+
+
+class Column(NamedTuple):
+    """A result column of one run."""
+
+    rules: RuleSet
+    process: str
+    file: str
+    name: str
+
+    def quantity(self, rules: RuleSet) -> str:
+        """What fills it under `rules`, or else under the run's own."""
+        files = rules.processes[self.process].files if self.process in rules.processes else {}
+        return files.get(self.file, {}).get(self.name) or self.quantity(self.rules)
 
 
 @dataclass(frozen=True)
@@ -32,24 +49,26 @@ class Layers:
     stages: tuple[Stage, ...]
 
 
-def take_apart(a: RuleSet, b: RuleSet) -> tuple[Layers, Layers]:
-    shared = {x.name for x in a.amendments for y in b.amendments if x.fields == y.fields}
+def take_apart(a: Column, b: Column) -> tuple[Layers, Layers]:
+    shared = {
+        x.name for x in a.rules.amendments for y in b.rules.amendments if x.fields == y.fields
+    }
     try:
         return _layers(a, shared), _layers(b, shared)
     except InputError:  # a shared amendment builds on one that differs
         return _layers(a, ()), _layers(b, ())
 
 
-def _layers(rules: RuleSet, shared: Collection[str]) -> Layers:
-    before = bare = _with_only(rules, shared)
+def _layers(column: Column, shared: Collection[str]) -> Layers:
+    before = bare = _with_only(column, shared)
     applied, waiting, stages = [*shared], [], []
-    for amendment in rules.amendments:
+    for amendment in column.rules.amendments:
         if amendment.name in shared:
             continue
         applied.append(amendment.name)
         waiting.append(amendment)
         try:
-            after = _with_only(rules, applied)
+            after = _with_only(column, applied)
         except InputError:
             continue
         changed = [name for name in after.quantities if said(before, name) != said(after, name)]
@@ -58,9 +77,14 @@ def _layers(rules: RuleSet, shared: Collection[str]) -> Layers:
     return Layers(bare, tuple(stages))
 
 
-def _with_only(rules: RuleSet, names: Collection[str]) -> RuleSet:
-    files = tuple(f for f in rules.sources.amendments if parsed(f)["amendment"] in names)
-    return build(replace(rules.sources, amendments=files))
+def _with_only(column: Column, names: Collection[str]) -> RuleSet:
+    sources = column.rules.sources
+    files = tuple(file for file in sources.amendments if parsed(file)["amendment"] in names)
+    rules = build(replace(sources, amendments=files))
+    result = {**column.rules.quantities, **rules.quantities}[column.quantity(rules)]
+    formula = Node("name", value=result.name, type=result.type)
+    root = replace(result, kind="rule", needs=(result.name,), formula=formula)
+    return replace(rules, quantities={**rules.quantities, RESULT: root})
 
 
 def said(rules: RuleSet, name: str) -> Any:

@@ -84,7 +84,8 @@ def versions_page(
     names: Sequence[str],
     pairs: Sequence[Mapping[str, Any]],
     skipped: Mapping[str, str],
-    axes: Sequence[str] = (),
+    axes: Sequence[str],
+    auctions: Sequence[Any],
 ) -> str:
     """`records` are by folder. Each pair is a summary, its `folder`, and whether it is a `step`."""
     return page(
@@ -93,7 +94,25 @@ def versions_page(
         folders=list(records),
         pairs=pairs,
         skipped=skipped,
+        auctions=_auctions(auctions, names) if auctions else None,
     )
+
+
+def _auctions(results: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
+    """`results` have a row for each border, and money in EUR for the whole period."""
+    by_border = {}
+    for name, own in zip(names, results, strict=True):
+        link = (" " + own["link"].fillna("")).str.rstrip() if "link" in own else ""
+        by_border[name] = own.set_index(own["from"] + ">" + own["to"] + link)
+    volumes, prices = (
+        pd.DataFrame({name: own[column] for name, own in by_border.items()})
+        for column in ("allocated_mw", "clearing_price")
+    )
+    return {
+        "totals": [own[["allocated_mw", "surplus", "congestion_income"]].sum() for own in results],
+        "volumes": charts.dots(volumes, "Allocated, MW"),
+        "prices": charts.dots(prices, "Clearing price, EUR/MWh", ",~f"),
+    }
 
 
 def _side_by_side(
