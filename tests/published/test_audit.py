@@ -163,6 +163,13 @@ def test_rows_count_records_and_a_constraint_is_checked_in_each_that_differs(aud
     assert wrong(audited(records[::-1])[1]) == [[1, "ram"]]
 
 
+@BOTH
+def test_a_file_of_limits_alone_is_held_to_its_own_rules(audited, intraday):
+    limit = hub_row("Limit", {"FR": 1}, 1000, 0, intraday)
+    outcome, values = audited([limit | {"fref": 900, "ram": 100 if intraday else 1000}])
+    assert (outcome.status, values["quantity"].tolist()) == (0, ["ram"])
+
+
 def test_balances_are_no_constraints(audited):
     outcome, values = audited([hub_row("Sum", dict.fromkeys(HUBS, -1)), cnec(f0=1)])
     assert (outcome.status, set(values["row"])) == (0, {2})

@@ -45,7 +45,7 @@ minimums:
   own:
     offered: trade_margin
     share: minimum_share
-    title: less than their own published minimum
+    title: less than the published minimum RAM factor
     measure: The same margin, against the factor published for the CNEC, which holds its derogation.
   floor:
     offered: ram_bn

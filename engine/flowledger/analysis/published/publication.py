@@ -92,8 +92,11 @@ def _told(frames: Sequence[Any]) -> dict[str, tuple[Kind, str]]:
     """Each time frame that some file's columns show, with its kind and such a file."""
     found = {}
     for frame in frames:
+        # On limits alone the telling terms may all be zero, so there any value counts.
+        rated = frame.reindex(columns=["imax"]).any(axis=None)
         for kind in kinds():
-            if frame.reindex(columns=kind.fields["told_by"]).fillna(0).to_numpy().any():
+            telling = frame.reindex(columns=kind.fields["told_by"])
+            if (telling if rated else telling.notna()).any(axis=None):
                 found[kind.timeframe] = kind, frame["file"].iloc[0]
                 break
     return found
