@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
@@ -31,10 +32,14 @@ def verify(
         bool, Option("--all", help=f"List every difference, not the first {_LISTED} of a file.")
     ] = False,
 ) -> None:
-    """Recompute a run from its own folder, and check its seal."""
+    """Recompute a run or an auction from its own folder, and check its seal."""
     from flowledger.analysis.verify import verification
     from flowledger.analysis.verify.account import account, conclusion
+    from flowledger.auctions.verification import is_auction
 
+    if is_auction(run):
+        _verify_auction(run, digest, independent)
+        return
     request = verification.Request(digest, independent, sample or None, None if every else _LISTED)
     with progress() as report:
         verdict = verification.verify(run, request, _escaped(report))
@@ -46,6 +51,21 @@ def verify(
     say(conclusion(verdict))
     if verdict.differences:
         raise Exit(DIFFERENT)
+
+
+def _verify_auction(path: Path, digest: str | None, independent: bool) -> None:
+    from flowledger.analysis.verify.account import differ
+    from flowledger.analysis.verify.differences import printable
+    from flowledger.analysis.verify.hashes import read_digest
+    from flowledger.auctions.verification import verify_auction
+
+    if independent:
+        cause = "this is an auction's folder, and the option is for capacity calculations."
+        raise InputError("--independent", cause, "Leave it out.")
+    if differences := verify_auction(path, None if digest is None else read_digest(digest)):
+        say("\n".join([*map(printable, differences), "", differ(len(differences))]))
+        raise Exit(DIFFERENT)
+    say("Verified: the auction's seal holds, and its results follow from its inputs and rules.")
 
 
 def seal(

@@ -158,7 +158,7 @@ class _Stored:
 
 def _read(wide: _Stored, long: _Stored) -> Trace:
     about = json.loads(long.table.schema.metadata[_KEY])
-    trace = Trace(about["scenario"], {}, frozenset(about["tables"]))
+    trace = Trace(str(about["scenario"]), {}, frozenset(about["tables"]))
     for each in about["arrays"]:
         name, dims, kind = each["name"], tuple(each["dims"]), each["kind"]
         shape = tuple(map(operator.index, each["shape"]))
@@ -168,7 +168,7 @@ def _read(wide: _Stored, long: _Stored) -> Trace:
             found = long.rows(math.prod(shape), kind)
         values = np.array(found, _NUMBERS.get(kind, str)).reshape(shape)
         if name.endswith(_ORIGIN):
-            trace.origins[name.removesuffix(_ORIGIN)] = Origin(dims, values, each["file"])
+            trace.origins[name.removesuffix(_ORIGIN)] = Origin(dims, values, str(each["file"]))
         else:
             (trace.branches if "#" in name else trace.values)[name] = values
             trace.dims[name] = dims

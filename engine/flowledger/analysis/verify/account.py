@@ -39,9 +39,13 @@ def account(verdict: Verdict, request: Request) -> _Lines:
     yield from _independent(verdict, request)
 
 
+def differ(count: int) -> str:
+    return f"NOT verified: {count:,} difference{'s' * (count > 1)}."
+
+
 def conclusion(verdict: Verdict) -> str:
-    if count := len(verdict.differences):
-        return f"NOT verified: {count:,} difference{'s' * (count > 1)}."
+    if verdict.differences:
+        return differ(len(verdict.differences))
     if WITHHELD in verdict.folder.manifest:
         return "Verified from the flows onward. The run is sealed without its grid models."
     return "Verified."
@@ -50,7 +54,7 @@ def conclusion(verdict: Verdict) -> str:
 def _recomputed(verdict: Verdict, again: Record) -> _Lines:
     values = sum(v.size for trace in again.traces.values() for v in trace.values.values())
     files = ", ".join(f"{name}.csv" for name in again.frames)
-    yield "Recomputed", f"{values:,} values of the trace, bit for bit; {files}"
+    yield "Recomputed", f"{values:,} values of the trace, and {files}"
     if WITHHELD in verdict.folder.manifest:
         yield "Load flows", "NOT checked: flows, voltages and PTDFs are taken as the trace has them"
     elif verdict.grids is None or not verdict.grids.files:

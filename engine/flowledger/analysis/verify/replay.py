@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from flowledger.analysis.verify.differences import unequal
+from flowledger.analysis.verify.extracts import read_cnecs
 from flowledger.analysis.verify.withheld import Withheld
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
@@ -32,6 +33,8 @@ class Recalculation(Calculation):
         if withheld:
             plan = replace(plan, study=withheld.applied_to(plan.study))
         super().__init__(plan, withheld.slacks(plan.study) if withheld else ())
+        if withheld and withheld.extracts:
+            read_cnecs(self.inputs, withheld.extracts)
         self._stored: Trace | None = None
         self._afresh: Evaluated | None = None
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from flowledger.analysis.verify.extracts import extracts_of
 from flowledger.analysis.verify.verification import Request, Verdict, verify
 from flowledger.errors import InputError
 from flowledger.runs.calculation import Progress
@@ -31,6 +32,7 @@ def seal_without_grids(path: Path, target: Path, force: bool, progress: Progress
         "files": {name: hashes[name] for name in sorted(secret)},
         "zones": sorted(grids.known_zones()),
         "tables": sorted(grids.inputs.tables.consulted),
+        "extracts": extracts_of(grids.inputs),
         "digest": folder.manifest["digest"],
     }
     content = {key: value for key, value in folder.manifest.items() if key != "digest"}

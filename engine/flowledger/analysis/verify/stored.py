@@ -63,8 +63,9 @@ def _locate(folder: Folder, places: dict[str, Path], label: str) -> Path:
     if label in places:
         return places[label]
     path = PureWindowsPath(label)  # which knows both kinds of separator
-    is_folder = any(known.startswith(f"{label.rstrip('/')}/") for known in places)
-    if (path.anchor or ".." in path.parts) and not is_folder:
+    # A table may be given as a folder, so the engine tries a name as a file and as a folder.
+    tried = any(path == own.parent or own == path.parent for own in map(PureWindowsPath, places))
+    if (path.anchor or ".." in path.parts) and not tried:
         cause = f"the study names `{label}`, which lies outside the run folder."
         raise UnsafeFolderError(folder.layout["study"]["file"], cause)
     return folder.path / MANIFEST / "nothing"  # below a file, where nothing can be

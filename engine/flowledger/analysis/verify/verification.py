@@ -62,6 +62,9 @@ def verify(path: Path, request: Request, progress: Progress = lambda *_: None) -
         _Verification(verdict, request, intact, progress).run()
     except UnsafeFolderError:
         raise
+    except MemoryError as error:
+        cause = "recomputing this run takes more memory than there is."
+        raise InputError(str(path), cause, "If you trust it, use a larger machine.") from error
     except InputError as error:
         found.add_refusal("inputs", "the run cannot be recomputed", error)
     return verdict

@@ -30,6 +30,7 @@ class Withheld:
         }
         self.zones: Sequence[str] = said["zones"]
         self.tables: Sequence[str] = said["tables"]
+        self.extracts: Mapping[str, Any] = said.get("extracts", {})
         self._slacks: Sequence[str] = folder.manifest["slack"]
 
     def applied_to(self, study: Study) -> Study:
