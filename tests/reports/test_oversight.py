@@ -136,6 +136,10 @@ repeal: [amr, minimum_ram_applied, monitor_presolved_minimum, monitor_minimum_si
     written = report("base-case", run)
     assert set(written.statuses.values()) == {"missing"}
     assert "No row" not in written.finding
+    assert "core-lt-2021 with no-minimum" in written.text("//header")
+    beside = report("base-case", run, small_run(period="2027-04"))
+    assert beside.statuses["base_case_overloads"] == "partly missing"
+    assert "No row" not in beside.finding
 
 
 def test_the_methodology_has_typeset_rules_and_the_run_s_own_values(report, small_run):

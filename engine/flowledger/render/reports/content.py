@@ -26,6 +26,7 @@ class Part:
     section: Section
     standings: list[Standing]
     tables: list[Table]
+    has_all_rows: bool = True  # or else some run cannot tell which rows it has
 
 
 @dataclass
@@ -92,7 +93,7 @@ def _part(
             found += [(data.status, remark) for remark in data.remarks or [""]]
         standings.append(standing.combined(item, found))
         tables += map(veiled, own)
-    return Part(section, standings, tables)
+    return Part(section, standings, tables, not collector.tally.unpicked)
 
 
 def _standing(collector: Collector, item: Entry, given: Any, runs: Sequence[Run]) -> Standing:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from flowledger.render.formulas import mathml
 from flowledger.render.pages import page
-from flowledger.render.reports.outline import METHODOLOGY
+from flowledger.render.reports.outline import METHODOLOGY, version_label
 from flowledger.render.reports.rows import Table, key
 from flowledger.rules.compile import formula_text, outputs
 from flowledger.rules.draft import ENGINE
@@ -39,7 +39,7 @@ def methodology_page(
     return page(
         f"kinds/{METHODOLOGY}.html",
         templates=templates,
-        version=rules.label,
+        version=version_label(rules),
         version_title=rules.head.get("title", ""),
         amendments=[{"name": each.label, "title": each.title} for each in rules.amendments],
         is_of_run=settings is not None,

@@ -16,6 +16,14 @@ from flowledger.rules.model import CALCULATION, Entry, RuleSet
 METHODOLOGY = "methodology"
 
 
+def version_label(rules: RuleSet) -> str:
+    """The version's name, and how the rule set departs from that version."""
+    own, applied = rules.head.get("amendments", ()), [each.name for each in rules.amendments]
+    added = [f"with {each.label}" for each in rules.amendments if each.name not in own]
+    left_out = [f"without {name}" for name in own if name not in applied and "." not in name]
+    return " ".join([rules.label, *added, *left_out])
+
+
 def shows(item: Entry, what: str) -> bool:
     return what in item.fields.get("shows", ())
 

@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 
 from flowledger.bundled import bundled
-from flowledger.render.pages import MISSING, count, mw, page, percent
+from flowledger.render.pages import count, mw, page, percent
 from flowledger.render.reports import overview
 from flowledger.render.reports.content import Content, Part
 from flowledger.render.reports.derivations import LARGEST_TERMS, Derivations, Discretion
 from flowledger.render.reports.figures import figures_of
+from flowledger.render.reports.outline import version_label
 from flowledger.render.reports.rows import FIRST, ROW, TRACE, Column, Table
 from flowledger.render.reports.standing import Standing
 from flowledger.render.reports.statistics import COUNT, SHARE
@@ -86,15 +87,13 @@ def about(content: Content) -> dict[str, Any]:
 
 def _run(content: Content, run: Run) -> dict[str, Any]:
     manifest, rules, text = run.record.about, run.record.rules, content.withholding.text
-    own = rules.head.get("amendments", ())
     return {
         "period": run.period,
         "name": text(manifest["study"]["name"]),
         "timeframe": manifest["study"]["timeframe"],
-        "version": rules.label,
-        "amendments": [text(each.label) for each in rules.amendments if each.name not in own],
-        "without": [n for n in own if n not in manifest["amendments"] and "." not in n],
-        "settings": [text("=".join(override)) for override in manifest["overrides"]],
+        "version": " with ".join(
+            [version_label(rules), *(text("=".join(o)) for o in manifest["overrides"])]
+        ),
         "scenarios": len(run.record.traces),
         "fallback": text(manifest.get("fallback", {}).get("reason", "")),
         "assumed": [*map(text, manifest["defaults"])],
@@ -124,7 +123,7 @@ def _totals(content: Content) -> dict[str, dict[str, Any]]:
     """For a finding's sentence: each table's rows, and the sum and the largest of its numbers."""
     totals = {}
     for part in content.parts:
-        for table in part.tables if part.standings[0].status != MISSING else ():
+        for table in part.tables if part.has_all_rows else ():
             numbers = table.frame[[c.name for c in table.columns if c.kind == "number"]]
             totals[table.name] = {
                 "rows": len(table.frame),

@@ -15,7 +15,7 @@ from flowledger.errors import InputError
 from flowledger.render.pages import count
 from flowledger.render.reports import pdf
 from flowledger.render.reports.content import Content, gather
-from flowledger.render.reports.outline import Outline, outline_of
+from flowledger.render.reports.outline import Outline, outline_of, version_label
 from flowledger.render.reports.privacy import Privacy, Withholding
 from flowledger.render.reports.rows import Table, key
 from flowledger.render.reports.sheets import write_workbook
@@ -81,11 +81,11 @@ def write_methodology(
     tables = methodology_tables(rules, settings)
     with whole_folder(target.folder, target.force, target.inputs) as folder:
         if target.format == "xlsx":
-            write_workbook(folder / FILES["xlsx"], [f"Methodology {rules.label}"], tables)
+            write_workbook(folder / FILES["xlsx"], [f"Methodology {version_label(rules)}"], tables)
         else:
             _write_page(methodology_page(rules, settings, target.templates), folder, chromium)
         _write_data(folder, tables)
-    return Written(target.folder / FILES[target.format], [("Rules", rules.label)])
+    return Written(target.folder / FILES[target.format], [("Rules", version_label(rules))])
 
 
 def _write_live_workbook(
@@ -108,7 +108,9 @@ def _write_live_workbook(
         )
     with whole_folder(target.folder, target.force, target.inputs) as folder:
         write_derivation(runs[0].record, folder / f"{DERIVATION}.xlsx")
-    return Written(target.folder / f"{DERIVATION}.xlsx", [("Rules", runs[0].record.rules.label)])
+    return Written(
+        target.folder / f"{DERIVATION}.xlsx", [("Rules", version_label(runs[0].record.rules))]
+    )
 
 
 def _write_page(page: str, folder: Path, chromium: str) -> None:
@@ -145,11 +147,8 @@ def _heading(content: Content) -> list[str]:
     if said["lender"]:
         lines.append(f"The run's version does not ask for it. The items are {said['lender']}'s.")
     for run in said["runs"]:
-        changes = [f"with {n}" for n in (*run["amendments"], *run["settings"])]
-        changes += [f"without {name}" for name in run["without"]]
         fallback = f", as a fallback: {run['fallback']}" * bool(run["fallback"])
-        rules = " ".join([run["version"], *changes])
-        lines.append(f"{run['name']} ({run['timeframe']}, {run['period']}) under {rules}{fallback}")
+        lines.append("{name} ({timeframe}, {period}) under {version}".format(**run) + fallback)
     return lines
 
 
