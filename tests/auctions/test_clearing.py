@@ -1,10 +1,14 @@
 """The auction's programme against a plain dense one, on seeded books full of ties."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from flowledger.auctions.offer import offer_of
 from flowledger.domain.clearing import Book, best_value, clear, duality_gap
+from flowledger.runs.calculation import calculate, plan_for
 
 
 def book(bids, burden, capacity):
@@ -36,7 +40,7 @@ def random_book(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", [*range(150), 444])
 def test_no_row_is_exceeded_and_prices_support_the_best_allocation(seed):
     given = random_book(seed)
     found = clear(given, equal_ties=seed % 5 == 0, highest_prices=seed % 7 == 0)
@@ -101,3 +105,20 @@ def test_a_row_with_no_margin_shuts_a_border_that_barely_loads_it():
 def test_no_bids_and_no_rows():
     assert clear(book([], [[1]], [10])).shadow_price.tolist() == [0]
     assert clear(book([(0, 1, 7)], [[]], [])).accepted.tolist() == [7]
+
+
+def test_thirty_borders_tie_on_a_domain_of_nearly_equal_rows():
+    """The benchmark of 2025 makes many rows bind at one point, which is hard on a solver."""
+    example = Path(__file__).parents[2] / "examples" / "core"
+    whole = offer_of(calculate(plan_for(example, "core-lt-2025")))
+    for seed in (5, 33, 53, 133, 281):
+        random = np.random.default_rng(seed)
+        offer = whole.only(whole.rows.presolved.to_numpy()) if seed % 3 else whole
+        count = random.choice([5, 40, 400, 3000])
+        border, price = random.integers(0, 38, count), random.integers(0, 4, count) * 1.0
+        volume = random.integers(1, 20, count) * random.choice([1.0, 10, 100])
+        burden = np.where(offer.ptdf > 1e-9, offer.ptdf, 0)
+        given = Book(border, price, volume, burden, offer.rows.ram_offered.clip(0).to_numpy())
+        found = clear(given)
+        assert (given.by_border(found.accepted) @ burden <= given.capacity + 1e-7).all()
+        assert abs(duality_gap(given, found)) < 1e-5

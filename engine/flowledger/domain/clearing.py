@@ -23,6 +23,9 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    # Without a fresh factorisation at the end, PTDFs near zero cost a price its sixth digit.
+    "no_unnecessary_rebuild_refactor": False,
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
@@ -101,13 +104,10 @@ def _allocate(steps: Book) -> Floats:
     filled, tied, priced = _optimum(steps)
     columns = steps.burden[steps.border[tied]].T
     if tied.any() and not _full_rank(columns[priced]):
-        flow = steps.by_border(filled) @ steps.burden
-        own = columns @ filled[tied]
-        upper = own + np.where(priced, 0, np.maximum(steps.capacity - flow, 0))
-        touched = columns.any(axis=1)
-        lower = np.where(priced, own, -np.inf)
+        room = steps.capacity - steps.by_border(filled) @ steps.burden
+        rows = columns @ steps.volume[tied] > np.where(priced, 0, room)
         filled[tied] = _even_shares(
-            columns[touched], lower[touched], upper[touched], steps.volume[tied]
+            columns[rows], room[rows], priced[rows], filled[tied], steps.volume[tied]
         )
     filled[filled < _AT_BOUND] = 0
     return np.where(filled > steps.volume - _AT_BOUND, steps.volume, filled)
@@ -149,23 +149,31 @@ def _full_rank(matrix: Floats) -> bool:
     return bool(rows >= columns and np.linalg.matrix_rank(matrix, tol=_ZERO) == columns)
 
 
-def _even_shares(loads: Floats, lower: Floats, upper: Floats, volume: Floats) -> Floats:
-    """Steps that are worth the same: the least share filled is raised first, then the next."""
+def _even_shares(
+    loads: Floats, room: Floats, held: Flags, filled: Floats, volume: Floats
+) -> Floats:
+    """Steps that are worth the same: the least share filled is raised first, then the next.
+
+    Each round solves for a move that leaves the `held` rows' flows as they are. No move is then
+    always feasible, where fixed volumes would contradict each other in their last digits.
+    """
     count = len(volume)
-    programme = _Programme(
-        np.block([[np.eye(count), -volume[:, None]], [loads, np.zeros((len(loads), 1))]]),
-        (np.zeros(count + 1), np.r_[volume, 2]),
-        (np.r_[np.zeros(count), lower], np.r_[np.full(count, np.inf), upper]),
-    )
+    matrix = np.block([[np.eye(count), -volume[:, None]], [loads, np.zeros((len(loads), 1))]])
     rising = np.ones(count, bool)
     while rising.any():
-        values, _, duals = programme.minimise(np.r_[np.zeros(count), -1])
+        programme = _Programme(
+            matrix,
+            (np.r_[np.where(rising, -filled, 0), 0], np.r_[volume - filled, 2]),
+            (
+                np.r_[np.where(rising, -filled, -np.inf), np.where(held, 0, -np.inf)],
+                np.r_[np.full(count, np.inf), np.where(held, 0, np.maximum(room, 0))],
+            ),
+        )
+        move, _, duals = programme.minimise(np.r_[np.zeros(count), -1])
+        filled, room = np.clip(filled + move[:count], 0, volume), room - loads @ move[:count]
         weight = np.abs(duals[:count]) * volume * rising
-        for step in np.flatnonzero(rising & (weight >= min(weight.max(), 1e-6))):
-            programme.fix_column(step, values[step])
-            programme.free_row(step)
-            rising[step] = False
-    return np.asarray(np.clip(values[:count], 0, volume))
+        rising &= weight < min(weight.max(), 1e-6)
+    return filled
 
 
 def _shadow_prices(steps: Book, filled: Floats, highest: bool) -> Floats:
@@ -239,15 +247,10 @@ class _Programme:
         """Minimises, and holds later objectives to the solutions that are best for this one."""
         values, reduced, duals = self.minimise(cost)
         for column in np.flatnonzero(reduced > _ZERO):
-            self.fix_column(column, self._columns[0][column])
+            lowest = self._columns[0][column]
+            self._highs.changeColBounds(int(column), lowest, lowest)
         for row in np.flatnonzero(np.abs(duals) > _ZERO):
             bound = self._rows[int(duals[row] < 0)][row]
             self._rows[0][row] = self._rows[1][row] = bound
             self._highs.changeRowBounds(int(row), bound, bound)
         return values
-
-    def fix_column(self, column: np.intp, value: float) -> None:
-        self._highs.changeColBounds(int(column), value, value)
-
-    def free_row(self, row: np.intp) -> None:
-        self._highs.changeRowBounds(int(row), -np.inf, np.inf)
