@@ -23,6 +23,7 @@ def test_a_fallback_from_an_earlier_run(cli, in_calculator, tmp_path):
     more = ("Inputs", {"quantity": "allocated_capacity", "member": "DE>AT"}, "value", 60)
     before, after = in_calculator(path, edited(path, "more", more))
     assert before.verdict == "5 of 5 rows agree with the engine"
+    assert "This is no calculation. Reason: Invented." in str(before.sheets["Start"])
     assert not differences(before["CNECs"], record.frames["cnecs"])
     row = ("s1", "L2", "direct")
     assert after.ram[row] == pytest.approx(before.ram[row] - 0.6 * 10)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from studies import MONTHLY, VERSIONS, YEARLY, amendment
-from workbook.books import differences, record_of, written
+from workbook.books import differences, edited, record_of, setting, written
 
 KEY = ["scenario", "cnec", "direction"]
 # The cases' own tolerances. Their AC flows are another program's.
@@ -59,3 +59,14 @@ def test_every_row_follows_an_invented_amendment(recalculate, tmp_path):
     assert article["citation"] == "Draft of 12 May, Article 3"
     assert article["amendment"] == "half-and-reserve"
     assert "misprint" in article["readings"]
+
+
+def test_flipped_readings_give_what_a_new_run_gives(in_libreoffice, tmp_path):
+    path = written(record_of(YEARLY, "core-lt-2025"), tmp_path / "book.xlsx")
+    flips = {"fref_end": "average", "f_correction": "twice", "ptdf_spread": "hubs"}
+    flips |= {"voltage_fallback": "scenario", "split_rows": "cnecs", "splitting_factor": 0.6}
+    (book,) = in_libreoffice(edited(path, "flipped", *(setting(*each) for each in flips.items())))
+    again = record_of(YEARLY, "core-lt-2025", **flips)
+    assert not differences(book["CNECs"], again.frames["cnecs"])
+    assert not differences(book["Limits"], again.frames["limits"])
+    assert not book["CNECs"]["agrees"].all()

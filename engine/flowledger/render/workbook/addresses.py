@@ -13,12 +13,12 @@ THIS_ROW = "\0"
 
 
 class Address(NamedTuple):
-    """A cell, or with `count` the scenario's part of a column. Both count from 0."""
+    """A cell, or with `height` the scenario's part of a column. Both count from 0."""
 
     sheet: str
     row: int
     column: int
-    count: int = 1
+    height: int = 1
 
     @property
     def name(self) -> str:
@@ -30,7 +30,7 @@ class Address(NamedTuple):
 
     @property
     def span(self) -> str:
-        return f"{self.fixed}:{self._replace(row=self.row + self.count - 1).fixed}"
+        return f"{self.fixed}:{self._replace(row=self.row + self.height - 1).fixed}"
 
 
 Addresses = dict[int, Address]
@@ -42,7 +42,7 @@ def resolve(formula: f.Formula, addresses: Addresses, own: Address) -> str:
     def address(match: re.Match[str]) -> str:
         how, there = match[1], addresses[int(match[2])]
         if how in (f.ROW, f.ROW_INPUT):
-            return xl_col_to_name(there.column) + THIS_ROW
+            return f"{xl_col_to_name(there.column)}{THIS_ROW}"
         if how == f.SINGLE and (there.sheet, there.row) == (own.sheet, own.row):
             return there.name
         sheet = "" if there.sheet == own.sheet else f"{there.sheet}!"

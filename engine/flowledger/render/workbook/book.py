@@ -84,8 +84,9 @@ def _fill(book: Any, record: Record, survey: Survey) -> None:
         for sheet in results:
             addresses |= sheet.place(plan)
         addresses |= lists.place(plan, addresses)
-        for each in (*results, lists):
-            each.write(plan, addresses)
+        for sheet in results:
+            sheet.write(plan, addresses)
+        lists.write(plan, addresses)
         for number, cell in sorted(plan.cells.items(), key=lambda item: item[1].key):
             if not cell.key.part:
                 first_cells.setdefault(cell.key.name, addresses[number])

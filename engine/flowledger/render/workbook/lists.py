@@ -18,6 +18,10 @@ PARAMETERS, INPUTS, STEPS = "Parameters", "Inputs", "Steps"
 _NAMED = {"quantity": 28, "member": 14, "scenario": 14, "value": 15}
 _GIVEN = _NAMED | {"checked": 15, "unit": 7, "title": 62, "origin": 80}
 _DERIVED = _NAMED | {"unit": 7, "title": 62, "rule": 120}
+_LAYOUTS: dict[str, Any] = {
+    heading: {"indent": 1} for heading in ("unit", "title", "origin", "rule")
+}
+_LAYOUTS |= {heading: {"align": "right"} for heading in ("value", "checked")}
 _VALUE, _CHECKED = 3, 4
 
 
@@ -31,7 +35,7 @@ class Lists:
         self._shared: dict[Key, Address] = {}
         self._waiting: list[int] = []
         for name, sheet in self._sheets.items():
-            sheet.headings(_DERIVED if name == STEPS else _GIVEN, 3, right=("value", "checked"))
+            sheet.headings(_DERIVED if name == STEPS else _GIVEN, 3, _LAYOUTS)
 
     def place(self, plan: Plan, placed: Addresses) -> Addresses:
         """Addresses for the cells that have none yet."""
@@ -90,7 +94,8 @@ class Lists:
         return quantity.title or ("Reading; see Articles" if quantity.kind == "reading" else "")
 
     def _write_cell(self, sheet: Sheet, cell: Cell, at: Address, addresses: Addresses) -> None:
-        general = {"num_format": "General"} if at.sheet != STEPS and cell.role != INPUT else {}
+        as_typed = at.sheet != STEPS and cell.type.kind == "number"
+        general = {"num_format": "General"} if as_typed else {}
         style = sheet.style(cell.role, cell.type, align="right", **general)
         if cell.values is None:
             sheet.formula(at.row, at.column, resolve(cell.formulas[0], addresses, at), style)

@@ -47,7 +47,7 @@ class Plan:
         self._rules = record.rules
         self._workings = Workings(record.rules, self.trace, built_in)
         self._cells = self._workings.cells
-        self.engine: dict[str, Array] = {}
+        self.published = {file: self._published(file) for file in record.process.files}
         self.rows = {file: self._rows(file) for file in record.process.files}
         roots = [key for rows in self.rows.values() for row in rows for key in row.values()]
         self.cells = self._cells.reached(roots)
@@ -73,12 +73,12 @@ class Plan:
         grid = about["grid"] if signature(quantity.entry).get("needs_grid") else ""
         return f"procedure {quantity.entry.name}" + (f" on {grid}" if grid else "")
 
+    def _published(self, file: str) -> Any:
+        frame = self.record.frames[file]
+        return frame[frame["scenario"] == self.trace.scenario]
+
     def _rows(self, file: str) -> list[Row]:
-        dim, frame = FILES[file], self.record.frames[file]
-        published = frame[frame["scenario"] == self.trace.scenario]
-        members = self._published_members(file, published)
-        if compared := compared_column(self._rules, self.record.process, file):
-            self.engine[file] = published[compared].to_numpy(float)
+        dim, members = FILES[file], self._published_members(file, self.published[file])
         if dim == ROWS:
             self._workings.rows_in_place()
             return [{"scenario": SCENARIO} | self._row(file, {})]

@@ -27,6 +27,18 @@ _NAMES = {"cnecs": "CNECs", "limits": "Limits", "ntc": "NTCs"}
 _TEXT, _FLAG = Type("text"), Type("flag")
 _ENGINE, _DIFFERENCE, _AGREES = (Key("", part=part) for part in ("engine", "difference", "agrees"))
 _ORIGIN = "origin"
+# The indent leaves room for the filter's button.
+_LAYOUTS: dict[str, dict[str, Any]] = {
+    "number": {"align": "right", "indent": 2},
+    "flag": {"align": "center"},
+    "text": {},
+}
+_KEEP = {
+    "validate": "custom",
+    "value": "=FALSE",
+    "error_title": "This belongs to the study",
+    "error_message": "Other cells were made for this value. Change the study and run it again.",
+}
 
 Writer = Callable[[int, int], None]  # given the sheet's row, and its place among the scenario's
 
@@ -77,7 +89,7 @@ class ResultSheet:
             for key, column in survey.columns.items():
                 if column.role == INPUT:
                     slot = self._origin_slot(key)
-                    yield slot, Column(f"{slot.name}_{_ORIGIN}", NOTE, _TEXT)
+                    yield slot, Column(f"{slot.name}_{_ORIGIN}", NOTE, _TEXT, width=40)
 
     def _origin_slot(self, key: Key) -> Key:
         """One for each input, and one for all the outputs of a procedure."""
@@ -101,9 +113,8 @@ class ResultSheet:
             while not isinstance(slot, str) and heading in taken:
                 heading += "_"
             taken.add(heading)
-            sheet.heading(0, at, heading, column.role)
-            least = 30 if column.role == NOTE else 20 if heading in _WIDE else 11
-            raw.set_column(at, at, min(max(len(heading) + 5, least), 60))
+            sheet.heading(0, at, heading, column.role, **_LAYOUTS[column.type.kind])
+            raw.set_column(at, at, min(max(len(heading) + 5, column.width + 2, 11), 45))
             if (note := self._note(slot)) and note not in described:
                 described.add(note)
                 raw.write_comment(0, at, note[:2000], {"width": 360, "height": 70 + len(note) // 3})
@@ -145,7 +156,8 @@ class ResultSheet:
         }
 
     def write(self, plan: Plan, addresses: Addresses) -> None:
-        engine = plan.engine.get(self._file, np.empty(0))
+        published = plan.published[self._file]
+        engine = published[self.compared].to_numpy(float) if self.compared else np.empty(0)
         if self._by_row:
             numbers = [number for number, cell in plan.cells.items() if cell.key.by_row]
             writers = [self._writer(plan, number, addresses) for number in numbers]
@@ -214,12 +226,3 @@ class ResultSheet:
             self._formulas(_DIFFERENCE, [f"={ours}-{theirs}", '=""'], picks),
             self._formulas(_AGREES, agrees, picks),
         ]
-
-
-_WIDE = ("branch", "constraint", "name", "removal_reason")
-_KEEP = {
-    "validate": "custom",
-    "value": "=FALSE",
-    "error_title": "This belongs to the study",
-    "error_message": "Other cells were made for this value. Change the study and run it again.",
-}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from flowledger.errors import InputError
@@ -19,7 +19,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     FORMULA: {},
     FIXED: {"font_color": "#404040", "bg_color": "#F2F2F2"},
     ENGINE: {"font_color": "#1E5C34", "bg_color": "#E6F2E8"},
-    NOTE: {"font_color": "#595959"},
+    NOTE: {"font_color": "#595959", "indent": 1},
     PROSE: {"text_wrap": True, "valign": "top"},
 }
 _HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3552"}
@@ -48,6 +48,8 @@ class Sheet:
         fields = dict(_STYLES[role])
         if type_.kind == "number" and role != INPUT:
             fields["num_format"] = "0.000" if type_.unit else "0.00000"
+        elif type_.kind == "flag":  # LibreOffice would show some as 1 and 0
+            fields |= {"num_format": '"TRUE";"TRUE";"FALSE"', "align": "center"}
         elif type_.kind == "text" and role == INPUT:
             fields["num_format"] = "@"
         return self._format(fields | more)
@@ -57,16 +59,16 @@ class Sheet:
             self._formats[key] = self._book.add_format(fields)
         return self._formats[key]
 
-    def heading(
-        self, row: int, column: int, text: str, role: str = "", right: bool = False
-    ) -> None:
+    def heading(self, row: int, column: int, text: str, role: str = "", **layout: Any) -> None:
         fields = _INPUT_HEADING if role == INPUT else _HEADING
-        self.text(row, column, text, self._format(fields | {"align": "right" if right else "left"}))
+        self.text(row, column, text, self._format(fields | layout))
 
-    def headings(self, widths: Mapping[str, float], frozen: int, right: Sequence[str] = ()) -> None:
+    def headings(
+        self, widths: Mapping[str, float], frozen: int, layouts: Mapping[str, Any] | None = None
+    ) -> None:
         for column, (text, width) in enumerate(widths.items()):
             self.raw.set_column(column, column, width)
-            self.heading(0, column, text, right=text in right)
+            self.heading(0, column, text, **(layouts or {}).get(text, {}))
         self.raw.freeze_panes(1, frozen)
 
     def text(self, row: int, column: int, text: str, style: Any = None) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flowledger.render.workbook.cells import FIXED, FORMULA, INPUT
@@ -10,6 +10,7 @@ from flowledger.render.workbook.results import ResultSheet
 from flowledger.render.workbook.sheet import ENGINE, PROSE, Sheet
 from flowledger.rules.expression import Type
 from flowledger.runs.record import Record
+from flowledger.study.inputs import FALLBACK
 
 NAME = "Start"
 _VERDICT, _TOLERANCE, _COUNTS = 2, 3, 5  # rows
@@ -19,7 +20,7 @@ _HEADINGS = ("sheet", "rows", "agree", "do not agree", "largest difference")
 
 _STEPS = (
     "Enable editing if asked. The file stores no result: your program calculates every one.",
-    "Change a yellow cell, and the results move. The green column keeps the engine's value.",
+    "Change a yellow cell, and the results move, unless a floor or a cap of the rules holds them.",
     "A CNEC's own inputs are in its row, right of the results. Their origins end the row.",
     "Parameters and Inputs hold the other given values. With no scenario, a value serves all.",
     "Steps holds the rules that belong to no single result row.",
@@ -55,7 +56,7 @@ class StartSheet:
         sheet.text(0, 0, "Derivation of the results, as live formulas", title)
         self._agreement([each for each in results if each.compared])
         self._section("The run")
-        for label, text in _about(record).items():
+        for label, text in _about(record):
             self._line(label, text)
         self._section("How to use it")
         for number, text in enumerate(_STEPS, start=1):
@@ -80,7 +81,7 @@ class StartSheet:
         style = sheet.style(INPUT, Type(), num_format="0.000000###")
         sheet.value(_TOLERANCE, 1, _DEFAULT_TOLERANCE, "number", style)
         for column, heading in enumerate(_HEADINGS):
-            sheet.heading(_COUNTS, column, heading, right=column > 0)
+            sheet.heading(_COUNTS, column, heading, align="right" if column else "left")
         for row, each in enumerate(results, start=_COUNTS + 1):
             sheet.raw.write_url(row, 0, f"internal:{each.sheet.name}!A1", None, each.sheet.name)
             sheet.value(row, 1, each.count, "number", None)
@@ -101,13 +102,14 @@ class StartSheet:
         self._row += 1
 
 
-def _about(record: Record) -> dict[str, str]:
+def _about(record: Record) -> Iterator[tuple[str, str]]:
     about, rules = record.about, record.rules
-    return {
-        "Study": "{name} ({timeframe}, {period})".format(**about["study"]),
-        "Methodology": rules.label,
-        "Amendments": ", ".join(each.label for each in rules.amendments) or "none",
-        "Process": f"{about['process']}: {record.process.entry.title}",
-        "Scenarios": str(len(record.traces)),
-        "Calculated by": "{name} {version}".format(**about["product"]),
-    }
+    yield "Study", "{name} ({timeframe}, {period})".format(**about["study"])
+    yield "Methodology", rules.label
+    for amendment in rules.amendments:
+        yield "Amendment", amendment.label
+    yield "Results", record.process.entry.title
+    if FALLBACK in about:
+        yield "Fallback", f"This is no calculation. Reason: {about[FALLBACK]['reason']}."
+    yield "Scenarios", str(len(record.traces))
+    yield "Calculated by", "{name} {version}".format(**about["product"])

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
-from flowledger.render.workbook.cells import FORMULA, INPUT, ROWS, Key
+from flowledger.render.workbook.cells import FORMULA, INPUT, ROWS, Cell, Key
 from flowledger.render.workbook.plan import VALID, Plan
 from flowledger.render.workbook.translate import PICKED
 from flowledger.rules.expression import Type
@@ -17,6 +18,7 @@ class Column:
     heading: str
     role: str
     type: Type
+    width: int = 0  # of its longest text, in the first scenario that has it
 
 
 @dataclass
@@ -38,14 +40,16 @@ class Survey:
             by_row = FILES[file] == ROWS
             self.rows[file] += len(plan.trace.labels[ROWS]) if by_row else len(rows)
             for heading, key in rows[0].items() if rows else ():
-                cell = plan.cell(key)
-                self.results.setdefault(file, {})[heading] = Column(heading, cell.role, cell.type)
+                if heading not in (known := self.results.setdefault(file, {})):
+                    cell, shown = plan.cell(key), plan.published[file].get(heading)
+                    known[heading] = Column(heading, cell.role, cell.type, _width(cell, shown))
             self.homes |= rows[0] if by_row else {}
         for cell in plan.cells.values():
             key = cell.key
-            if key.by_row:
-                self.columns.setdefault(key, Column(_heading(plan, key), cell.role, cell.type))
-            elif cell.role != FORMULA and not key.part:
+            if key.by_row and key not in self.columns:
+                width = _width(cell, cell.values)
+                self.columns[key] = Column(_heading(plan, key), cell.role, cell.type, width)
+            elif not key.by_row and cell.role != FORMULA and not key.part:
                 found = (
                     repr(cell.values.tolist() if cell.values is not None else ""),
                     plan.origin(key),
@@ -62,6 +66,12 @@ class Survey:
         names[VALID.name] = -1
         keys.sort(key=lambda key: (self.columns[key].role != INPUT, names[key.name], key.at))
         return {key: self.columns[key] for key in keys}
+
+
+def _width(cell: Cell, shown: Any) -> int:
+    if cell.type.kind != "text" or shown is None:
+        return 0
+    return max((len(text) for text in shown if isinstance(text, str)), default=0)
 
 
 def _heading(plan: Plan, key: Key) -> str:
