@@ -163,7 +163,7 @@ def test_a_fallback_publishes_its_own_parameters(cli, report, small_run, tmp_pat
     basis = small_run(timeframe="yearly", period="2027")
     study = small_study(tmp_path / "failed", {"allocated": "from,to,mw\nAT,CZ,40\n"})
     cli("fallback", study, "--basis", basis, "--reason", "No model", "--out", tmp_path / "fallback")
-    written = report("publication", tmp_path / "fallback", "--basis", basis)
+    written = report("publication", tmp_path / "fallback")
     # L1 direct had the yearly minimum of 20% of 692.82 MW, and 0.5 * 40 MW has been sold since.
     first = written.table("fallback").iloc[0]
     assert (first["ram"], first["fallback_reason"]) == (

@@ -173,13 +173,15 @@ def test_nothing_is_written_where_a_name_could_slip_out(cli, report, run, secret
     assert ((tmp_path / "out-key.csv").read_text(), out.exists()) == ("earlier", False)
 
 
-def test_a_fallback_withholds_what_its_basis_does(cli, report, small_run, secret, tmp_path):
-    basis, run = small_run(TABLES, timeframe="yearly", period="2027"), tmp_path / "fallback"
-    study = small_study(tmp_path / "failed", TABLES)
+@pytest.mark.parametrize("marked", ["basis", "study"])
+def test_a_fallback_withholds_what_is_marked(cli, report, small_run, secret, tmp_path, marked):
+    unmarked = TABLES | {"cnecs": TABLES["cnecs"].replace(",yes", ",")}
+    earlier, later = (TABLES, unmarked) if marked == "basis" else (unmarked, TABLES)
+    basis, run = small_run(earlier, timeframe="yearly", period="2027"), tmp_path / "fallback"
+    study = small_study(tmp_path / "failed", later)
     cli("fallback", study, "--basis", basis, "--reason", "Kappa7 diverges", "--out", run)
-    assert "--basis" in report("publication", run, "--secret", secret, status=2).err
-    assert "does not say which names are withheld" in report("publication", run).err
-    assert leaks(report("publication", run, "--secret", secret, "--basis", basis).folder) == []
+    assert "--secret" in report("publication", run, status=2).err
+    assert leaks(report("publication", run, "--secret", secret).folder) == []
 
 
 def test_a_name_is_matched_by_whole_words():

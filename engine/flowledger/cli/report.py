@@ -66,16 +66,12 @@ def report(
     real_names: Annotated[
         bool, Option("--real-names", help="Show withheld names, in a report for a regulator.")
     ] = False,
-    basis: Annotated[
-        list[Path] | None,
-        Option(metavar="RUN", help="The run that a fallback started from, for its withheld names."),
-    ] = None,
     force: shared.Force = False,
 ) -> None:
     """Write a report that the methodology asks for, with its data files."""
     from flowledger.runs.output import check_target
 
-    read = [*runs, *(bids or ()), *(basis or ()), *filter(None, [templates, secret])]
+    read = [*runs, *(bids or ()), *filter(None, [templates, secret])]
     check_target(out, force, read)
 
     from flowledger.render.reports.outline import METHODOLOGY
@@ -89,9 +85,7 @@ def report(
     if kind == METHODOLOGY:
         written = _methodology(runs, target)
     else:
-        privacy = Privacy(
-            read_secret(secret) if secret else None, real_names, open_runs(basis or ())
-        )
+        privacy = Privacy(read_secret(secret) if secret else None, real_names)
         written = write_report(kind, open_runs(runs, [*map(_surplus, bids or ())]), privacy, target)
     for warning in written.warnings:
         tell(f"warning: {warning}")

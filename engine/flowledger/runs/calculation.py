@@ -6,14 +6,14 @@ import multiprocessing
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 from flowledger.errors import InputError
 from flowledger.rules import catalogue
 from flowledger.rules.catalogue import Wanted
 from flowledger.rules.compile import build
-from flowledger.rules.model import CALCULATION, Sources
+from flowledger.rules.model import CALCULATION, RuleSet, Sources
 from flowledger.runs import about, domains, frames
 from flowledger.runs.cache import GridCache, default_folder
 from flowledger.runs.checks import REFUSAL, run_check
@@ -29,6 +29,22 @@ from flowledger.study.settings import Overrides
 
 # Told what is being done, and how much of it: a share from 0 to 1.
 Progress = Callable[[str, float], None]
+
+
+def _shown(rules: RuleSet) -> list[str]:
+    return [
+        name for item in rules.of_kind("report").values() for name in item.fields.get("data", ())
+    ]
+
+
+def cnec_remarks(rules: RuleSet) -> dict[str, str]:
+    """The optional columns of `cnecs` that reports show, such as names, by their quantities."""
+    shown = _shown(rules)
+    return {
+        name: entry.fields.get("column", name)
+        for name, entry in rules.of_kind("input").items()
+        if name in shown and entry.fields["table"] == "cnecs" and entry.fields.get("optional")
+    }
 
 
 def _silent(doing: str, share: float) -> None:
@@ -113,14 +129,23 @@ class Calculation:
         for check in process.checks:
             if check.severity != REFUSAL:
                 findings += run_check(scope, check)
-        if process.entry.name == CALCULATION:
-            for item in self.rules.of_kind("report").values():
-                for name in item.fields.get("data", ()):
-                    if name in self.rules.quantities:
-                        scope.try_value(name)
-                    else:
-                        scope.has_table(name)
+        for name in self._reported:
+            if name in self.rules.quantities:
+                scope.try_value(name)
+            else:
+                scope.has_table(name)
         return Evaluated(scope.trace, findings)
+
+    @cached_property
+    def _reported(self) -> list[str]:
+        """What reports show of this kind of run, besides its results."""
+        rules = self.rules
+        if self.inputs.process.entry.name != CALCULATION:
+            return [*cnec_remarks(rules)] if self.inputs.cnecs else []
+        elsewhere = {
+            name for process in rules.processes.values() for name in rules.used_by(process)
+        }
+        return [name for name in _shown(rules) if name in self.inputs.used or name not in elsewhere]
 
     def scenario(self, position: int, progress: Progress = _silent) -> Evaluated:
         scenarios = self.plan.study.scenarios

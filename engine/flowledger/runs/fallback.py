@@ -12,17 +12,20 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import yaml
 
 from flowledger.errors import InputError, Place, listing
 from flowledger.rules.compile import build
 from flowledger.rules.model import RuleSet
+from flowledger.rules.values import blank
 from flowledger.rules.yamlfile import Fields, Items
-from flowledger.runs.calculation import Calculation, Plan
+from flowledger.runs.calculation import Calculation, Plan, cnec_remarks
 from flowledger.runs.folder import Folder
 from flowledger.runs.procedures import ScenarioProcedures
 from flowledger.runs.scope import ScenarioScope
+from flowledger.study.columns import read_column
 from flowledger.study.definition import STUDY_FILE, Study, TableFile, load_study, read_period
 from flowledger.study.inputs import FALLBACK, ScenarioInputs, process_of
 from flowledger.study.tables import Tables
@@ -141,7 +144,9 @@ def _basis_tables(plan: Plan, basis: Folder, scenarios: list[str], folder: Path)
     cnecs, limits = (frame[frame["scenario"].isin(scenarios)] for frame in (cnecs, limits))
     key = ["scenario", "cnec", "direction"]
     frames = {
-        "cnecs": cnecs[[*key, "branch", "contingency", "tso"]],
+        "cnecs": cnecs[[*key, "branch", "contingency", "tso"]].assign(
+            **_remarks(calculation, basis, cnecs)
+        ),
         _BASIS: cnecs[[*key, *_read_from(rules, _BASIS, hubs, cnecs)]],
         "basis_limits": limits[
             ["scenario", "constraint", *_read_from(rules, "basis_limits", hubs, limits)]
@@ -151,6 +156,24 @@ def _basis_tables(plan: Plan, basis: Folder, scenarios: list[str], folder: Path)
     for name, frame in frames.items():
         write_csv(folder / f"{name}.csv", frame)
     return {name: f"{name}.csv" for name in frames}
+
+
+def _remarks(calculation: Calculation, basis: Folder, cnecs: Any) -> dict[str, Any]:
+    """Names and marks stay with their CNECs. A mark holds if the basis or the study has it."""
+    rules, own = calculation.rules, calculation.inputs.cnecs
+    assert own is not None
+    traces, columns = [basis.trace(name) for name in cnecs["scenario"].unique()], {}
+    for name, column in cnec_remarks(rules).items():
+        quantity = rules.quantities[name]
+        unstated = [np.full(len(trace.labels["cnec"]), blank(quantity)) for trace in traces]
+        values = np.concatenate(
+            [t.values.get(name, u) for t, u in zip(traces, unstated, strict=True)]
+        )
+        if quantity.type.kind == "flag":
+            marked = own.table.texts("cnec")[read_column(own.table, quantity, column) == 1]
+            values = np.where(cnecs["cnec"].isin(marked), 1.0, values)
+        columns[column] = values
+    return columns
 
 
 def _read_from(rules: RuleSet, table: str, hubs: list[str], frame: Any) -> list[str]:

@@ -33,7 +33,7 @@ def result_frames(rules: RuleSet, process: Process, traces: Sequence[Trace]) -> 
         if file == "limits":  # the dimension has every possible limit; those with a value exist
             exists = ~missing(columns["limit"])
             columns = {name: values[exists] for name, values in columns.items()}
-        frame = pd.DataFrame(columns, copy=False)
+        frame = pd.DataFrame(columns)
         for column, quantity in quantities.items():
             if quantity.type.kind == "flag" and column in frame:
                 frame[column] = frame[column].astype("boolean" if frame[column].hasnans else bool)

@@ -124,9 +124,7 @@ def _views(
 
 def _withheld(withholding: Withholding, section: Section) -> Part:
     table, status, remark = withholding.listed(section.file), GIVEN, ""
-    if withholding.doubt:
-        status, remark = MISSING if table.frame.empty else PARTLY, withholding.doubt
-    elif table.frame.empty:
+    if table.frame.empty:
         status, remark = NONE, standing.nothing_to_report(section, section.items[0])
     found = [standing.combined(item, [(status, remark)]) for item in section.items]
     return Part(section, found, [table])

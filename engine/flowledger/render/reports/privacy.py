@@ -19,11 +19,8 @@ from flowledger.render.reports.veil import Veil
 
 @dataclass(frozen=True)
 class Privacy:
-    """`bases` are the runs that fallbacks started from, whose marks hold for them too."""
-
     secret: bytes | None = None
     real_names: bool = False
-    bases: Sequence[Run] = ()
 
 
 class Withholding:
@@ -39,7 +36,6 @@ class Withholding:
         self._names: Any = pd.DataFrame(columns=["cnec", "tso", "withheld"])
         self.veil: Veil | None = None
         self.exposed = 0
-        self.doubt = ""
 
     def add(self, stored: Stored) -> None:
         if self._register:
@@ -49,9 +45,6 @@ class Withholding:
         if self._register is None:
             return
         privacy = self._privacy
-        self._doubt(list(self._register.unmarked.values()))
-        for stored in (each for run in privacy.bases for each in run.scenarios()):
-            self._register.add(stored)
         self._names = self._register.frame()
         marked = self._names["cnec"][self._names["withheld"]].nunique()
         if privacy.real_names:
@@ -66,23 +59,6 @@ class Withholding:
             )
         elif marked and privacy.secret:
             self.veil = Veil(self._names, self._register.names, privacy.secret)
-
-    def _doubt(self, unmarked: list[Run]) -> None:
-        """A fallback has the CNECs of its basis, and not what the basis said about them."""
-        known = {run.digest for run in self._privacy.bases}
-        periods = [
-            run.period
-            for run in unmarked
-            if (basis := run.record.about.get("fallback", {}).get("basis"))
-            and basis["digest"] not in known
-        ]
-        if not periods or self._privacy.real_names:
-            return
-        cause = f"the fallback for {listing(periods)} does not say which names are withheld."
-        remedy = "Give the run that it started from with `--basis`."
-        if self._privacy.secret is not None:
-            raise InputError("--basis", cause, remedy)
-        self.doubt = f"Missing: {cause} {remedy}"
 
     def veiled(self, table: Table) -> Table:
         return self.veil.table(table) if self.veil else table
@@ -105,7 +81,7 @@ class Withholding:
 
     def warnings(self) -> list[str]:
         """For the one who writes the report. They name CNECs, so they are never put into it."""
-        found = [self.doubt.removeprefix("Missing: ")] * bool(self.doubt)
+        found = []
         if self.veil and "branch" in self._names and (others := self.veil.neighbours("branch")):
             found.append(
                 f"{listing(others)} {'is' if len(others) == 1 else 'are'} on the branch of a "

@@ -52,7 +52,7 @@ class Register:
             if (law.type_of(name).kind, law.type_of(name).dims) == ("text", ("cnec",))
         ]
         self.names = {column_name(law, name, "cnec", texts): name for name in texts}
-        self.unmarked: dict[str, Run] = {}  # runs that cannot say what is withheld
+        self._unmarked: set[str] = set()  # periods of runs that mark nothing
         self._parts: list[Any] = []
         if not section.conditions or any(n.type.dims not in _FITS for n in section.conditions):
             cause = "it must say which CNECs are withheld."
@@ -77,9 +77,9 @@ class Register:
 
     def _refuse_unread_marks(self, run: Run) -> None:
         """A study that marks names must never be published as if it did not."""
-        if run.period in self.unmarked:
+        if run.period in self._unmarked:
             return
-        self.unmarked[run.period] = run
+        self._unmarked.add(run.period)
         rules, stored = self._section.law.rules, StoredTables(run.record)
         needed = rules.reach(name for node in self._section.conditions for name in node.names())
         for entry in (e for name, e in rules.of_kind("input").items() if name in needed):

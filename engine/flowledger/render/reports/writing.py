@@ -95,7 +95,7 @@ def _write_live_workbook(
 
     if len(runs) > 1:
         raise InputError("--format", "a workbook derives one run.", "Give one run at a time.")
-    withholding = Withholding(outline, runs, Privacy(real_names=True, bases=privacy.bases))
+    withholding = Withholding(outline, runs, Privacy(real_names=True))
     for stored in runs[0].scenarios():
         withholding.add(stored)
     withholding.settle()
