@@ -9,6 +9,7 @@ import pytest
 
 from flowledger.analysis.compare.comparison import compare
 from flowledger.bundled import bundled
+from flowledger.render.comparison.runs import write_comparison
 from flowledger.runs.folder import Folder
 from studies import MONTHLY, SMALL, VERSIONS, YEARLY, amendment, copy_case, small_study
 
@@ -215,7 +216,8 @@ def test_many_causes_are_never_merged(tmp_path, run, count):
     values = {name: at + 1 for at, name in enumerate(names)}
     runs = run(study, None, draft), run(study, None, draft, **values)
     assert causes(*runs).iloc[0].to_dict() == pytest.approx(values)
-    assert compare(*runs).sampled == (count if count > 10 else 0)
+    write_comparison(tmp_path / "c", compare(*runs), ["A", "B"])
+    assert ("is an estimate" in (tmp_path / "c" / "index.html").read_text()) == (count > 10)
 
 
 def test_a_table_that_only_one_study_has(tmp_path, run):

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from scipy.optimize import linprog
 from browser import visit
 from flowledger.analysis.compare.comparison import compare
 from flowledger.analysis.compare.slices import slices
+from flowledger.errors import InputError
 from flowledger.render.comparison import runs as pages
 from flowledger.runs.folder import Folder
 from studies import MONTHLY, SMALL, VERSIONS, amendment, small_study
@@ -249,3 +251,38 @@ def test_auctions_under_each_version_and_side_by_side(cli, tmp_path):
     assert change == sold[1] - sold[0]
     mixed = cli("compare", auctions[0], tmp_path / "v" / VERSIONS[0], "--out", tmp_path / "d")
     assert mixed.status == 2 and "auction" in mixed.err
+
+
+def test_runs_with_a_domain_for_each_scenario(tmp_path, run):
+    body = "replace:\n  calculation:\n    domain: {scope: scenario, hub_area: hub_area,"
+    body += " tolerance: redundancy_tolerance, maxbex_links: maxbex_links}\n"
+    study = small_study(tmp_path / "s", scenarios=[{"id": "s1"}, {"id": "s2"}])
+    draft = [amendment(tmp_path, "x", body)]
+    b = run(study, None, draft, r_amr=0.3)
+    for name, a in (
+        ("several", run(study, None, draft, r_amr=0.2)),
+        ("one", run(study, r_amr=0.2)),
+    ):
+        summary = pages.write_comparison(tmp_path / name, compare(a, b), ["A", "B"])
+        found = pd.read_csv(tmp_path / name / "maxbex.csv").query("`from` == 'AT' and to == 'CZ'")
+        assert found["scenario"].tolist() == ["s1", "s2"]
+        assert found["delta"].tolist() == pytest.approx([0.1 * FMAX / 0.5] * 2)
+        assert "domain of scenario s1" in (tmp_path / name / "index.html").read_text()
+        assert any("MaxBex) rises on 1 of 4" in line for line in summary["finding"])
+
+
+def test_an_open_side_is_no_number(tmp_path, run):
+    tables = {"cnecs": SMALL["cnecs"].replace("both", "direct")}
+    study = small_study(tmp_path / "s", tables)
+    found = compare(run(study), run(study, r_amr=0.3))
+    pages.write_comparison(tmp_path / "c", found, ["A", "B"])
+    open_ = found.tables["maxbex"].set_index(["from", "to"]).loc["AT", "DE"]
+    assert open_.tolist() == [np.inf, np.inf, 0]
+    assert "unbounded" in (tmp_path / "c" / "index.html").read_text()
+
+
+def test_a_change_that_no_cause_explains_is_refused(tmp_path, run):
+    a = run(small_study(tmp_path / "s"))
+    forged = a.frames["cnecs"].assign(ram=lambda rows: rows["ram"] + 1)
+    with pytest.raises(InputError, match="does not follow from a run's rules and trace"):
+        compare(a, replace(a, frames={**a.frames, "cnecs": forged}))

@@ -82,7 +82,7 @@ def outline(rows: Any, exchanges: Sequence[Mapping[str, int]]) -> Array:
     """Cuts a large square with each row in turn."""
     if rows is None:
         return np.empty((0, 2))
-    corners = FENCE * np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
+    corners: Array = FENCE * np.array([[1.0, 1], [-1, 1], [-1, -1], [1, -1]])
     normals = np.column_stack([_loads(rows, exchange) for exchange in exchanges])
     for normal, ram in zip(normals, rows["ram"].to_numpy(), strict=True):
         corners = clipped(corners, normal, ram)

@@ -66,7 +66,7 @@ def dots(table: Any, title: str, form: str = ",.0f") -> Markup | None:
         return None
     names = list(table.columns)
     base = alt.Chart(alt.Data(values=points)).encode(
-        y=alt.Y("line:N", title=None, axis=alt.Axis(ticks=False, domain=False, labelPadding=6))
+        y=alt.Y("line:N", title=None, axis=alt.Axis(ticks=False, domain=False, labelPadding=9))
     )
     spans = base.mark_rule(color="#aab4be").encode(x="min(value):Q", x2="max(value):Q")
     marks = base.mark_point(size=70, strokeWidth=2, opacity=1).encode(
@@ -106,7 +106,7 @@ def _panel(found: Slice, names: Sequence[str]) -> Any:
         {
             "title": _short(f"{exporter} to {importer}, MW"),
             "scale": alt.Scale(domain=[-size, size], nice=False),
-            "axis": alt.Axis(tickCount=5),
+            "axis": alt.Axis(tickCount=5, titlePadding=10),
         }
         for (exporter, importer), size in zip(found.axes, reach.tolist(), strict=True)
     )
@@ -141,7 +141,10 @@ def curves(
         axis = alt.Axis(format=along_form, tickCount=6)
         x = alt.X("x:Q", title=along, axis=axis, scale=alt.Scale(zero=False, nice=False))
     y = alt.Y(
-        "y:Q", title=title, axis=alt.Axis(format=form, tickCount=6), scale=alt.Scale(zero=False)
+        "y:Q",
+        title=title,
+        axis=alt.Axis(format=form, tickCount=6, titlePadding=10),
+        scale=alt.Scale(zero=False),
     )
     base = alt.Chart(alt.Data(values=points)).encode(x=x, y=y)
     lines = base.mark_line().encode(color=_by_run(alt.Color, names, PALETTE, legend=False))

@@ -38,10 +38,13 @@ def run_names(records: Sequence[Record], folders: Sequence[str]) -> list[str]:
     own = [
         [each for each in mine if not all(each in other for other in settings)] for mine in settings
     ]
-    names = [", ".join([name, *mine[:3]]) for name, mine in zip(names, own, strict=True)]
-    for extras in (folders, [f"run {at}" for at in range(1, len(names) + 1)]):
+    names = [
+        f"{name} at {listing(mine, 3)}" if mine else name
+        for name, mine in zip(names, own, strict=True)
+    ]
+    for extras in (folders, [str(at) for at in range(1, len(names) + 1)]):
         if len(set(names)) < len(names):
-            names = [f"{name}, {extra}" for name, extra in zip(names, extras, strict=True)]
+            names = [f"{name} [{extra}]" for name, extra in zip(names, extras, strict=True)]
     return names
 
 
@@ -140,12 +143,15 @@ def _lists(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
         if only := [scenario for scenario in own.traces if scenario not in other.traces]:
             yield f"Only {name} has {listing(only, 3)}."
     if len(moved := changed_limits(comparison)):
-        yield f"These limits change too: {listing(moved['constraint'].unique(), 4)}."
+        yield f"These limits change: {listing(moved['constraint'].unique(), 4)}."
 
 
 def changed_limits(comparison: Comparison) -> Any:
-    limits = comparison.tables.get("limits")
-    return () if limits is None else limits[~(limits["delta"].abs() <= NOISE)]
+    """Those that differ, or that only one run has, in the scenarios of both."""
+    if (limits := comparison.tables.get("limits")) is None:
+        return ()
+    shared = limits["scenario"].isin(comparison.a.traces.keys() & comparison.b.traces.keys())
+    return limits[shared & ~(limits["delta"].abs() <= NOISE)]
 
 
 def _legality(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
