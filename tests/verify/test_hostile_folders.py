@@ -65,6 +65,13 @@ def test_a_path_in_the_manifest(run, cli, outside, place):
         assert "leads out of the run folder" in refused(cli("verify", run))
 
 
+@pytest.mark.parametrize("place", PLACES)
+def test_a_name_that_no_file_can_have(run, cli, place):
+    for name in ("a" * 5000, "\ud800"):
+        reseal(run, lambda manifest, name=name: PLACES[place](manifest, name))
+        assert any(line.endswith("is missing") for line in differences(cli("verify", run)))
+
+
 @pytest.mark.parametrize("name", ["inputs/borders.csv", "manifest.json", "extra", "trace"])
 @pytest.mark.parametrize("kind", ["link", "loop", "pipe"])
 def test_links_and_pipes(run, cli, outside, name, kind):

@@ -1,5 +1,7 @@
 """Runs made by solvers that give other bits: noise must pass, and 0.01 MW must not."""
 
+from contextlib import contextmanager
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ import flowledger
 from flowledger import domain
 from flowledger.domain import Presolved
 from flowledger.runs.procedures import ScenarioProcedures
-from studies import amendment
+from studies import SMALL, amendment
 from verify.forging import change_cell, differences, replace_text, reseal, rows_of, write_rows
 from verify.samples import FLOWS, flows_study, grid_study
 
@@ -98,24 +100,36 @@ def test_another_grid_or_slack(grid_run, cli):
 
 
 TWINS = "\n".join(FLOWS.splitlines()[:3]).replace("s1,", ",") + "\n"
+LOWER = "replace:\n  ram: {{source: Invented, formula: ram_bv - {} * MW}}\n"
 
 
 @pytest.fixture
-def last_twin_kept(tmp_path, monkeypatch):
-    """Two equal scenarios, presolved by a programme that prefers the later of equal rows."""
+def backwards(monkeypatch):
+    """Presolves with a programme that prefers the later of equal rows."""
     presolve = domain.presolve
 
-    def backwards(rows, tolerance):
+    def reversed_presolve(rows, tolerance):
         found = presolve(domain.Domain(rows.ptdf[::-1], rows.ram[::-1], rows.balance), tolerance)
         return Presolved(found.kept[::-1], np.sort(len(rows.ram) - 1 - found.conflict))
 
+    @contextmanager
+    def patched():
+        with monkeypatch.context() as patch:
+            patch.setattr(domain, "presolve", reversed_presolve)
+            yield
+
+    return patched
+
+
+@pytest.fixture
+def last_twin_kept(tmp_path, backwards):
+    """Two equal scenarios, as this machine and the other one save them."""
+
     def make(reduction):
-        body = f"replace:\n  ram: {{source: Invented, formula: ram_bv - {reduction} * MW}}\n"
-        lower = str(amendment(tmp_path, "lower", body))
+        lower = str(amendment(tmp_path, "lower", LOWER.format(reduction)))
         study = flows_study(tmp_path / "study", {"flows": TWINS}, amendments=[lower])
         flowledger.run(study).save(tmp_path / "here")
-        with monkeypatch.context() as patch:
-            patch.setattr(domain, "presolve", backwards)
+        with backwards():
             flowledger.run(study).save(tmp_path / "there")
         return tmp_path / "here", tmp_path / "there"
 
@@ -130,6 +144,25 @@ def test_another_of_equal_rows_passes(last_twin_kept, cli, reduction, file):
     here, there = last_twin_kept(reduction)
     assert (here / file).read_text() != (there / file).read_text()
     assert cli("verify", there).status == 0
+
+
+@pytest.mark.parametrize("reduction", [7, 100])
+def test_so_it_does_with_a_domain_for_each_scenario(tmp_path, cli, backwards, reduction):
+    cnecs = SMALL["cnecs"] + "L1b,line 1,T1,both,1000,400,50\n"
+    flows = FLOWS + "".join(f"{x}\n".replace("L1", "L1b") for x in FLOWS.split() if "L1" in x)
+    tables = {"cnecs": cnecs, "flows": flows, "validation": None}
+    body = LOWER.format(reduction) + (
+        "  calculation:\n    source: Invented\n    domain: {scope: scenario, hub_area: hub_area,"
+        " tolerance: redundancy_tolerance, maxbex_links: maxbex_links}\n"
+    )
+    study, change = flows_study(tmp_path / "study", tables), amendment(tmp_path, "each", body)
+    here = flowledger.run(study, amendments=change)
+    with backwards():
+        there = flowledger.run(study, amendments=change)
+    there.save(tmp_path / "run")
+    assert "scenario" in here.maxbex
+    assert not (here.domain.equals(there.domain) and here.findings.equals(there.findings))
+    assert cli("verify", tmp_path / "run").status == 0
 
 
 def test_a_conflict_that_is_none_is_caught(last_twin_kept, cli):

@@ -30,7 +30,7 @@ def stored_plan(folder: Folder, intact: Collection[str]) -> Plan:
     path = folder.file(stored["file"])
     with _as_written(stored["file"], intact):
         yamlfile.parse(yamlfile.read_bytes(path, stored["file"]), stored["file"])
-    places = {each["label"]: folder.inside(each["file"]) for each in folder.layout["inputs"]}
+    places = {each["label"]: each["file"] for each in folder.layout["inputs"]}
     study = load_study(path, partial(_locate, folder, places), stored["label"])
     overrides = [(name, value) for name, value in folder.manifest["overrides"]]
     return Plan(study, _sources(folder, intact), overrides, cache=None)
@@ -58,17 +58,22 @@ def _as_written(name: str, intact: Collection[str]) -> Iterator[None]:
         raise
 
 
-def _locate(folder: Folder, places: dict[str, Path], label: str) -> Path:
+def _locate(folder: Folder, places: dict[str, str], label: str) -> Path:
     """A study's path is only a key to the folder's own copies."""
     if label in places:
-        return places[label]
+        return folder.inside(places[label]) if folder.has(places[label]) else nowhere(folder)
     path = PureWindowsPath(label)  # which knows both kinds of separator
     # A table may be given as a folder, so the engine tries a name as a file and as a folder.
     tried = any(path == own.parent or own == path.parent for own in map(PureWindowsPath, places))
     if (path.anchor or ".." in path.parts) and not tried:
         cause = f"the study names `{label}`, which lies outside the run folder."
         raise UnsafeFolderError(folder.layout["study"]["file"], cause)
-    return folder.path / MANIFEST / "nothing"  # below a file, where nothing can be
+    return nowhere(folder)
+
+
+def nowhere(folder: Folder) -> Path:
+    """Below a file, where nothing can be."""
+    return folder.path / MANIFEST / "nothing"
 
 
 def without_unused(plan: Plan, recorded: Any) -> tuple[Plan, list[Finding]]:

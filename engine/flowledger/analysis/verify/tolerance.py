@@ -1,6 +1,6 @@
 """How far a procedure or a linear programme may differ from one machine to another.
 
-Processors differ by about 1e-9 MW. The tolerance leaves room for that, and is a tenth of the
+Processors differ in the last digits. The tolerance leaves room for that, and is a tenth of the
 0.01 MW that a verification must catch. It bounds the results too, not only the flows: on a line
 that carries next to nothing, a small change of flow is a large change of power factor.
 """

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from flowledger.analysis.verify.stored import nowhere
 from flowledger.errors import InputError, Place
 from flowledger.rules.model import RuleSet
 from flowledger.runs.folder import MANIFEST, WITHHELD, Folder
@@ -23,9 +23,8 @@ class Withheld:
     def __init__(self, folder: Folder) -> None:
         said = folder.manifest[WITHHELD]
         label_of = {each["file"]: each["label"] for each in folder.layout["inputs"]}
-        nowhere = folder.path / MANIFEST  # below a file nothing can be
         self.files = {
-            (label := label_of.get(name, name)): InputFile(label, nowhere / Path(name).name, known)
+            (label := label_of.get(name, name)): InputFile(label, nowhere(folder), known)
             for name, known in said["files"].items()
         }
         self.zones: Sequence[str] = said["zones"]

@@ -1,0 +1,60 @@
+import json
+import math
+import re
+import shutil
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import flowledger
+
+FROZEN = Path(__file__).parent / "format-1"
+DIGEST = "ebc5062cb5cad61fabfbe3d6da6dfb6c68dfce807707e75a1031ed72a6842698"
+
+
+def test_the_run_verifies(cli):
+    result = cli("verify", FROZEN / "run", "--digest", DIGEST, "--independent")
+    assert result.status == 0, result.out
+
+
+def test_the_run_verifies_without_its_grids(tmp_path, cli):
+    run = shutil.copytree(FROZEN / "run", tmp_path / "run", ignore=shutil.ignore_patterns("*.uct"))
+    shutil.copyfile(FROZEN / "manifest-without-grids.json", run / "manifest.json")
+    result = cli("verify", run, "--digest", DIGEST)
+    assert result.status == 0 and "from the flows onward" in result.out, result.out
+
+
+def nodes(tree):
+    yield tree
+    for each in tree["inputs"]:
+        yield from nodes(each)
+
+
+def test_the_run_opens_and_explains(cli):
+    asked = ["--cnec", "L1", "--scenario", "s1", "--direction", "direct", "--json"]
+    tree = json.loads(cli("explain", FROZEN / "run", *asked).out)
+    value = {node["quantity"]: node["value"] for node in nodes(tree)}
+    fmax = math.sqrt(3) * 2 * value["u"] * value["cos_phi"]
+    assert tree["value"] == pytest.approx(fmax - 0.15 * fmax - value["f0"] - 7, abs=1e-9)
+    sources = "\n".join(node["source"] for node in nodes(tree))
+    assert "Invented, Article 2" in sources and "cnecs.csv:2" in sources
+    run = flowledger.open_run(FROZEN / "run")
+    assert (len(run.cnecs), run.cnecs["ram"][0]) == (14, tree["value"])
+
+
+def test_the_study_and_its_amendment_still_give_that_run():
+    now, then = flowledger.run(FROZEN / "study"), flowledger.open_run(FROZEN / "run")
+    assert now.cnecs["frm"].tolist() == pytest.approx((0.15 * now.cnecs["fmax"]).tolist())
+    assert now.cnecs["ram"].tolist() == pytest.approx(then.cnecs["ram"].tolist(), abs=1e-3)
+    assert now.maxbex["mw"].tolist() == pytest.approx(then.maxbex["mw"].tolist(), abs=1e-3)
+
+
+def test_nothing_in_them_names_a_machine_path():
+    for path in (path for path in FROZEN.rglob("*") if path.is_file()):
+        if path.suffix == ".parquet":
+            table = pq.read_table(path)
+            text = f"{table.schema.metadata} {table.to_pydict()}"
+        else:
+            text = path.read_text(encoding="utf-8")
+        assert not re.search(r"""(^|[\s"'`])(/\w+/|[A-Z]:\\)""", text), path
