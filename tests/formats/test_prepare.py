@@ -133,3 +133,10 @@ def test_every_unknown_name_of_documents_and_tables(tmp_path, cli):
     folder = study(tmp_path, files, {"cnecs": "c.csv", "contingencies": "co.csv"}, slack="nowhere")
     assert places(cli("check", folder))[:3] == ["c.csv:2", "c.csv:3", "co.csv:2"]
     assert "has no node `nowhere`" in cli("check", folder).out
+
+
+def test_a_faulty_link_hides_no_other_document(tmp_path, cli):
+    files = {"f301.xml": f301(critical("C", "BNORD11 /BSUD_11 /4")), "glsk.xml": glsk(*OTHER_KEYS)}
+    outcome = cli("check", study(tmp_path, files, {"hvdc": "hubs.xml"}))
+    assert places(outcome)[:2] == ["f301.xml:5", "hubs.xml:4"]
+    assert "no GLSK document has a key for BE" in outcome.out

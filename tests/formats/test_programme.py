@@ -72,6 +72,18 @@ def test_days_of_23_and_25_hours(tmp_path, day, hours, times, positions, steps):
     assert [mw for (mw,) in read(tmp_path, "exchanges", "mw")[0]][::3] == positions
 
 
+def test_a_fallback_reads_the_documents_and_drops_no_file_of_a_list(tmp_path, cli):
+    asked = ("--reason", "Test", "--basis", tmp_path / "year", "--out", tmp_path / "out", "--force")
+    fields = {"methodology": "core-lt-2021"}
+    flowledger.run(study(tmp_path / "a", timeframe="yearly", period=2027, **fields)).save(asked[3])
+    assert cli("fallback", study(tmp_path / "b", **fields), *asked).status == 0
+    assert flowledger.open_run(asked[5]).domain.query("kind == 'hvdc'")["ram"].tolist() == [700] * 2
+    listed = study(
+        tmp_path / "b", {"more.csv": "from,to\n"}, {"borders": ["f110.xml", "more.csv"]}, **fields
+    )
+    assert "takes one file for `borders`" in cli("fallback", listed, *asked).err
+
+
 def test_the_sending_end_of_a_link_counts(tmp_path):
     flows = AC_FLOWS | {("99Y-SYNTHETIC--B", BE): 97, (DE, "99Y-SYNTHETIC--D"): 100}
     rows, findings = read(study(tmp_path, {"f110.xml": programme(flows)}), "exchanges", *COLUMNS)

@@ -220,9 +220,12 @@ def _table_files(tables: Fields, name: str) -> TableFile:
 def _table_file(given: str | Fields, place: Place) -> TableFile:
     if isinstance(given, str):
         return TableFile(given, place, {})
-    options = {
-        key: dict(value) if isinstance(value, Fields) else given.text(key)
-        for key, value in given.items()
-        if key != "file"
-    }
+    options = {key: _option(given, key) for key in given if key != "file"}
     return TableFile(given["file"], place, options)
+
+
+def _option(given: Fields, key: str) -> Any:
+    """A sheet or a scenario may look like a number, and is a name."""
+    if isinstance(given[key], Fields):
+        return dict(given[key])
+    return given[key] if key == "mptc" else given.text(key)

@@ -11,7 +11,13 @@ from flowledger.rules import catalogue
 from flowledger.rules.model import Entry, RuleSet
 from flowledger.study import names
 from flowledger.study.definition import InputFile, Study, TableFile
-from flowledger.study.documents.library import TABLE_OPTIONS, Given, Library, check_options
+from flowledger.study.documents.library import (
+    TABLE_OPTIONS,
+    TRANSLATIONS,
+    Given,
+    Library,
+    check_options,
+)
 from flowledger.study.documents.market import End
 from flowledger.study.findings import Finding, note
 from flowledger.study.table import StudyTable, numbers_in
@@ -146,8 +152,14 @@ class Tables:
         return StudyTable(entry.name, table, key, self._study, seasons, areas)
 
     def _translate(self, name: str, mixed: bool) -> Sequence[Table]:
-        ends = self._link_ends() if name != "hvdc" else {}
-        configurations = [source.document for source in self.library.sources(self.given("hvdc"))]
+        ends, configurations = dict[str, End](), []
+        try:
+            configurations = [each.document for each in self.library.sources(self.given("hvdc"))]
+            ends = self._link_ends() if name != "hvdc" else {}
+        except InputError:
+            # The region refuses a faulty `hvdc`. Here it must not hide this table's own faults.
+            if name in TRANSLATIONS and TRANSLATIONS[name].needs_links:
+                raise
         areas = self.library.areas([*self._study.zones, *ends], configurations)
         sources = self.library.sources(self._given[name])
         tables, findings = self.library.translate(name, sources, areas, ends, mixed)

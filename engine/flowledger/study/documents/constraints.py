@@ -39,7 +39,9 @@ def current(sources: Sources, context: Context) -> Iterator[tuple[Scenario, Sour
         now = [each for each in own if holds(each.document.interval, scenario, each.entry.label)]
         if own and not now:
             intervals = [each.document.interval for each in own if each.document.interval]
-            context.problem(not_covered(Place(own[0].entry.label), "it", scenario, intervals))
+            context.problem(
+                not_covered(Place(own[0].entry.label), "the document", scenario, intervals)
+            )
         yield from ((scenario, source) for source in now)
 
 

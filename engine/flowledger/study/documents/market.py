@@ -130,7 +130,9 @@ def exchanges(sources: Programmes, context: Context, ends: Mapping[str, End]) ->
         time = time_of(scenario, sources[0].entry.label)
         if not (now := [each for each in own if each.document.interval.covers(time)]):
             intervals = [each.document.interval for each in own]
-            context.problem(not_covered(Place(sources[0].entry.label), "it", scenario, intervals))
+            context.problem(
+                not_covered(Place(sources[0].entry.label), "the document", scenario, intervals)
+            )
             continue
         with context.item(now[0], "Exchanges", ""):
             flows = _flows([each.document for each in now], scenario, context)
