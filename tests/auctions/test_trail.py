@@ -92,7 +92,8 @@ def test_the_guides_chain_runs_and_march_sets_aside_what_is_still_held(cli, tmp_
         if program == "cd":
             monkeypatch.chdir(*arguments)
         else:
-            result = cli(*arguments)
+            # pypowsybl keeps the working directory that this process had when it was imported.
+            result = cli(*(Path(a).resolve() if a.endswith(".yaml") else a for a in arguments))
             assert result.status == 0, result
             assert "not read" not in result.err
     held = pd.read_csv("auction-2027/borders.csv").set_index(["from", "to"]).allocated_mw
