@@ -5,12 +5,10 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint
 
-# Runs the synthetic example under the three long-term versions.
+# Runs the synthetic example under each long-term version, and prints the comparison's path.
 demo: $(VENV)/installed
 	$(BIN)/flowledger example $(DEMO)/study --force
-	for year in 2020 2021 2025; do \
-		$(BIN)/flowledger run $(DEMO)/study --methodology core-lt-$$year --out $(DEMO)/core-lt-$$year --force || exit; \
-	done
+	$(BIN)/flowledger versions $(DEMO)/study --bids $(DEMO)/study/bids.csv --out $(DEMO)/versions --force
 
 test: $(VENV)/installed-test
 	$(BIN)/pytest -n auto --dist loadfile
