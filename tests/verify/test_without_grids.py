@@ -5,12 +5,15 @@ import pytest
 
 import flowledger
 from flowledger.cli import main
+from formats import made
+from studies import small_study
 from verify.forging import (
     WIDE,
     change_cell,
     change_parquet,
     differences,
     manifest_of,
+    replace_text,
     reseal,
 )
 from verify.samples import ON_GRID, grid_study
@@ -103,9 +106,9 @@ def test_what_cannot_be_sealed(run, grid_run, sealed, tmp_path, cli):
 
 
 def sealed_and_verified(study, tmp_path, cli):
-    assert cli("run", study, "--out", tmp_path / "run").status == 0
-    made = cli("seal", tmp_path / "run", "--without-grids", "--out", tmp_path / "out")
-    assert made.status == 0, made.err
+    flowledger.run(study).save(tmp_path / "run")
+    result = cli("seal", tmp_path / "run", "--without-grids", "--out", tmp_path / "out")
+    assert result.status == 0, result.err
     assert ONWARD in cli("verify", tmp_path / "out").out
     return tmp_path / "out"
 
@@ -142,3 +145,29 @@ def test_cnecs_from_a_document_that_is_read_against_the_grid(tmp_path, cli):
     kept = manifest_of(out)["withheld"]["extracts"]["grids/s1.uct"]["branches"]
     assert [branch["id"][:6] for branch in kept] == ["DNORTH", "OWEST_", "OWEST_"]
     assert not any(b"OIDLE" in path.read_bytes() for path in out.rglob("*") if path.is_file())
+
+
+def test_shift_keys_from_a_document_with_a_link_and_a_ucte_list_of_cnecs(tmp_path, cli):
+    nodes = {made.BE: ["BNORD11", "BSUD_11"], made.DE: ["DWEST11"], made.FR: None}
+    keys = made.glsk(*(made.series(area, made.block(own)) for area, own in nodes.items()))
+    cnecs = made.f301(
+        made.critical("tie", "XBEFR111/BSUD_11/1"),
+        made.critical("inner", "FSUD_111/FNORD111/SECOND", lost=["FNORD111/FSUD_111/1"]),
+    )
+    tables = {
+        "flows": None,
+        "borders": "from,to,link\nBE,FR,\nDE,FR,\nBE,DE,\nBE,DE,K\n",
+        "exchanges": "from,to,mw\nFR,DE,300\n",
+        "hvdc": "id,from,to,from_hub,to_hub,mptc,from_node,to_node\n"
+        "K,BE,DE,KB,KD,500,XLINKB11,XLINKD11\n",
+        "gsk": keys,
+        "cnecs": cnecs,
+    }
+    scenarios = [{"id": "s1", "time": made.NOON, "grid": "grid.uct"}]
+    study = small_study(tmp_path / "study", tables, zones=["BE", "DE", "FR"], scenarios=scenarios)
+    (study / "grid.uct").write_text(made.GRID)
+    for name in ("gsk", "cnecs"):
+        (study / f"{name}.csv").rename(study / f"{name}.xml")
+        replace_text(study / "study.yaml", f"{name}.csv", f"{name}.xml")
+    out = sealed_and_verified(study, tmp_path, cli)
+    assert not any(b"BLOW_121" in path.read_bytes() for path in out.rglob("*") if path.is_file())
