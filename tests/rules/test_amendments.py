@@ -92,6 +92,15 @@ def test_repealing_the_minimum_ram_drops_its_column(tmp_path):
     assert row(run, "L1")["ram"] == pytest.approx(3**0.5 * 400 - 50 - 570)
 
 
+def test_a_formula_can_name_a_ptdf_column_and_test_for_a_contingency(tmp_path):
+    formula = '100 * MW * ptdf_AT if contingency == "CO000" else 7 if contingency == "" else 9'
+    patch = amendment(tmp_path, "a", f"replace:\n  frm:\n    formula: {formula}\n")
+    rows = flowledger.run(MONTHLY, amendments=[patch]).cnecs
+    others = np.where(rows["contingency"] == "", 7, 9)
+    wanted = np.where(rows["contingency"] == "CO000", 100 * rows["ptdf_AT"], others)
+    assert rows["frm"].tolist() == wanted.tolist()
+
+
 def test_2025_is_2021_plus_its_amendments_and_each_can_be_switched():
     only = flowledger.run(MONTHLY, amendments=["core-lt-2025/benchmark"])
     without = flowledger.run(MONTHLY, "core-lt-2025", without=["core-lt-2025/benchmark"])
@@ -147,6 +156,7 @@ def test_an_amendment_of_2025_follows_its_amendments(tmp_path):
         ("replaces: {ram_bv: {formula: fmax}}", "core-lt-2021", "Did you mean `replace`?"),
         ("add: {fmax: {formula: 1}}", "core-lt-2021", "`fmax` is already defined"),
         ("add: {extra: {unit: MW}}", "core-lt-2021", "it is not clear what `extra` is"),
+        ("replace: {frm: {formula: fmax * ptdf_XY}}", "core-lt-2021", "there is no hub `XY`"),
         ("repeal: [amr]", "core-lt-2021", "`amr` is repealed by `a`"),
         ("repeal: [selected, removal_reason]", "core-lt-2021", "`selected` is repealed"),
         (

@@ -156,7 +156,31 @@ class _Compiler:
             raise entry.refuse(field, error.cause + shown, error.remedy) from error
 
     def _formula(self, entry: Entry, field: str) -> Node:
-        return self._checker.check(parse(entry.fields.written[field]))
+        return self._checker.check(self._spelt_out(parse(entry.fields.written[field])))
+
+    def _spelt_out(self, node: Node) -> Node:
+        """Lets a formula name a result column such as `ptdf_AT`, or test for a blank text."""
+        if node.op == "name" and node.value not in self.homes:
+            stems = [name for name in self.homes if node.value.startswith(f"{name}_")]
+            stem = max(stems, key=len, default="")
+            if stem and (hub := node.value[len(stem) + 1 :]) != hub.lower():
+                return Node("lookup", (Node("name", value=stem), Node("text", value=hub)))
+        if not node.args:
+            return node
+        node = replace(node, args=tuple(map(self._spelt_out, node.args)))
+        if node.op not in ("==", "!=", "in", "not in"):
+            return node
+        text, literal = node.args
+        if literal.op not in ("text", "list") or text.op != "name" or text.value not in self.homes:
+            return node
+        if not self.quantity(text.value).optional:
+            return node
+        # A blank text is no other text, where a blank number would leave the comparison open.
+        given, equal = Node("given", (text,)), node.op in ("==", "in")
+        blank = Node("not", (given,))
+        if literal.value == "":
+            return blank if equal else given
+        return Node("and", (given, node)) if equal else Node("or", (blank, node))
 
     def _declared(self, entry: Entry, fields: Fields, kind: str = "number") -> Type:
         unit = units.read(fields.text("unit"))

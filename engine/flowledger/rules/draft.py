@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
@@ -188,8 +189,34 @@ def _apply(draft: Draft, fields: Fields, follows: set[str]) -> None:
             else:
                 del draft.entries[_existing(draft, change, action).name]
                 draft.repealed[target] = name
+    for lapsed in _lapse(draft):
+        changes[lapsed], draft.repealed[lapsed] = "repeal", name
     _extend(draft.coverage[0], fields)
     draft.amendments.append(Amendment(name, fields.get("title", ""), fields, changes))
+
+
+def _lapse(draft: Draft) -> Iterator[str]:
+    """Removes what only reports on a repealed quantity, which its drafter need not know of."""
+    gone = set(draft.repealed)
+    while gone:
+        mentions = {name: _mentions(entry) for name, entry in draft.entries.items()}
+        lapsed = set()
+        for name, entry in draft.entries.items():
+            if mentions[name] & gone and entry.kind in ("rule", "report"):
+                users = {draft.entries[other].kind for other in mentions if name in mentions[other]}
+                shown = any(name in e.fields.get("data", ()) for e in draft.entries.values())
+                if users <= {"report"} and (entry.kind == "report" or users or shown):
+                    lapsed.add(name)
+        for name in sorted(lapsed):
+            del draft.entries[name]
+            yield name
+        gone = lapsed
+
+
+def _mentions(entry: Entry) -> set[str]:
+    """The names that an entry cannot do without."""
+    keys = ("formula", "holds", "where", "by", "with", "match", "cnecs", "limits", "ntc", "domain")
+    return {word for key in keys for word in re.findall(r"\w+", str(entry.fields.get(key, "")))}
 
 
 def _changes(fields: Fields, action: str) -> Iterator[tuple[str, str, Fields, Place]]:

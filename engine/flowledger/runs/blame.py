@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from flowledger.errors import InputError, Place
+from flowledger.errors import InputError, Place, suggest
 from flowledger.rules.evaluate import Array, Index, UndefinedError, first_index
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Entry, Quantity
@@ -34,6 +34,11 @@ def undefined(trace: Trace, entry: Entry, error: UndefinedError) -> InputError:
         f"`{write(error.node)}` {what} {_where(trace, error.node.type.dims, error.index)}.",
         "Correct the input, or guard the formula with `... if condition else ...`.",
     )
+
+
+def no_member(trace: Trace, entry: Entry, dim: str, label: str) -> InputError:
+    remedy = suggest(label, trace.labels[dim].tolist())
+    return entry.refuse("formula", f"there is no {dim} `{label}` in this study.", remedy)
 
 
 def too_large(trace: Trace, quantity: Quantity, mask: Array) -> InputError:
@@ -103,10 +108,10 @@ def _lack(scope: ScenarioScope, quantity: Quantity, index: Index) -> tuple[Place
     if "rows" in (fixed := scope.rules.entries[table]).fields:
         return fixed.place, f"`{table}` has no `{column}` value for it", ""
     matched = "".join(f" with {k} {scope.value(v)}" for k, v in fields.get("match", {}).items())
-    if not (file := scope.trace.origins[name].file):
+    if not (file := ", ".join(each.file.label for each in inputs.shared.tables.given(table))):
         remedy = f"Add the table `{table}`, with `{column}` for it{matched}."
         return study.at("tables"), f"the study has no table `{table}`", remedy
-    place = Place(file, inputs.line(table, index))
+    place = inputs.place(table, index) or Place(file)
     lack = (
         f"`{column}` is blank or absent" if place.line else f"no row{matched} gives its `{column}`"
     )

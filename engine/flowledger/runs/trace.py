@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -41,24 +42,25 @@ class Trace:
     def place(self, name: str, index: Index) -> Place | None:
         """The line of a table that a value was read from, if it was."""
         origin = self.origins.get(name)
-        if (
-            origin is None
-            or not origin.file
-            or not (line := pick(origin.where, origin.dims, index))
-        ):
+        if origin is None or not (where := pick(origin.where, origin.dims, index)):
             return None
-        return Place(origin.file, abs(line))
+        if isinstance(where, str):
+            named = re.match(r"(.+?):(\d+)", where)
+            return Place(named[1], int(named[2])) if named else None
+        return Place(origin.file, abs(where))
 
     def origin(self, quantity: Quantity, index: Index) -> str:
         """Where a given value came from, in words."""
         origin, fields = self.origins[quantity.name], quantity.entry.fields
         where = pick(origin.where, origin.dims, index)
-        if isinstance(where, str):
+        if isinstance(where, str) and (where or "table" not in fields):
             return where or f"not set; see {quantity.entry.place}"
         if where:
             other = "negated " * bool(fields.get("signed")) + "from the other direction"
             return f"{origin.file}:{abs(where)}" + (f", {other}" if where < 0 else "")
-        lack = f"not in {origin.file}" if origin.file else f"the study has no `{fields['table']}`"
+        table = f"`{fields['table']}`"
+        is_there = origin.file or self.has_table(fields["table"])
+        lack = f"not in {origin.file or table}" if is_there else f"the study has no {table}"
         if "default" in fields:
             return f"{lack}; the default at {fields.at('default')}"
         return f"{lack}; optional at {quantity.entry.place}"

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from flowledger.errors import InputError, listing
+from flowledger.errors import InputError, Place, listing
 from flowledger.rules import values
 from flowledger.rules.evaluate import Array, Index, missing
 from flowledger.rules.model import CALCULATION, Process, Quantity, RuleSet
@@ -143,14 +143,14 @@ class ScenarioInputs:
             found = np.where(missing(found), default, found)
         return found, origin
 
-    def line(self, table: str, index: Index) -> int | None:
+    def place(self, table: str, index: Index) -> Place | None:
         """The line of the table's row about a member, if one has been read."""
         dims = tuple({self.shared.rules.entries[table].fields["per"]} - {"scenario"})
         rows = [
             pick(m.rows, dims, index) for (name, _), m in self._matches.items() if name == table
         ]
         row = max(rows, default=-1)
-        return int(self.shared.tables.require(table).table.lines[row]) if row >= 0 else None
+        return self.shared.tables.require(table).table.place(row) if row >= 0 else None
 
     def _input(
         self, quantity: Quantity, column: str, wanted: dict[str, str]
