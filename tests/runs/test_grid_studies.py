@@ -77,14 +77,21 @@ def test_the_cascade_is_chosen_for_each_contingency_and_sets_fmax(tmp_path):
     )
 
 
-@pytest.mark.parametrize(("positions", "flow"), [("zone,mw\nBE,-3950\n", 3950), (None, 4060)])
-def test_a_diverging_base_case_takes_dc_with_the_surplus_on_the_loads(tmp_path, positions, flow):
+@pytest.mark.parametrize(
+    ("tables", "flow"),
+    [
+        ({"expected_net_positions": "zone,mw\nBE,-3950\n"}, 3950),
+        ({"exchanges": "from,to,mw\nFR,BE,3970\n"}, 3970),
+        ({"exchanges": "from,to,mw\nFR,BE,3000\n"}, 4060),  # this programme is not the model's
+        ({}, 4060),
+    ],
+)
+def test_a_diverging_base_case_takes_dc_with_the_surplus_on_the_loads(tmp_path, tables, flow):
     """The 200 MW meant for losses go to the loads: area by area, or four fifths of them to B."""
     grid = Sketch().bus("A").bus("B", country="BE").line("A", "B", x=200, name="WEAK")
     grid.generator("A", 5100, max_p=9000).generator("B", 100).load("A", 1000).load("B", 4000)
     path = grid.save(tmp_path)
     assert not oracle.converges(oracle.load(path), "A", q_limits=False)
-    tables = {"expected_net_positions": positions}
     found = row(
         flowledger.run(grid_study(tmp_path / "s", path, KEYS, ["WEAK"], None, tables)), "WEAK|"
     )
@@ -176,6 +183,14 @@ def test_two_synchronous_areas_give_one_domain_whatever_their_slacks(tmp_path):
         assert run.maxbex.set_index(["from", "to"])["mw"]["FR", "SEM"] == pytest.approx(700)
         assert run.cnecs["ram"].tolist() == pytest.approx(runs[0].cnecs["ram"].tolist(), abs=0.01)
         assert not (run.findings["severity"] == "error").any()
+
+
+def test_a_relative_grid_path_follows_the_working_directory(tmp_path, monkeypatch):
+    grid_study(tmp_path, parallel(tmp_path).name, KEYS, ["L1"])
+    monkeypatch.chdir(tmp_path)
+    assert row(flowledger.run(".", "core-lt-2020", cache=False), "L1|")["fref"] == pytest.approx(
+        300
+    )
 
 
 def test_grid_results_are_reused_by_content(tmp_path, cli, monkeypatch):

@@ -15,6 +15,12 @@ from flowledger.grid.states import State
 MISMATCHES = ("generators", "generators_unlimited", "loads", "slack", "area_loads")
 RESIDUE = 1e-9  # MW, at which sharing stops
 WORTH_A_NOTE = 0.01  # MW
+PROGRAMME_SLIP = 1.0  # MW by which a programme in whole MW may miss a model that follows it
+_FROM_PROGRAMME = "Each zone's loads bring it to its net position in the reference programme."
+_POOLED = (
+    "The reference programme does not give every zone of the grid model its net position, so all "
+    "loads share the imbalance. The table `expected_net_positions` settles it zone by zone."
+)
 NO_MAXIMUM = 1e30  # importers write the largest float where a file gives no maximum power
 
 
@@ -34,6 +40,7 @@ class Balance:
     low: Floats
     high: Floats
     zones: tuple[Zone, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     def settle(self, state: State, p: Floats, drawn: Floats) -> tuple[Floats, list[str]]:
         """The injections after balancing, and notes. `drawn` is each area's further demand."""
@@ -42,6 +49,7 @@ class Balance:
         if self.mismatch == "slack":
             return p, []
         notes = [note for zone in self.zones for note in self._meet(state, zone, p, area >= 0)]
+        notes += self.remarks
         for index, demand in enumerate(drawn):
             members = area == index
             missing = demand - p[members].sum()
@@ -108,7 +116,35 @@ def make_balance(base: State, names: Names, mismatch: str, areas: Areas) -> Bala
     else:
         weight = np.where(kind == InjectionKind.LOAD, injections.share, 0.0)
     zones = _zones(base, names, areas) if mismatch == "area_loads" else ()
-    return Balance(mismatch, weight, nobody - np.inf, nobody + np.inf, zones)
+    remarks: tuple[str, ...] = ()
+    if mismatch == "area_loads" and areas.programme and not zones:
+        zones = _programmed(base, names, areas)
+        remarks = (_FROM_PROGRAMME if zones else _POOLED,)
+    return Balance(mismatch, weight, nobody - np.inf, nobody + np.inf, zones, remarks)
+
+
+def _programmed(base: State, names: Names, areas: Areas) -> tuple[Zone, ...]:
+    """Each zone at the programme's net position, if only the imbalance keeps the model from it."""
+    injections, expected = base.topology.grid.injections, dict(areas.programme)
+    zone = _zone_of_nodes(base.topology.grid, base.topology.bus, names, areas)[injections.node]
+    live, counted = base.injection_area() >= 0, _counted(base.topology.grid)
+    present = sorted(set(zone[live & counted].tolist()))
+    if not set(present) <= set(expected):
+        return ()
+    zones = tuple(Zone(name, expected[name], counted & (zone == name)) for name in present)
+    p = np.where(live, injections.p, 0.0)
+    surplus = np.array([p[each.members].sum() - each.expected for each in zones])
+    slip = max(PROGRAMME_SLIP, abs(p.sum()) / 20)
+    return (
+        zones
+        if abs(surplus.sum() - p.sum()) + abs(surplus).sum() - abs(surplus.sum()) <= slip
+        else ()
+    )
+
+
+def _counted(grid: Grid) -> Flags:
+    """What leaves through a converter or an X-node is part of the net position."""
+    return ~np.isin(grid.injections.kind, [InjectionKind.CONVERTER, InjectionKind.BOUNDARY])
 
 
 def _zones(base: State, names: Names, areas: Areas) -> tuple[Zone, ...]:
@@ -116,9 +152,7 @@ def _zones(base: State, names: Names, areas: Areas) -> tuple[Zone, ...]:
         return ()
     grid = base.topology.grid
     zone_of = _zone_of_nodes(grid, base.topology.bus, names, areas)
-    # What leaves through a converter or an X-node is part of the net position.
-    counted = ~np.isin(grid.injections.kind, [InjectionKind.CONVERTER, InjectionKind.BOUNDARY])
-    zones = []
+    counted, zones = _counted(grid), []
     for named, expected in sorted(areas.expected_net_position, key=lambda pair: pair[0].name):
         if not (zone_of == named.name).any():
             known = set(zone_of.tolist()) - {""}

@@ -53,6 +53,7 @@ def open_grid(path: Path, label: str) -> Opened:
     """Loads the file, or says why it cannot be read."""
     if not path.exists():
         raise InputError(Place(label), "The grid file does not exist.", "Correct its path.")
+    path = path.absolute()  # pypowsybl keeps the working directory that it was imported in
     screen(path, label)
     try:
         return _as_bus_breaker(

@@ -105,11 +105,13 @@ class Cascade:
 class Areas:
     """For an imbalance that is settled area by area: the zones and their expected exports.
 
-    `zone_of` overrides the grid's countries, node by node.
+    `zone_of` overrides the grid's countries, node by node. With no expected net position, those
+    of the reference `programme` stand in if they differ from the model's by the imbalance alone.
     """
 
     zone_of: tuple[tuple[Named, str], ...] = ()
     expected_net_position: tuple[tuple[Named, float], ...] = ()
+    programme: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)

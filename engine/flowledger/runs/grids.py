@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
@@ -239,12 +240,30 @@ class ScenarioGrid:
         by_area = "area_loads" in (cascade.mismatch, cascade.last_resort_mismatch)
         areas = self._areas() if by_area else Areas()
 
-        def compute() -> Arrays:
-            flows = self._solver.flows(cascade, areas, progress)
-            ends = _arrays(flows.state) | _arrays(flows.base, "base_")
-            return ends | {"notes": np.array(flows.notes, str)}
+        def solved(areas: Areas) -> Arrays:
+            def compute() -> Arrays:
+                flows = self._solver.flows(cascade, areas, progress)
+                ends = _arrays(flows.state) | _arrays(flows.base, "base_")
+                return ends | {"notes": np.array(flows.notes, str)}
 
-        return {name: self._by_row(v) for name, v in self._fetch((cascade, areas), compute).items()}
+            return self._fetch((cascade, areas), compute)
+
+        noted, found = len(self.findings), solved(areas)
+        if by_area and not areas.expected_net_position and "dc" in found["method"]:
+            # Only now, so that a change of exchanges alone never costs the AC load flows.
+            del self.findings[noted:]
+            found = solved(replace(areas, programme=self._programme()))
+        return {name: self._by_row(values) for name, values in found.items()}
+
+    def _programme(self) -> tuple[tuple[str, float], ...]:
+        """Each zone's exports less its imports, zones outside the region too."""
+        parts: dict[str, list[float]] = {zone: [] for zone in self._inputs.shared.region.zones}
+        if (table := self._tables.get("exchanges")) is not None:
+            rows, power = table.rows(self._scenario), table.numbers("mw", "MW", True)
+            for column, sign in (("from", 1), ("to", -1)):
+                for zone, mw in zip(table.texts(column)[rows].tolist(), power[rows], strict=True):
+                    parts.setdefault(zone, []).append(sign * mw)
+        return tuple((zone, math.fsum(parts[zone])) for zone in sorted(parts))
 
     def _areas(self) -> Areas:
         expected = self._pairs(
