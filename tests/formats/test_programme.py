@@ -81,7 +81,11 @@ def test_a_fallback_reads_the_documents_and_drops_no_file_of_a_list(tmp_path, cl
     listed = study(
         tmp_path / "b", {"more.csv": "from,to\n"}, {"borders": ["f110.xml", "more.csv"]}, **fields
     )
-    assert "takes one file for `borders`" in cli("fallback", listed, *asked).err
+    assert cli("fallback", listed, *asked).status == 0
+    assert {path.name for path in asked[5].glob("inputs/borders*")} == {
+        "borders.xml",
+        "borders-2.csv",
+    }
 
 
 def test_the_sending_end_of_a_link_counts(tmp_path):

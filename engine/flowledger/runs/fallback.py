@@ -20,7 +20,6 @@ from flowledger.errors import InputError, Place, listing
 from flowledger.rules.compile import build
 from flowledger.rules.model import RuleSet
 from flowledger.rules.values import blank
-from flowledger.rules.yamlfile import Fields, Items
 from flowledger.runs.calculation import Calculation, Plan, cnec_remarks
 from flowledger.runs.folder import Folder
 from flowledger.runs.procedures import ScenarioProcedures
@@ -31,7 +30,17 @@ from flowledger.study.inputs import FALLBACK, ScenarioInputs, process_of
 from flowledger.study.tables import Tables
 from flowledger.tabular import write_csv
 
-_KEPT = ("format", "name", "timeframe", "period", "zones", "time_zone", "slack", "parameters")
+_KEPT = (
+    "format",
+    "name",
+    "timeframe",
+    "period",
+    "zones",
+    "time_zone",
+    "eic",
+    "slack",
+    "parameters",
+)
 _BASIS = "basis"
 
 
@@ -94,20 +103,20 @@ def _check_request(rules: RuleSet, needs_basis: bool, basis: Folder | None, reas
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Fields):
+    if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, Items) else value
+    return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
 def _copy_tables(
     rules: RuleSet, study: Study, used: Collection[str], folder: Path
 ) -> dict[str, Any]:
-    tables, copies = Tables(rules, study), {}
+    tables, copies = Tables(rules, study), dict[str, list[Any]]()
     for name in (name for name in tables.names if name in used):
-        file = tables.file(name)
-        copy = f"{name}{file.path.suffix}"
-        shutil.copyfile(file.path, folder / copy)
-        copies[name] = {"file": copy, **tables.options(name)}
+        for number, given in enumerate(tables.given(name)):
+            copy = f"{name}{f'-{number + 1}' * bool(number)}{given.file.path.suffix}"
+            shutil.copyfile(given.file.path, folder / copy)
+            copies.setdefault(name, []).append({"file": copy, **_plain(given.entry.options)})
     return copies
 
 

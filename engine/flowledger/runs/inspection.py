@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,6 +28,7 @@ from flowledger.study.definition import Scenario, Study
 from flowledger.study.findings import Finding
 from flowledger.study.inputs import ScenarioInputs, StudyInputs, process_of
 from flowledger.study.problems import each_of
+from flowledger.study.region import read_region
 from flowledger.study.settings import Settings
 from flowledger.study.tables import Tables
 
@@ -93,6 +95,8 @@ class _Inspector:
         self._built: Grids | None = None
 
     def inspect(self) -> Inspection:
+        with contextlib.suppress(InputError):  # its faults are listed with their tables
+            self._tables.hubs = list(read_region(self._study, self._tables).hubs)
         for name in self._tables.names:
             self._inspect_table(name)
         for scenario in self._study.scenarios if "flows" not in self._plan.study.tables else ():

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
 
 from flowledger.errors import InputError, Place, listing
 from flowledger.formats.reading import is_document
@@ -95,14 +94,6 @@ class Tables:
 
     def file(self, name: str) -> InputFile:
         return self._given[name][0].file
-
-    def options(self, name: str) -> Mapping[str, Any]:
-        """For a caller that takes the table to be one file."""
-        first, *others = self._given[name]
-        if others:
-            cause = f"this command takes one file for `{name}`, and the study lists several."
-            raise InputError(others[0].entry.place, cause, "Join them, or name only one.")
-        return first.entry.options
 
     def leave_out(self, places: Collection[Place]) -> list[str]:
         """Takes rows out of the open tables, so that their next fault shows. Gives their labels."""

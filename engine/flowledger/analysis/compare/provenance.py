@@ -24,7 +24,10 @@ class Provenance:
 
     def table(self, name: str) -> Any:
         table = self._tables.get(name)
-        return table and (self._hashes(table.label), dict(table.options))
+        if table is None and name == "contingencies" and (cnecs := self._tables.get("cnecs")):
+            # A document of CNECs holds their contingencies too.
+            table = cnecs if cnecs.label.lower().endswith((".xml", ".json")) else None
+        return table and [(self._hashes(each.label), dict(each.options)) for each in table.files]
 
     def _hashes(self, label: str) -> list[str]:
         inside = f"{label.rstrip('/')}/"

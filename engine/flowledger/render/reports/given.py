@@ -12,6 +12,7 @@ from flowledger.errors import InputError
 from flowledger.render.reports.rows import Column, Table, key
 from flowledger.render.reports.values import Run
 from flowledger.rules.model import Entry, RuleSet
+from flowledger.runs.models import open_tables
 from flowledger.runs.record import Record
 from flowledger.study.definition import InputFile, load_study
 from flowledger.study.tables import KEYS, StudyTable, Tables
@@ -32,11 +33,11 @@ class StoredTables:
         if self._tables is None:
             study = load_study(record.study.path, self._locate, record.study.label)
             _check_unchanged(study.file, record.study)
-            self._tables = Tables(record.rules, study)
+            self._tables = open_tables(record.rules, study)
         if name not in self._tables.names:
             return None
-        file = self._tables.file(name)
-        _check_unchanged(file, record.inputs[file.label])
+        for each in self._tables.given(name):
+            _check_unchanged(each.file, record.inputs[each.file.label])
         return self._tables.get(name)
 
     def _locate(self, label: str) -> Path:
