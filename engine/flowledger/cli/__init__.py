@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-import importlib
 import os
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 from flowledger._version import __version__
-from flowledger.cli import calculate, explain, rules
+from flowledger.cli import (
+    auction,
+    audit,
+    calculate,
+    compare,
+    explain,
+    prepare,
+    report,
+    rules,
+    verify,
+    versions,
+)
 from flowledger.cli.console import tell
 from flowledger.errors import InputError
 
@@ -23,14 +32,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(calculate.example)
-app.command()(calculate.run)
-app.command()(explain.explain)
-app.command()(calculate.timestamps)
-app.command()(calculate.fallback)
-app.command()(calculate.domain)
-for _module in pkgutil.iter_modules(__path__):
-    for _command in getattr(importlib.import_module(f"{__name__}.{_module.name}"), "COMMANDS", ()):
+for _module in (calculate, explain, prepare, versions, compare, report, verify, audit, auction):
+    for _command in _module.COMMANDS:
         app.command(_command.__name__.rstrip("_"))(_command)
 app.add_typer(rules.app, name="rules")
 

@@ -45,7 +45,7 @@ def audit(
     check_target(out, force, [file])
     reading = _reading(sheet, encoding, decimal, date_order, time_zone)
     publication, rules = _read([file], reading, methodology, amendments or [])
-    found = carry_out(publication, rules, [_setting(each) for each in settings or ()])
+    found = carry_out(publication, rules, shared.pairs(settings, "--set"))
     with whole_folder(out, force, [file]) as folder:
         write_csv(folder / "audit.csv", found.table())
         write_csv(folder / "margins.csv", found.margins())
@@ -122,13 +122,6 @@ def _reading(*given: str | None) -> dict[str, str]:
         remedy = suggest(zone, available_timezones(), "Use a name such as Europe/Brussels.")
         raise InputError("--time-zone", f"`{zone}` is no time zone.", remedy)
     return options
-
-
-def _setting(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals or not name.strip():
-        raise InputError("--set", f"`{text}` is not NAME=VALUE.", "Write it with an `=`.")
-    return name.strip(), value.strip()
 
 
 def _read(

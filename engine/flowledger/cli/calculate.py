@@ -154,3 +154,6 @@ def domain(
             [("Rows", rows), ("Files", f"{out}: {', '.join(f'{n}.csv' for n in found.frames)}")]
         )
     )
+
+
+COMMANDS = [example, run, timestamps, fallback, domain]

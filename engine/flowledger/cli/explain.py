@@ -58,3 +58,6 @@ def explain(
     say(json.dumps(as_data()) if as_json else explanation_text(found, depth, whole))
     if found.hint:
         tell(found.hint)
+
+
+COMMANDS = [explain]
