@@ -10,7 +10,7 @@ import pytest
 import flowledger
 
 FROZEN = Path(__file__).parent / "format-1"
-DIGEST = "ebc5062cb5cad61fabfbe3d6da6dfb6c68dfce807707e75a1031ed72a6842698"
+DIGEST = "fff6256de00499ec88387ac77e5e29c7cf7a135658e7079fe2fbd213bef602d4"
 
 
 def test_the_run_verifies(cli):

@@ -82,7 +82,7 @@ readings:
       slack: the slack node alone
   base_case_divergence:
     source: {article: "14(3)(d)"}
-    reason: The base case has diverged when it does so both with and without reactive limits, since Article 5(2) foresees a whole grid model solved without them. Areas with no expected net position share what is left of the imbalance, load by load.
+    reason: The base case has diverged when it does so both with and without reactive limits, since Article 5(2) foresees a whole grid model solved without them. Expected net positions are the study's, or else the reference programme's if it covers the whole model and fits it. Areas with none share what is left of the imbalance, load by load.
   equation_9_misprint:
     source: {article: "14(6)", equation: 9}
     reason: The subscript "hv" is a misprint of "bv", before validation.
