@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from flowledger.analysis.verify import tolerance
+from flowledger.analysis.verify.installed import against_installed
 from flowledger.analysis.verify.verification import Request, Verdict
 from flowledger.runs.folder import WITHHELD, digest_of
 from flowledger.runs.record import Record
@@ -22,6 +23,7 @@ def account(verdict: Verdict, request: Request) -> _Lines:
         yield "Study", f"{study['name']} ({study['timeframe']}, {study['period']})".strip()
         names = [again.rules.label, *(amendment.label for amendment in again.rules.amendments)]
         yield "Rules", f"{', '.join(names)}, as stored in the folder"
+        yield "Installed", against_installed(again.rules.sources, verdict.folder.path)
         if fallback := again.about.get("fallback"):
             basis = fallback.get("basis")
             start = f"; its basis, digest {basis['digest']}, is verified apart" if basis else ""
