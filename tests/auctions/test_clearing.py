@@ -122,3 +122,18 @@ def test_thirty_borders_tie_on_a_domain_of_nearly_equal_rows():
         found = clear(given)
         assert (given.by_border(found.accepted) @ burden <= given.capacity + 1e-7).all()
         assert abs(duality_gap(given, found)) < 1e-5
+
+
+@pytest.mark.parametrize("others", [[], [(1, 5, 10)]])
+@pytest.mark.parametrize(("low", "high"), [(1e-9, 2e-9), (0, 1e-12), (3, 3 + 1e-9)])
+def test_the_higher_of_two_close_prices_wins(low, high, others):
+    found = clear(book([(0, low, 1e5), (0, high, 1e5), *others], [[0.05], [0]], [10]))
+    assert found.accepted[:2] == pytest.approx([0, 200])
+    assert found.shadow_price * 0.05 == pytest.approx([high], rel=1e-9, abs=1e-9 * len(others))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_tiny_prices_clear_as_large_ones_do(seed):
+    given = random_book(seed)
+    tiny = Book(given.border, given.price * 1e-9, given.volume, given.burden, given.capacity)
+    assert clear(tiny).accepted == pytest.approx(clear(given).accepted, abs=1e-6)

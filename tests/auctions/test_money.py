@@ -194,3 +194,25 @@ def test_a_name_that_a_spreadsheet_would_run_keeps_its_credit_and_rights(auction
     assert (
         command("returns", first.path, "--month", "2027-03", returns=returns)["returns"].mw[0] == 40
     )
+
+
+@pytest.mark.parametrize(("price", "mw"), [(9999, 9999), (1e30, 10), (1, 1e30)])
+def test_an_oversized_submission_is_rejected_alone(auction, year, cli, price, mw):
+    credit = "participant,credit_limit\nA,1000000\nP,1000000\n"
+    result = auction(year, f"a,A,AT,CZ,{price},{mw} b,P,AT,CZ,2,300", credit=credit)
+    assert result.column("bids", "accepted_mw") == {"a": 0, "b": 200}
+    owed = result.column("participants", "liability")
+    assert owed == pytest.approx({"A": price * mw * 8760 / 6, "P": 876_000}, rel=1e-12)
+    assert "All bids of A are rejected" in "".join(result["findings"].message)
+    assert cli("verify", result.path).status == 0
+
+
+def test_without_credit_limits_the_liability_decides_nothing(auction, year):
+    result = auction(year, "a,A,AT,CZ,9999,9999 b,P,AT,CZ,2,300")
+    assert result.column("bids", "accepted_mw") == {"a": 200, "b": 0}
+    assert result.column("participants", "liability")["A"] == 9999 * 9999 * 1460
+
+
+def test_a_payment_too_large_for_exact_cents_is_refused(auction, year):
+    result = auction(year, "a,A,AT,CZ,1e6,9999")
+    assert result.status == 2 and "over the limit of 1e+11 EUR" in result.err

@@ -60,6 +60,40 @@ def test_verify_finds_a_change_even_under_a_new_seal(auction, march, file, old, 
     assert "digest" in verify_auction(path, digest)[0]
 
 
+def redeclare(path, **fields):
+    manifest = json.loads((path / "manifest.json").read_text())
+    write_manifest(path, manifest | fields)
+
+
+@pytest.mark.parametrize(
+    ("bids", "setting", "said"),
+    [
+        ("a,P,AT,CZ,4,100 b,Q,AT,CZ,4,300", "ties=equal", "bid a gets 100 MW, .* gives 50"),
+        ("a,P,AT,CZ,4,200 b,Q,AT,CZ,1,9", "shadow_price_choice=highest", "at 4 EUR/MWh, .* 1"),
+    ],
+)
+def test_a_best_result_must_be_that_of_the_declared_readings(auction, march, bids, setting, said):
+    path = auction(march, bids, "--set", setting).path
+    assert verify_auction(path) == []
+    default = json.loads((auction(march, bids).path / "manifest.json").read_text())
+    redeclare(path, overrides=[], readings=default["readings"])
+    assert re.search(f"Not by the declared readings: .*{said}\\.", verify_auction(path)[0])
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "value"),
+    [("readings", "ties", "equal"), ("parameters", "price_precision", 100), ("readings", "x", 1)],
+)
+def test_the_manifests_settings_are_verified(auction, march, cli, key, name, value):
+    path = auction(march, THREE).path
+    honest = cli("verify", path)
+    assert honest.status == 0 and "only hashed" in honest.out and "taken as given" in honest.out
+    stored = json.loads((path / "manifest.json").read_text())[key]
+    redeclare(path, **{key: stored | {name: value}})
+    forged = cli("verify", path)
+    assert forged.status == 1 and f"`{key}.{name}` is {json.dumps(value)}" in forged.out
+
+
 def test_an_auction_with_no_bids_verifies_and_a_run_is_none(auction, march):
     assert verify_auction(auction(march, "").path, None) == []
     assert not is_auction(march)
@@ -89,15 +123,15 @@ def test_the_guides_chain_runs_and_march_sets_aside_what_is_still_held(cli, tmp_
     monkeypatch.chdir(tmp_path)
     for line in re.search(r"```sh\n(.*?)```", guide, re.S)[1].replace("\\\n", "").splitlines():
         program, *arguments = shlex.split(line)
-        if program == "cd":
-            monkeypatch.chdir(*arguments)
-        else:
+        assert program == "flowledger"
+        if arguments[0] == "run":
             # pypowsybl keeps the working directory that this process had when it was imported.
-            result = cli(*(Path(a).resolve() if a.endswith(".yaml") else a for a in arguments))
-            assert result.status == 0, result
-            assert "not read" not in result.err
-    held = pd.read_csv("auction-2027/borders.csv").set_index(["from", "to"]).allocated_mw
-    back = pd.read_csv("returns-march/returns.csv").set_index(["from", "to"]).mw
+            arguments[1] = Path(arguments[1]).resolve()
+        result = cli(*arguments)
+        assert result.status == 0, result
+        assert "not read" not in result.err
+    held = pd.read_csv("study/auction-2027/borders.csv").set_index(["from", "to"]).allocated_mw
+    back = pd.read_csv("study/returns-march/returns.csv").set_index(["from", "to"]).mw
     assert back["AT", "DE"] == 60
     assert back["CZ", "SK"] >= 40
     row = pd.read_csv("march/cnecs.csv").iloc[0]
@@ -113,8 +147,10 @@ def test_the_guides_chain_runs_and_march_sets_aside_what_is_still_held(cli, tmp_
         for (a, b), mw in (held - back).items()
     )
     assert row.f_aac == pytest.approx(flow)
-    admitted = pd.read_csv("auction-2027/participants.csv").set_index("participant").within_credit
+    admitted = (
+        pd.read_csv("study/auction-2027/participants.csv").set_index("participant").within_credit
+    )
     assert admitted.index[~admitted].tolist() == ["P07"]
-    for folder in ("auction-march", "returns-march", "settled-march"):
+    for folder in ("auction-march", "study/returns-march", "settled-march"):
         assert verify_auction(Path(folder), None) == []
         assert "error" not in set(pd.read_csv(f"{folder}/findings.csv").severity)

@@ -18,8 +18,10 @@ _LAST_DIGITS = 1 + 2e-15
 
 def to_cents(amounts: Array) -> Array:
     """To the nearest cent, and a half away from zero."""
-    cents = np.floor(np.abs(amounts) * _CENTS * _LAST_DIGITS + 0.5)
-    return np.asarray(np.copysign(cents, amounts) / _CENTS + 0.0)
+    size = np.abs(amounts)
+    whole = np.where(size > LARGEST, np.floor(size), 0)  # or the last digits would reach a cent
+    cents = np.floor((size - whole) * _CENTS * _LAST_DIGITS + 0.5)
+    return np.asarray(np.copysign(whole + cents / _CENTS, amounts) + 0.0)
 
 
 def apportion(amount: float, weights: Array) -> Array:

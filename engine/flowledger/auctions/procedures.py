@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 import numpy as np
+import pandas as pd
 
 from flowledger.auctions.money import apportion
-from flowledger.domain.clearing import Book, clear
+from flowledger.domain.clearing import HIGHEST_PRICE, Book, clear
 from flowledger.rules.evaluate import Array, Scope, positions
 
 CLEAR = "clear_options"
@@ -15,12 +16,13 @@ Options = Mapping[str, Array]
 
 
 class Unfit(Exception):
-    """An option's values are such that the procedure has no answer."""
+    """An option's values are such that the procedure has no answer, maybe for one `bid`."""
 
-    def __init__(self, option: str, cause: str) -> None:
+    def __init__(self, option: str, cause: str, bid: int | None = None) -> None:
         super().__init__(option, cause)
         self.option = option
         self.cause = cause
+        self.bid = bid
 
 
 def book_of(scope: Scope, options: Options) -> Book:
@@ -48,7 +50,11 @@ def _bid_sets(scope: Scope) -> tuple[Array, Array]:
 
 def _clear(scope: Scope, options: Options) -> Options:
     equal, highest = options["ties"] == "equal", options["duals"] == "highest"
-    found = clear(book_of(scope, options), bool(equal), bool(highest))
+    book = book_of(scope, options)
+    if (over := (book.price > HIGHEST_PRICE) & (book.volume > 0)).any():
+        cause = f"is over the limit of {HIGHEST_PRICE:g} that the solver can weigh"
+        raise Unfit("price", cause, int(over.argmax()))
+    found = clear(book, bool(equal), bool(highest))
     return {"accepted": found.accepted, "shadow_price": found.shadow_price}
 
 
@@ -69,9 +75,8 @@ def _rank(scope: Scope, options: Options) -> Options:
     keys = np.column_stack([*_bid_sets(scope), -options["price"]])
     steps, step_of = np.unique(keys, axis=0, return_inverse=True)
     volume = np.bincount(step_of.ravel(), options["volume"], len(steps))
-    total = np.cumsum(volume)
-    _, first, set_of = np.unique(steps[:, :2], axis=0, return_index=True, return_inverse=True)
-    cumulative = total - (total - volume)[first][set_of.ravel()]
+    # Each set is summed apart, so that one huge volume cannot swallow another set's digits.
+    cumulative = pd.Series(volume).groupby([steps[:, 0], steps[:, 1]]).cumsum().to_numpy()
     return {"cumulative": cumulative[step_of.ravel()].astype(float)}
 
 

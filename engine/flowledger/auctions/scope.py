@@ -17,7 +17,7 @@ from flowledger.rules.evaluate import (
     spread,
 )
 from flowledger.rules.expression import Node
-from flowledger.rules.model import Entry, Quantity
+from flowledger.rules.model import AUCTION, Entry, Quantity
 from flowledger.runs import blame
 from flowledger.runs.trace import Trace
 
@@ -67,9 +67,24 @@ class MarketScope:
             try:
                 self._calls[entry.name] = PROCEDURES[entry.fields["call"]](self, options)
             except Unfit as error:
-                cause = f"`{entry.fields['with'].get(error.option, 'a bid')}` {error.cause}."
-                raise entry.refuse("with", cause, "Correct the rule that gives it.") from error
+                raise self._refusal(entry, error) from error
         return self._calls[entry.name]
+
+    def _refusal(self, entry: Entry, error: Unfit) -> InputError:
+        name = entry.fields["with"].get(error.option, "a bid")
+        cause = f"`{name}` {error.cause}."
+        if error.bid is None:
+            return entry.refuse("with", cause, "Correct the rule that gives it.")
+        place = self.trace.place(name, {"bid": error.bid}) or entry.place
+        cause = f"bid `{self.labels['bid'][error.bid]}`, {cause}"
+        return InputError(place, cause, "Correct the bid.")
+
+    def _is_paid(self, quantity: Quantity) -> bool:
+        """An amount known before the clearing is only held against a limit, and may be any size."""
+        if self.inputs.case.process != AUCTION:
+            return True
+        cleared = self.clearing.fields["gives"]
+        return any(name in cleared for name in self.rules.reach([quantity.name]))
 
     def _compute(self, quantity: Quantity) -> Array:
         if quantity.formula is not None:
@@ -81,7 +96,8 @@ class MarketScope:
 
     def _check(self, quantity: Quantity, values: Array) -> None:
         dims, unit = quantity.type.dims, quantity.type.unit
-        largest = money.LARGEST if unit == money.CURRENCY else np.finfo(float).max
+        paid = unit == money.CURRENCY and self._is_paid(quantity)
+        largest = money.LARGEST if paid else np.finfo(float).max
         faults = {"has no value": missing(values) & (not quantity.optional)}
         if quantity.type.kind == "number":
             faults[f"is over the limit of {largest:g} {unit}"] = np.abs(values) > largest

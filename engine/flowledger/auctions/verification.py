@@ -1,11 +1,13 @@
 """Checks an auction from its folder alone: the seal, the results, feasibility and optimality.
 
-No solver takes part. Shadow prices that are not negative bound the value of every feasible
-allocation, so one that reaches their bound is the best.
+Shadow prices that are not negative bound the value of every feasible allocation, so one that
+reaches their bound is the best. That proof needs no solver. Which of several best results the
+readings choose, only a second clearing shows.
 """
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -27,6 +29,7 @@ __all__ = ["is_auction", "verify_auction"]
 
 _MW = 1e-6
 _GAP = 1e-9  # of the bid value, and a thousand times that in EUR/h where the value is small
+_PRICE = 1e-6  # EUR/MWh, and as a share of the price
 _MOST = 20
 
 
@@ -38,8 +41,9 @@ def verify_auction(path: Path, digest: str | None = None) -> list[str]:
         offer, scope = folder.reopen()
         refuse_bad_input(scope)
         if scope.inputs.case.process == AUCTION:
-            found += certificate(scope)
-        found += _results(folder, conclude(offer, scope))
+            found += list(certificate(scope)) or _cleared_again(scope)
+        outcome = conclude(offer, scope)
+        found += [*_declared(folder, outcome), *_results(folder, outcome)]
     except (InputError, Unfit) as error:
         found.append(f"It cannot be recomputed: {' '.join(str(error).splitlines())}")
     return found
@@ -77,11 +81,42 @@ def certificate(scope: MarketScope) -> Iterator[str]:
         yield f"Not proved optimal: the shadow prices leave room for {gap:g} EUR/h more bid value."
 
 
-def _results(folder: AuctionFolder, outcome: Outcome) -> Iterator[str]:
-    about = describe(outcome)
+def _cleared_again(scope: MarketScope) -> Iterator[str]:
+    """Rows can stand in for each other, so it is the borders' prices that must agree."""
+    fresh, burden = MarketScope(scope.inputs), scope.options(scope.clearing)["burden"]
+    stored, due = (Clearing(**each.outputs(each.clearing)) for each in (scope, fresh))
+    volumes = stored.accepted, due.accepted
+    if np.allclose(*volumes, rtol=0, atol=_MW):
+        # A shortfall within the tolerance can still cost a whole MW in rounding.
+        volumes = scope.value("accepted_mw"), fresh.value("accepted_mw")
+    prices = burden @ stored.shadow_price, burden @ due.shadow_price
+    for dim, verb, unit, (a, b), allowed in (
+        ("bid", "gets", "MW", volumes, _MW),
+        ("border", "is priced at", "EUR/MWh", prices, _PRICE * (1 + prices[1])),
+    ):
+        for at in np.flatnonzero(np.abs(a - b) > allowed)[:_MOST]:
+            said = f"{dim} {scope.labels[dim][at]} {verb} {a[at]:.12g} {unit}"
+            yield f"Not by the declared readings: {said}, and clearing again gives {b[at]:.12g}."
+
+
+def _declared(folder: AuctionFolder, outcome: Outcome) -> Iterator[str]:
+    """What the manifest says of the rules and their settings."""
+    about = json.loads(json.dumps(describe(outcome)))
     for key in ("methodology", "amendments"):
         if folder.manifest[key] != about[key]:
             yield f"{MANIFEST}: `{key}` is not that of the stored rules."
+    for key in ("parameters", "readings"):
+        stored = folder.manifest.get(key)
+        if not isinstance(stored, dict):
+            yield f"{MANIFEST}: `{key}` is missing or damaged."
+            continue
+        for name in sorted({*stored, *about[key]}):
+            a, b = (json.dumps(s[name]) if name in s else "absent" for s in (stored, about[key]))
+            if "absent" in (a, b) or stored[name] != about[key][name]:
+                yield f"{MANIFEST}: `{key}.{name}` is {a}, and the rules and overrides give {b}."
+
+
+def _results(folder: AuctionFolder, outcome: Outcome) -> Iterator[str]:
     for name, again in outcome.frames.items():
         stored = folder.columns(name)
         if list(stored) != list(again) or len(stored) != len(again):

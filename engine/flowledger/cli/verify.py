@@ -65,6 +65,8 @@ def _verify_auction(path: Path, digest: str | None, independent: bool) -> None:
     if differences := verify_auction(path, None if digest is None else read_digest(digest)):
         say("\n".join([*map(printable, differences), "", differ(len(differences))]))
         raise Exit(DIFFERENT)
+    say("index.html is only hashed: what it says is not checked.")
+    say("The offered domain is taken as given from the run that the manifest names under `run`.")
     say("Verified: the auction's seal holds, and its results follow from its inputs and rules.")
 
 

@@ -9,7 +9,7 @@ they depend on the problem alone and not on the solver's path or on the order of
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ import numpy as np
 from flowledger.domain.model import Flags, Floats, Indices
 from flowledger.errors import InputError
 
+HIGHEST_PRICE = 1e9  # beside a higher one, the solver loses the cents of the others
 _ZERO = 1e-9  # of a dual value
 _AT_BOUND = 1e-8  # MW
 _OPTIONS = {
@@ -58,13 +59,16 @@ class Clearing:
 def clear(book: Book, equal_ties: bool = False, highest_prices: bool = False) -> Clearing:
     """Tied bids share pro rata, or with `equal_ties` get the same MW as far as they ask for it."""
     steps, step_of = _steps(book)
-    filled = _allocate(steps)
+    # The solver's tolerances are absolute, so small prices are raised by an exact factor.
+    power = min(int(np.frexp(steps.price.max(initial=0))[1]), 0)
+    steps = replace(steps, price=np.ldexp(steps.price, -power))
+    filled = _in_merit_order(steps, _allocate(steps))
     accepted = book.volume * (filled / np.where(steps.volume > 0, steps.volume, 1))[step_of]
     if equal_ties:
         for step in np.flatnonzero((filled > 0) & (filled < steps.volume)):
             tied = step_of == step
             accepted[tied] = _equal_parts(book.volume[tied], filled[step])
-    return Clearing(accepted, _shadow_prices(steps, filled, highest_prices))
+    return Clearing(accepted, np.ldexp(_shadow_prices(steps, filled, highest_prices), power))
 
 
 def best_value(book: Book) -> tuple[float, Floats]:
@@ -83,8 +87,9 @@ def duality_gap(book: Book, found: Clearing) -> float:
 
 def _steps(book: Book) -> tuple[Book, Indices]:
     """One bid for each border and price, and the step of each bid."""
-    order = np.lexsort((book.volume, -book.price, book.border))
-    border, price = book.border[order], book.price[order]
+    price = np.where(book.volume > 0, book.price, 0)  # a rejected bid's must not reach the solver
+    order = np.lexsort((book.volume, -price, book.border))
+    border, price = book.border[order], price[order]
     first = np.ones(len(order), bool)
     first[1:] = (border[1:] != border[:-1]) | (price[1:] != price[:-1])
     number = np.cumsum(first) - 1
@@ -109,8 +114,21 @@ def _allocate(steps: Book) -> Floats:
         filled[tied] = _even_shares(
             columns[rows], room[rows], priced[rows], filled[tied], steps.volume[tied]
         )
-    filled[filled < _AT_BOUND] = 0
-    return np.where(filled > steps.volume - _AT_BOUND, steps.volume, filled)
+    return _at_bounds(filled, steps.volume)
+
+
+def _in_merit_order(steps: Book, filled: Floats) -> Floats:
+    """Prices too close for the solver to tell apart still rank on their own border."""
+    jumped = (np.diff(steps.border) == 0) & (filled < steps.volume)[:-1] & (filled > 0)[1:]
+    for border in np.unique(steps.border[1:][jumped]):
+        own = steps.border == border
+        volume = steps.volume[own]
+        filled[own] = np.clip(filled[own].sum() - np.r_[0, np.cumsum(volume)[:-1]], 0, volume)
+    return _at_bounds(filled, steps.volume)
+
+
+def _at_bounds(filled: Floats, volume: Floats) -> Floats:
+    return np.where(filled > volume - _AT_BOUND, volume, np.where(filled < _AT_BOUND, 0, filled))
 
 
 def _optimum(steps: Book) -> tuple[Floats, Flags, Flags]:
@@ -237,8 +255,10 @@ class _Programme:
         if (status := self._highs.getModelStatus()) != self._optimal:
             raise InputError(
                 None,
-                f"the auction cannot be solved: {self._highs.modelStatusToString(status)}.",
-                "Look for prices, volumes or PTDFs that are out of all proportion to the rest.",
+                "the auction has a solution, but its numbers are beyond the solver's precision "
+                f"(status: {self._highs.modelStatusToString(status)}).",
+                f"Look for prices that differ from each other or from zero by about {_ZERO:g}, "
+                "and for prices, volumes or PTDFs out of all proportion to the rest.",
             )
         found = self._highs.getSolution()
         return np.array(found.col_value), np.array(found.col_dual), np.array(found.row_dual)
