@@ -256,6 +256,11 @@ rules:
       - {given: {fmax: 1000, frm: 100, f0: 750, amr: 50}, expect: 200}
 
 checks:
+  programme_has_exchanges:
+    source: {article: "13(2)"}
+    severity: warning
+    holds: any(reference_exchange != 0, over=border)
+    message: "`exchanges` has no exchange in this scenario, so F0 is the reference flow."
   signed_test_needs_oriented_exchanges:
     source: {article: "13(3)"}
     severity: refusal

@@ -26,7 +26,7 @@ parameters:
     default: 0.01
     min: 0
   reference_voltage_tolerance:
-    title: How far the reference voltage may be from the nominal one without a warning
+    title: How far the reference voltage may be from the nominal or the average one without a warning
     source: {article: "5(2)"}
     default: 0.2
     min: 0
@@ -276,6 +276,12 @@ checks:
     where: given(declared_frm)
     holds: declared_frm <= fmax
     message: The FRM of {declared_frm} is more than the Fmax of {fmax}.
+  given_voltage_fits_reference:
+    source: {article: "5(2)"}
+    severity: warning
+    where: given(flows) and has_ac_voltage
+    holds: abs(u_avg - u_ref) <= reference_voltage_tolerance * u_ref
+    message: The average voltage is {u_avg}, far from the reference voltage of {u_ref}. It must be in kV, on the side of Imax.
   reference_voltage_fits_grid:
     source: {article: "5(2)"}
     severity: warning

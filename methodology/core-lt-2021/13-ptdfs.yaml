@@ -152,6 +152,13 @@ rules:
     formula: inferred_cnec_area if given(flows) else grid_cnec_area
 
 checks:
+  converter_in_area_of_its_zone:
+    source: {article: "11(2)"}
+    severity: refusal
+    where: is_hvdc and not given(flows)
+    holds: hub_area[sending_hub] == hub_area[exporter]
+    message: The node of the hub {sending_hub} is not in the synchronous area of {exporter}.
+    remedy: In `hvdc`, give `from_node` in the zone `from`, and `to_node` in the zone `to`.
   zone_in_region:
     source: {article: "1(1)"}
     holds: zone not in zones_not_covered

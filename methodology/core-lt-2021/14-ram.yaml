@@ -321,6 +321,11 @@ rules:
       - {given: {fmax: 1000, frm: 100, f0: 750, amr: 30, f_aac: 80}, expect: 100}
 
 checks:
+  programme_has_exchanges:
+    source: {article: "14(2)"}
+    severity: warning
+    holds: any(reference_exchange != 0, over=border)
+    message: "`exchanges` has no exchange in this scenario, so F0 is the reference flow."
   monitored_branch_in_service:
     source: {article: "14(1)"}
     severity: warning

@@ -183,6 +183,23 @@ def test_two_synchronous_areas_give_one_domain_whatever_their_slacks(tmp_path):
         assert run.maxbex.set_index(["from", "to"])["mw"]["FR", "SEM"] == pytest.approx(700)
         assert run.cnecs["ram"].tolist() == pytest.approx(runs[0].cnecs["ram"].tolist(), abs=0.01)
         assert not (run.findings["severity"] == "error").any()
+    (tmp_path / "0" / "hvdc.csv").write_text(tables["hvdc"].replace("G,I", "I,G"))
+    with pytest.raises(InputError, match="hub CF is not in the synchronous area of FR"):
+        flowledger.run(tmp_path / "0", "core-lt-2025")
+
+
+@pytest.mark.parametrize(
+    ("nodes", "said"),
+    [
+        (None, ["FR has nodes outside FR: B in BE."]),
+        ("node,zone\nB,FR\nGONE,BE\n", ["BE has nodes outside BE: B in FR."]),
+    ],
+)
+def test_a_key_in_another_zone_gets_a_warning(tmp_path, nodes, said):
+    keys = {"FR": {"GA": 1, "LB": 1}, "BE": {"GB": 1}}
+    study = grid_study(tmp_path / "s", parallel(tmp_path), keys, ["L1"], None, {"nodes": nodes})
+    found = findings(flowledger.run(study, "core-lt-2020"), "grid")["message"]
+    assert found.str.removeprefix("The key of ").tolist() == said
 
 
 def test_a_relative_grid_path_follows_the_working_directory(tmp_path, monkeypatch):

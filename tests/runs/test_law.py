@@ -288,6 +288,28 @@ def test_sem_trades_only_over_its_link(run):
         run(ISLAND | {"benchmark": None}, "core-lt-2025", zones=["DE", "FR", "SEM"])
 
 
+@pytest.mark.parametrize("row_1", ["0.4,0.2,1e-8,0.21,0", "0,-0.2,-0.4,-0.19,-0.4"])
+def test_stray_or_shifted_ptdfs_do_not_let_trade_pass_the_link_by(run, row_1):
+    tables = ISLAND | {"flows": ISLAND["flows"].replace("0.4,0.2,0,0.21,0", row_1)}
+    result = run(tables, zones=["DE", "FR", "SEM"])
+    assert result.net_positions.set_index("hub").loc["SEM"].tolist() == pytest.approx([-700, 700])
+    assert row(result, "L1")["max_z2z_ptdf"] == pytest.approx(0.2)
+    assert len(findings(result, "ptdfs_across_areas")) == ("1e-8" not in row_1)
+
+
+def test_one_slack_says_that_linked_zones_are_one_area(run):
+    assert row(run(LINKED), "L1")["max_z2z_ptdf"] == pytest.approx(0.5)
+    assert row(run(LINKED, slack="N"), "L1")["max_z2z_ptdf"] == pytest.approx(0.6)
+
+
+def test_a_voltage_in_per_unit_and_a_scenario_without_exchanges_get_warnings(run):
+    flows = SMALL["flows"].replace("DE\n", "DE,u_avg,cos_phi_avg\n")
+    flows = flows.replace("0.1\n", "0.1,1.02,1\n").replace("0.6\n", "0.6,410,1\n")
+    result = run({"flows": flows, "exchanges": "scenario,from,to,mw\ns1,AT,CZ,5\n"}, scenarios=TWO)
+    assert set(findings(result, "given_voltage_fits_reference")["cnec"]) == {"L1"}
+    assert findings(result, "programme_has_exchanges")["scenario"].tolist() == ["s2"]
+
+
 def test_maxbex_can_be_read_with_other_links_idle(run):
     tables = LINKED | {
         "borders": "from,to,link\nAT,CZ,\nAT,DE,\nDE,AT,K\n",

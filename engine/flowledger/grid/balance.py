@@ -126,7 +126,7 @@ def make_balance(base: State, names: Names, mismatch: str, areas: Areas) -> Bala
 def _programmed(base: State, names: Names, areas: Areas) -> tuple[Zone, ...]:
     """Each zone at the programme's net position, if only the imbalance keeps the model from it."""
     injections, expected = base.topology.grid.injections, dict(areas.programme)
-    zone = _zone_of_nodes(base.topology.grid, base.topology.bus, names, areas)[injections.node]
+    zone = zone_of_nodes(base.topology.grid, base.topology.bus, names, areas)[injections.node]
     live, counted = base.injection_area() >= 0, _counted(base.topology.grid)
     present = sorted(set(zone[live & counted].tolist()))
     if not set(present) <= set(expected):
@@ -151,7 +151,7 @@ def _zones(base: State, names: Names, areas: Areas) -> tuple[Zone, ...]:
     if not areas.expected_net_position:
         return ()
     grid = base.topology.grid
-    zone_of = _zone_of_nodes(grid, base.topology.bus, names, areas)
+    zone_of = zone_of_nodes(grid, base.topology.bus, names, areas)
     counted, zones = _counted(grid), []
     for named, expected in sorted(areas.expected_net_position, key=lambda pair: pair[0].name):
         if not (zone_of == named.name).any():
@@ -167,7 +167,7 @@ def _zones(base: State, names: Names, areas: Areas) -> tuple[Zone, ...]:
     return tuple(zones)
 
 
-def _zone_of_nodes(grid: Grid, bus: Ints, names: Names, areas: Areas) -> Texts:
+def zone_of_nodes(grid: Grid, bus: Ints, names: Names, areas: Areas) -> Texts:
     """A node that is not listed follows a listed one on the same bus, or else its country."""
     listed: dict[int, str] = {}
     for named, zone in areas.zone_of:

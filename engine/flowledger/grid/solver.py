@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
-from flowledger.errors import InputError
+from flowledger.errors import InputError, listing
+from flowledger.grid.balance import zone_of_nodes
 from flowledger.grid.cascade import run_cascade
 from flowledger.grid.keys import base_keys, dead_half
 from flowledger.grid.model import EdgeKind, InjectionKind, NodeKind
@@ -108,6 +109,20 @@ class Solver:
             notes=(*case.notes, *key_notes, *sorted(ptdf_notes)),
         )
 
+    def strays(self, keys: Sequence[ShiftKey], homes: Mapping[str, str], areas: Areas) -> list[str]:
+        """Notes on keys whose nodes lie in another of the zones that `homes` gives the hubs."""
+        case = self._prepared
+        known = tuple(pair for pair in areas.zone_of if _is_node(case, pair[0]))
+        zone_of = zone_of_nodes(case.grid, case.base.topology.bus, case.names, Areas(known))
+        hub_keys, zones = base_keys(case.base, case.names, list(homes), keys)[0], [*homes.values()]
+        notes = []
+        for key in hub_keys:
+            found, home = zone_of[key.node], homes[key.hub]
+            nodes = key.node[np.isin(found, zones) & (found != home) & (key.factor != 0)]
+            if where := sorted({f"{case.grid.nodes.name[n]} in {zone_of[n]}" for n in nodes}):
+                notes.append(f"The key of {key.hub} has nodes outside {home}: {listing(where)}.")
+        return notes
+
     def flows(
         self,
         cascade: Cascade,
@@ -126,6 +141,15 @@ class Solver:
             Ends(methods[at], *rows[at].T.copy()) for at in (case.own_row, case.base_row)
         )
         return Flows(state, base, tuple(notes))
+
+
+def _is_node(case: Prepared, named: Named) -> bool:
+    """One table of nodes may serve grids that do not all have them."""
+    try:
+        case.names.nodes(named)
+    except InputError:
+        return False
+    return True
 
 
 def _areas(case: Prepared) -> Ints:

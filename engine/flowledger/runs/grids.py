@@ -225,7 +225,16 @@ class ScenarioGrid:
     def sensitivities(self) -> Arrays:
         hubs = self._inputs.labels["hub"].tolist()
         keys = shift_keys(self._inputs.shared, self._scenario)
-        found = self._fetch((hubs, keys), lambda: _arrays(self._solver.sensitivities(hubs, keys)))
+        region, areas = self._inputs.shared.region, Areas(self._zone_of())
+        homes = {zone: zone for zone in region.zones}
+        homes |= {k.hub_in(zone): zone for k in region.links for zone in (k.from_zone, k.to_zone)}
+
+        def compute() -> Arrays:
+            result = self._solver.sensitivities(hubs, keys)
+            notes = (*result.notes, *self._solver.strays(keys, homes, areas))
+            return _arrays(replace(result, notes=notes))
+
+        found = self._fetch((hubs, keys, homes, areas), compute)
         hub_area = found.pop("hub_area")
         rows = {name: self._by_row(values) for name, values in found.items()}
         sign = np.where(self._inputs.facts["direction"][0] == "direct", 1.0, -1.0)
@@ -269,8 +278,10 @@ class ScenarioGrid:
         expected = self._pairs(
             "expected_net_positions", "zone", lambda t: t.numbers("mw", "MW", True)
         )
-        zone_of = self._pairs("nodes", "node", lambda table: table.texts("zone", True))
-        return Areas(zone_of, expected)
+        return Areas(self._zone_of(), expected)
+
+    def _zone_of(self) -> tuple[tuple[Named, str], ...]:
+        return self._pairs("nodes", "node", lambda table: table.texts("zone", True))
 
     def _pairs(
         self, name: str, key: str, read: Callable[..., Array]

@@ -52,6 +52,11 @@ def plain_domains(
             warnings.append(
                 f"The domain{whose} is empty. These lines conflict: {listing(listed, 50)}."
             )
+        elif blank := int(found.maxbex["mw"].isna().sum()):
+            whose = f" in scenario {name}" if name else ""
+            warnings.append(
+                f"{blank} MaxBex values{whose} are blank: the domain has no such point."
+            )
     domain = pd.concat([part[shapes[name].kept] for name, part in parts.items()])
     findings = pd.DataFrame({"severity": "warning", "message": warnings}, dtype=str)
     frames = {"domain": domain, **stacked(shapes, by_scenario), "findings": findings}

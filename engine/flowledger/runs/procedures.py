@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from flowledger.errors import listing
 from flowledger.grid.request import Cascade
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry
@@ -70,7 +71,7 @@ class ScenarioProcedures:
 
     def _infer_areas(self, options: Options) -> Outputs:
         shared = self._inputs.shared
-        hub_area, cnec_area = infer_areas(
+        hub_area, cnec_area, spanning = infer_areas(
             shared.region, options["ptdf"], len(shared.study.names("slack"))
         )
         if len(names := sorted(set(hub_area.tolist()))) > 1:
@@ -79,6 +80,13 @@ class ScenarioProcedures:
             self._note(
                 "info", "synchronous_areas", f"These are taken as synchronous areas: {areas}."
             )
+        if spanning.any():
+            cnecs = listing(np.unique(self._inputs.labels["cnec"][spanning]))
+            message = (
+                f"Only HVDC links join the synchronous areas, yet {cnecs} have PTDFs in several. "
+                "If the zones are one area, name its one `slack`."
+            )
+            self._note("warning", "ptdfs_across_areas", message)
         return {"hub_area": hub_area, "cnec_area": cnec_area}
 
     def _link_outages(self, options: Options) -> Outputs:
