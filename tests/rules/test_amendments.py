@@ -92,6 +92,21 @@ def test_repealing_the_minimum_ram_drops_its_column(tmp_path):
     assert row(run, "L1")["ram"] == pytest.approx(3**0.5 * 400 - 50 - 570)
 
 
+@pytest.mark.parametrize(
+    ("version", "repealed", "rule", "formula"),
+    [
+        ("core-lt-2020", "amr", "ram_bv", "fmax - frm - f0"),
+        ("core-lt-2021", "validation_adjustment", "ram", "ram_bv"),
+    ],
+)
+def test_checks_and_reports_lapse_with_what_they_are_about(
+    tmp_path, version, repealed, rule, formula
+):
+    body = f"repeal: [{repealed}]\nreplace:\n  {rule}:\n    formula: {formula}\n"
+    rows = flowledger.run(MONTHLY, version, [amendment(tmp_path, "a", body, version)]).cnecs
+    np.testing.assert_allclose(rows[rule], expected(version).eval(formula), rtol=0, atol=1e-3)
+
+
 def test_a_formula_can_name_a_ptdf_column_and_test_for_a_contingency(tmp_path):
     formula = '100 * MW * ptdf_AT if contingency == "CO000" else 7 if contingency == "" else 9'
     patch = amendment(tmp_path, "a", f"replace:\n  frm:\n    formula: {formula}\n")
@@ -158,7 +173,7 @@ def test_an_amendment_of_2025_follows_its_amendments(tmp_path):
         ("add: {extra: {unit: MW}}", "core-lt-2021", "it is not clear what `extra` is"),
         ("replace: {frm: {formula: fmax * ptdf_XY}}", "core-lt-2021", "there is no hub `XY`"),
         ("repeal: [amr]", "core-lt-2021", "`amr` is repealed by `a`"),
-        ("repeal: [selected, removal_reason]", "core-lt-2021", "`selected` is repealed"),
+        ("repeal: [selected, removal_reason]", "core-lt-2021", "the domain needs `selected`"),
         (
             "replace: {fmax: {formula: ram}}",
             "core-lt-2021",

@@ -81,10 +81,10 @@ WORKED = {
     "1 if p else 2": [1, 2, _, 1],
     '"yes" if p else "no"': ["yes", "no", _, "yes"],
     "y != 0 and 8 / y > 1": [_, True, False, False],
-    'word == "ab"': [True, False, False, _],
-    'word != "a*"': [True, True, False, _],
+    'word == "ab"': [True, False, False, False],
+    'word != "a*"': [True, True, False, True],
     "word in words": [True, False, False, _],
-    'word not in ["AB", "a?"]': [True, False, True, _],
+    'word not in ["AB", "a?"]': [True, False, True, True],
     "first(word, '=1+1 \"FILTER(\" {s1} _x0041_')": [
         "ab",
         "AB",

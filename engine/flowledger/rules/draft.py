@@ -196,27 +196,41 @@ def _apply(draft: Draft, fields: Fields, follows: set[str]) -> None:
 
 
 def _lapse(draft: Draft) -> Iterator[str]:
-    """Removes what only reports on a repealed quantity, which its drafter need not know of."""
+    """Removes what only checks or reports a repealed quantity, which a drafter need not know of.
+
+    What a result, a refusal or an amendment's own entry needs stays, and so fails to load.
+    """
+    if not draft.repealed:
+        return
+    entries = draft.entries
+    mentions = {name: _mentions(entry) for name, entry in entries.items()}
+    needed: set[str] = set()
+    waiting = [
+        name
+        for name, entry in entries.items()
+        if entry.kind not in ("rule", "check", "report")
+        or entry.fields.get("severity") == "refusal"
+        or (entry.amended_by and entry.kind != "report")
+    ]
+    while waiting:
+        if (name := waiting.pop()) in entries and name not in needed:
+            needed.add(name)
+            waiting += mentions[name]
     gone = set(draft.repealed)
-    while gone:
-        mentions = {name: _mentions(entry) for name, entry in draft.entries.items()}
-        lapsed = set()
-        for name, entry in draft.entries.items():
-            if mentions[name] & gone and entry.kind in ("rule", "report"):
-                users = {draft.entries[other].kind for other in mentions if name in mentions[other]}
-                shown = any(name in e.fields.get("data", ()) for e in draft.entries.values())
-                if users <= {"report"} and (entry.kind == "report" or users or shown):
-                    lapsed.add(name)
-        for name in sorted(lapsed):
-            del draft.entries[name]
+    while gone := {name for name in entries if name not in needed and mentions[name] & gone}:
+        for name in sorted(gone):
+            del entries[name]
             yield name
-        gone = lapsed
 
 
 def _mentions(entry: Entry) -> set[str]:
     """The names that an entry cannot do without."""
-    keys = ("formula", "holds", "where", "by", "with", "match", "cnecs", "limits", "ntc", "domain")
-    return {word for key in keys for word in re.findall(r"\w+", str(entry.fields.get(key, "")))}
+    keys = ["formula", "holds", "where", "by", "with", "match"]
+    if entry.kind == "result":
+        keys = [key for key in entry.fields if key not in _COMMON]
+    texts = [str(entry.fields.get(key, "")) for key in keys]
+    texts += re.findall(r"\{\w+\}", str(entry.fields.get("message", "")))
+    return {word for text in texts for word in re.findall(r"\w+", text)}
 
 
 def _changes(fields: Fields, action: str) -> Iterator[tuple[str, str, Fields, Place]]:

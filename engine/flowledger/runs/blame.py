@@ -36,11 +36,6 @@ def undefined(trace: Trace, entry: Entry, error: UndefinedError) -> InputError:
     )
 
 
-def no_member(trace: Trace, entry: Entry, dim: str, label: str) -> InputError:
-    remedy = suggest(label, trace.labels[dim].tolist())
-    return entry.refuse("formula", f"there is no {dim} `{label}` in this study.", remedy)
-
-
 def too_large(trace: Trace, quantity: Quantity, mask: Array) -> InputError:
     where = _where(trace, quantity.type.dims, first_index(mask, quantity.type.dims))
     return quantity.entry.refuse("formula", f"the value overflows {where}.", "Check its inputs.")
@@ -67,6 +62,13 @@ def no_value(
     """`subject` is a quantity, or the formula of a check."""
     dims = subject.type.dims
     index = first_index(blank, dims)
+    formula = subject if isinstance(subject, Node) else subject.formula
+    for node, _ in Path(formula, scope).walk(formula, index) if formula else ():
+        if node.op == "lookup" and node.args[1].op == "text":
+            label, known = node.args[1].value, scope.labels[node.value].tolist()
+            if label not in known:
+                cause = f"there is no {node.value} `{label}` in this study."
+                return entry.refuse("formula", cause, suggest(label, known))
     lacks = [_lack(scope, *each) for each in _sources(scope, subject, index)]
     places, causes, remedies = zip(*lacks or [(entry.place, "", "")], strict=True)
     title = f" ({entry.title})" if entry.title else ""

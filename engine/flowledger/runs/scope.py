@@ -56,10 +56,6 @@ class ScenarioScope:
                     del self.trace.values[known], self.trace.dims[known]
 
     def evaluate(self, entry: Entry, node: Node, tolerance: float = 0) -> Evaluation:
-        for part in node.walk():
-            named = part.op == "lookup" and part.args[1].op == "text"
-            if named and part.args[1].value not in self.labels[part.value]:
-                raise blame.no_member(self.trace, entry, part.value, part.args[1].value)
         try:
             return Evaluation(node, self, tolerance)
         except UndefinedError as error:
