@@ -73,6 +73,12 @@ def test_an_input_that_changes_before_saving_is_refused(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["s"]
 
 
+def test_an_auction_is_not_taken_for_a_damaged_run(tmp_path):
+    (tmp_path / "manifest.json").write_text('{"format": 1, "kind": "auction"}')
+    with pytest.raises(InputError, match="of the kind `auction`, and is not a run"):
+        flowledger.open_run(tmp_path)
+
+
 def test_the_example_is_written_once(tmp_path, cli):
     assert cli("example", tmp_path / "study").status == 0
     assert (tmp_path / "study" / "study.yaml").is_file()

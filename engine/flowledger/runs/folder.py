@@ -258,6 +258,9 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     if isinstance(manifest, dict) and manifest.get("format", FORMAT) != FORMAT:
         cause = f"the run has format {manifest['format']}, and this release reads {FORMAT}."
         raise InputError(MANIFEST, cause, "Install a later release of flowledger.")
+    if isinstance(manifest, dict) and "kind" in manifest:
+        cause = f"this folder is of the kind `{manifest['kind']}`, and is not a run."
+        raise InputError(MANIFEST, cause, "Give the folder that `flowledger run --out` wrote.")
     if fault := schema.first_fault(manifest, "manifest.json"):
         raise InputError(MANIFEST, f"the manifest is damaged: {fault}.", remedy)
     return dict(manifest)
