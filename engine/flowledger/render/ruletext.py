@@ -44,7 +44,8 @@ def one_entry_text(rules: RuleSet, name: str) -> Iterator[str]:
     if users := [each.name for each in rules.quantities.values() if name in each.needs]:
         yield f"      used by {', '.join(users)}"
     for example in known[name].fields.get("examples", ()):
-        yield f"      example: {_plain(example.get('given', {}))} gives {_plain(example['expect'])}"
+        given, expected = field_text(example.get("given", {})), field_text(example["expect"])
+        yield f"      example: {given} gives {expected}"
 
 
 def entry_text(rules: RuleSet, entry: Entry) -> Iterator[str]:
@@ -61,7 +62,7 @@ def _signature(rules: RuleSet, entry: Entry) -> str:
     traits = [quantity.type.unit if quantity else "", f"per {' and '.join(dims)}" * bool(dims)]
     text = f" [{', '.join(filter(None, traits))}]" if any(traits) else ""
     if "default" in fields:
-        return f"{text} = {_plain(fields['default'])}"
+        return f"{text} = {field_text(fields['default'])}"
     if "formula" in fields:
         return f"{text} = {formula_text(entry)}"
     return f"{text}, no default" if entry.kind == "parameter" else text
@@ -75,17 +76,17 @@ def _body(entry: Entry) -> Iterator[str]:
     elif choices:
         yield f"choices: {', '.join(choices)}"
     if entry.kind == "input":
-        yield f"column {_plain(fields.get('column', entry.name))} of table {fields['table']}"
+        yield f"column {field_text(fields.get('column', entry.name))} of table {fields['table']}"
     if entry.kind == "check":
         where = f" where {formula_text(entry, 'where')}" if "where" in fields else ""
         yield f"{fields.get('severity', 'error')} unless {formula_text(entry, 'holds')}{where}"
     if entry.kind == "procedure":
-        yield f"{fields['call']}({_plain(fields.get('with', {})).strip('{}')})"
+        yield f"{fields['call']}({field_text(fields.get('with', {})).strip('{}')})"
         yield f"gives {', '.join(outputs(entry)) or 'its result to a command'}"
     if "absent" in fields:
         yield f"if absent: {fields['absent']}"
     if "rows" in fields:
-        yield from (_plain(row) for row in [fields["columns"], *fields["rows"]])
+        yield from (field_text(row) for row in [fields["columns"], *fields["rows"]])
 
 
 def coverage_text(rules: RuleSet) -> Iterator[str]:
@@ -96,11 +97,11 @@ def coverage_text(rules: RuleSet) -> Iterator[str]:
             yield f"  {article:<12}{row['as'].replace('_', ' '):<16}{how}"
 
 
-def _plain(value: Any) -> str:
+def field_text(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_plain(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {field_text(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_plain, value))}]"
-    return (
-        str(value).lower() if isinstance(value, bool) else "blank" if value is None else str(value)
-    )
+        return f"[{', '.join(map(field_text, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "blank" if value is None else str(value).strip()

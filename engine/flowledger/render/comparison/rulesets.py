@@ -10,6 +10,7 @@ from flowledger.errors import listing
 from flowledger.render.comparison.words import rules_name
 from flowledger.render.formulas import mathml
 from flowledger.render.pages import count, page
+from flowledger.render.ruletext import field_text
 from flowledger.rules.compile import formula_text
 from flowledger.rules.model import CALCULATION, Entry, RuleSet
 from flowledger.rules.symbolic import CHANGED, UNDECIDED
@@ -103,21 +104,9 @@ def _formula_fields(entry: Entry) -> list[str]:
 def _fields(change: Change, entry: Entry) -> list[tuple[str, str]]:
     keys = change.fields if change.a and change.b else _TELLING
     unshown = (*_UNSHOWN, *_formula_fields(entry))
-    return [(k, _plain(entry.fields[k])) for k in keys if k in entry.fields and k not in unshown]
-
-
-def _plain(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_plain(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_plain, value))}]"
-    return (
-        "blank"
-        if value is None
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value).strip()
-    )
+    return [
+        (k, field_text(entry.fields[k])) for k in keys if k in entry.fields and k not in unshown
+    ]
 
 
 def diff_page(diff: RuleDiff) -> str:
