@@ -84,7 +84,11 @@ class StudyInputs:
         """What has been noticed about the study so far."""
         members = self.members
         found = [*self.settings.findings, *self.tables.findings, *members.findings]
-        period = self.study.period
+        return [*found, *self._outside_period]
+
+    @cached_property
+    def _outside_period(self) -> list[Finding]:
+        period, found = self.study.period, []
         for scenario in self.study.scenarios:
             if scenario.time and not period.start <= scenario.time.date() < period.end:
                 message = f"Its time, {scenario.time.isoformat()}, is outside {period.text}."

@@ -89,11 +89,8 @@ class Tables:
         return list(self._given)
 
     def given(self, name: str) -> list[Given]:
-        """Each file of a table. `file` is the first."""
+        """Each file of a table."""
         return self._given.get(name, [])
-
-    def file(self, name: str) -> InputFile:
-        return self._given[name][0].file
 
     def leave_out(self, places: Collection[Place]) -> list[str]:
         """Takes rows out of the open tables, so that their next fault shows. Gives their labels."""
