@@ -15,7 +15,7 @@ from flowledger.rules.draft import Draft, assemble
 from flowledger.rules.expression import ALWAYS, FormulaError, Node, Type, parse
 from flowledger.rules.model import Check, Entry, Quantity, RuleSet, Sources, as_list
 from flowledger.rules.process import build_processes
-from flowledger.rules.typecheck import OWNER, Checker, ordered, per
+from flowledger.rules.typecheck import OPEN_DIMENSIONS, OWNER, Checker, ordered, per
 from flowledger.rules.yamlfile import Fields
 
 MOST_CHAINED = 60
@@ -52,6 +52,8 @@ def _check_dimensions(draft: Draft) -> None:
     """The schemas allow the dimensions of every vocabulary."""
     facts = [e for e in draft.entries.values() if e.kind == "fact"]
     known = [fact.name for fact in facts if fact.fields.get("per") == fact.name]
+    calls = [e for e in draft.entries.values() if e.kind == "procedure"]
+    known += [name for call in calls for name in outputs(call) if name in OPEN_DIMENSIONS]
     for entry in draft.entries.values():
         dims = as_list(entry.fields.get("per"))
         if unknown := [dim for dim in dims if dim not in (*known, "scenario")]:
@@ -63,6 +65,9 @@ def _check_dimensions(draft: Draft) -> None:
             and not entry.vocabulary
         ):
             raise entry.refuse("per", "a study's table has one dimension.", "Name just one.")
+        if entry.kind in ("table", "parameter") and (found := set(dims) & set(OPEN_DIMENSIONS)):
+            cause = f"the members of `{found.pop()}` come from a procedure, not from the study."
+            raise entry.refuse("per", cause, "Let the procedure read the table.")
 
 
 def signature(entry: Entry) -> Fields:

@@ -84,7 +84,7 @@ class _Given:
         quantity = self._rules.quantities[name]
         if name in self._given:
             return self.array(quantity, self._given[name])
-        if (name in ALL_DIMENSIONS and quantity.kind == "fact") or name == OWNER:
+        if (name in ALL_DIMENSIONS and quantity.kind in ("fact", "output")) or name == OWNER:
             return self.labels["tso" if name == OWNER else name]
         if quantity.kind == "rule":
             return self.computed(quantity)

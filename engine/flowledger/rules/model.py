@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flowledger.errors import InputError, Place, suggest
@@ -133,14 +133,38 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """A further result file. `when` says whether a scenario has rows, and `where` which."""
+
+    dims: tuple[str, ...]
+    columns: Mapping[str, str]
+    when: str | None = None
+    where: str | None = None
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.when, self.where, *self.columns.values())))
+
+
+@dataclass(frozen=True)
 class Process:
-    """What one kind of run evaluates and writes. Each file maps its columns to quantities."""
+    """What one kind of run evaluates and writes. Each file maps its columns to quantities.
+
+    `roots` are evaluated in every scenario. `lineage` is its name, after those that it extends.
+    """
 
     entry: Entry
     files: Mapping[str, Mapping[str, str]]
     domain: Mapping[str, str]
     checks: tuple[Check, ...]
     roots: tuple[str, ...]
+    listings: Mapping[str, Listing] = field(default_factory=dict)
+    lineage: tuple[str, ...] = ()
+
+    @property
+    def needs(self) -> list[str]:
+        parts: list[Check | Listing] = [*self.checks, *self.listings.values()]
+        return [*self.roots, *(name for part in parts for name in part.needs)]
 
 
 @dataclass(frozen=True)
@@ -184,16 +208,20 @@ class RuleSet:
 
     def reach(self, roots: Iterable[str]) -> set[str]:
         """The quantities and tables that `roots` may need, themselves included."""
-        found: set[str] = set()
-        waiting = list(roots)
-        while waiting:
-            if (name := waiting.pop()) not in found:
-                found.add(name)
-                waiting += self.quantities[name].needs if name in self.quantities else ()
-        return found
+        return reach(self.quantities, roots)
 
     def used_by(self, process: Process) -> set[str]:
-        return self.reach([*process.roots, *(n for c in process.checks for n in c.needs)])
+        return self.reach(process.needs)
+
+
+def reach(quantities: Mapping[str, Quantity], roots: Iterable[str]) -> set[str]:
+    found: set[str] = set()
+    waiting = list(roots)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += quantities[name].needs if name in quantities else ()
+    return found
 
 
 def as_list(value: Any) -> list[str]:

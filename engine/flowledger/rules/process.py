@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from flowledger.errors import InputError, suggest
 from flowledger.rules import units
 from flowledger.rules.draft import Draft
 from flowledger.rules.expression import Type
-from flowledger.rules.model import AUCTION, CALCULATION, Check, Entry, Process, Quantity, as_list
+from flowledger.rules.listing import listing, named_columns
+from flowledger.rules.model import (
+    AUCTION,
+    CALCULATION,
+    Check,
+    Entry,
+    Listing,
+    Process,
+    Quantity,
+    as_list,
+    reach,
+)
 from flowledger.rules.typecheck import OWNER, ordered, per
 
 # Each result file, and the dimension of its rows.
@@ -23,81 +35,138 @@ _DOMAIN_OPTIONS = {
     "tolerance": _POWER,
     "hub_area": Type("text", ("hub",)),
     "maxbex_links": Type("text"),
+    "held": Type("flag", ("hub",)),
 }
+_OWN_FILES = ("domain", "maxbex", "net_positions", "findings")
 _WRITTEN_BY_ENGINE = ("scenario", "cnec", "direction", "constraint", "presolved", "from", "to")
 
 
 def build_processes(
     draft: Draft, quantities: Mapping[str, Quantity], checks: Mapping[str, Check]
 ) -> dict[str, Process]:
-    entries = {name: entry for name, entry in draft.entries.items() if entry.kind == "result"}
+    results = {name: entry for name, entry in draft.entries.items() if entry.kind == "result"}
+    entries = {name: entry for name, entry in results.items() if "part_of" not in entry.fields}
     main = AUCTION if "vocabulary" in draft.head else CALCULATION
     if main not in entries:
         cause = f"the rule set does not say what its `{main}` writes."
         raise InputError(draft.head.place, cause, f"Add `{main}` under `results`.")
-    for check in checks.values():
-        for name in _applies_to(check.entry):
+    named = [(check.entry, "during") for check in checks.values()]
+    named += [(entry, field) for entry in results.values() for field in ("part_of", "extends")]
+    for entry, field in named:
+        for name in as_list(entry.fields.get(field)):
             if name not in entries:
-                raise check.entry.refuse(
-                    "during", f"`{name}` is no process.", suggest(name, entries)
-                )
+                raise entry.refuse(field, f"`{name}` is no process.", suggest(name, entries))
     added = [
         quantities[name]
         for amendment in sorted(draft.amendments, key=lambda each: each.name)
         for name, action in amendment.changes.items()
         if action == "add" and name in quantities and quantities[name].kind == "rule"
+        if quantities[name].entry.fields.get("column", True)
     ]
-    build = _tabled_process if main == AUCTION else _process
+    processes = {}
+    for name, entry in entries.items():
+        lineage = _lineage(entry, entries)
+        own = tuple(check for check in checks.values() if set(lineage) & _applies_to(check.entry))
+        if main == AUCTION:
+            processes[name] = _tabled_process(entry, draft, quantities, own, added * (name == main))
+            continue
+        parts = [part for each in lineage for part in _parts(results, each)]
+        processes[name] = _process(entry, parts, draft, quantities, own, lineage)
     return {
-        name: build(
-            entry,
-            draft,
-            quantities,
-            tuple(check for check in checks.values() if name in _applies_to(check.entry)),
-            added if name == main else [],
-        )
-        for name, entry in entries.items()
+        name: _with_added(process, added, quantities, processes.values())
+        if CALCULATION in process.lineage
+        else process
+        for name, process in processes.items()
     }
 
 
-def _applies_to(entry: Entry) -> list[str]:
-    return as_list(entry.fields.get("during", AUCTION if entry.vocabulary else CALCULATION))
+def _applies_to(entry: Entry) -> set[str]:
+    return {*as_list(entry.fields.get("during", AUCTION if entry.vocabulary else CALCULATION))}
+
+
+def _lineage(entry: Entry, entries: Mapping[str, Entry]) -> tuple[str, ...]:
+    names = [entry.name]
+    while (earlier := entries[names[0]].fields.get("extends")) is not None:
+        if earlier in names:
+            raise entry.refuse("extends", "it extends itself.", "Remove one `extends`.")
+        names.insert(0, earlier)
+    return tuple(names)
+
+
+def _parts(results: Mapping[str, Entry], name: str) -> list[Entry]:
+    parts = [each for each in results.values() if name in as_list(each.fields.get("part_of"))]
+    return [results[name], *parts]
 
 
 def _process(
     entry: Entry,
+    parts: list[Entry],
     draft: Draft,
     quantities: Mapping[str, Quantity],
     checks: tuple[Check, ...],
-    added: list[Quantity],
+    lineage: tuple[str, ...],
 ) -> Process:
-    if "files" in entry.fields:
-        cause = "a capacity calculation has no `files` of its own."
-        raise entry.refuse("files", cause, f"List columns under {', '.join(FILES)}.")
+    """A later part's column, file or option takes the place of an earlier one's."""
+    files: dict[str, dict[str, str]] = {}
+    listings: dict[str, Listing] = {}
+    domain: dict[str, str] = {}
+    for part in parts:
+        for file in (file for file in FILES if file in part.fields):
+            files[file] = files.get(file, {}) | _columns(part, file, draft, quantities)
+        listings |= {f: listing(part, f, draft, quantities) for f in part.fields.get("files", ())}
+        domain |= part.fields.get("domain", {})
+    if twice := sorted(set(listings) & {*files, "cnecs", "limits", *_OWN_FILES}):
+        raise entry.refuse("files", f"{twice[0]}.csv is written anyway.", "Choose another name.")
+    options = [name for option, name in domain.items() if option in _DOMAIN_OPTIONS]
+    if domain:
+        _check_domain(entry, domain, files, quantities)
+    written = [name for columns in files.values() for name in columns.values()]
+    owner = [OWNER] if "cnecs" in files else []
+    roots = (*dict.fromkeys([*owner, *written, *options]),)
+    return Process(entry, files, domain, checks, roots, listings, lineage)
+
+
+def _check_domain(
+    entry: Entry,
+    domain: Mapping[str, str],
+    files: Mapping[str, Mapping[str, str]],
+    quantities: Mapping[str, Quantity],
+) -> None:
+    if "scope" not in domain:
+        raise entry.refuse("domain", "the domain has no `scope`.", "Write `union` or `scenario`.")
+    for option, wanted in _DOMAIN_OPTIONS.items():
+        if option in domain or option != "held":
+            _expect(entry, "domain", quantities, domain.get(option), wanted, option)
+    for file, needed in _DOMAIN_COLUMNS.items():
+        for column, wanted in needed.items():
+            _expect(entry, file, quantities, files.get(file, {}).get(column), wanted, column)
+
+
+def _with_added(
+    process: Process,
+    added: list[Quantity],
+    quantities: Mapping[str, Quantity],
+    everywhere: Iterable[Process],
+) -> Process:
+    """An amendment's rules become columns, unless only another process or file needs them."""
+    own = reach(quantities, [*process.roots, *(n for c in process.checks for n in c.needs)])
+    elsewhere = reach(quantities, (name for each in everywhere for name in each.needs)) - own
+    added = [rule for rule in added if rule.name not in elsewhere]
     files = {
-        file: _columns(entry, file, draft, quantities) for file in FILES if file in entry.fields
-    }
-    for file, columns in files.items():
-        columns |= {
+        file: dict(columns)
+        | {
             rule.name: rule.name
             for rule in added
             if rule.type.dims == (FILES[file],) and rule.name not in (*columns, *_WRITTEN_BY_ENGINE)
         }
-    domain = dict(entry.fields.get("domain", {}))
-    options = [name for option, name in domain.items() if option in _DOMAIN_OPTIONS]
-    if domain:
-        for option, wanted in _DOMAIN_OPTIONS.items():
-            _expect(entry, "domain", quantities, domain[option], wanted, option)
-        for file, needed in _DOMAIN_COLUMNS.items():
-            for column, wanted in needed.items():
-                _expect(entry, file, quantities, files.get(file, {}).get(column), wanted, column)
+        for file, columns in process.files.items()
+    }
     written = [name for columns in files.values() for name in columns.values()]
     # An added rule that nothing uses is still evaluated, so that it can be explained.
     used = {name for quantity in quantities.values() for name in quantity.needs}
     loose = [rule.name for rule in added if rule.name not in used]
-    owner = [OWNER] if "cnecs" in files else []
-    return Process(
-        entry, files, domain, checks, (*dict.fromkeys([*owner, *written, *options, *loose]),)
+    return replace(
+        process, files=files, roots=(*dict.fromkeys([*process.roots, *written, *loose]),)
     )
 
 
@@ -113,10 +182,7 @@ def _tabled_process(
     fitting: dict[tuple[str, ...], str] = {}
     roots = []
     for file, fields in entry.fields.get("files", {}).items():
-        dims, files[file] = ordered(as_list(fields["per"])), {}
-        for item in fields["columns"]:
-            files[file] |= item if isinstance(item, dict) else {item: item}
-        files[file] = {c: name for c, name in files[file].items() if name not in draft.repealed}
+        dims, files[file] = ordered(as_list(fields["per"])), named_columns(fields["columns"], draft)
         for name in (*dims, *files[file].values(), *as_list(fields.get("where"))):
             if name not in quantities:
                 raise entry.refuse("files", f"`{name}` is not defined.", suggest(name, quantities))
@@ -138,11 +204,7 @@ def _tabled_process(
 def _columns(
     entry: Entry, file: str, draft: Draft, quantities: Mapping[str, Quantity]
 ) -> dict[str, str]:
-    """A column is a quantity's name, or `column: quantity`. A repealed one is left out."""
-    columns: dict[str, str] = {}
-    for item in entry.fields[file]:
-        columns |= item if isinstance(item, dict) else {item: item}
-    columns = {column: name for column, name in columns.items() if name not in draft.repealed}
+    columns = named_columns(entry.fields[file], draft)
     allowed = {FILES[file], "hub", *(["tso"] if file == "cnecs" else [])}
     for column, name in columns.items():
         if column in _WRITTEN_BY_ENGINE:

@@ -126,6 +126,10 @@ class Calculation:
             *process.roots,
         ):
             scope.value(name)
+        for listing in process.listings.values():
+            if listing.when is None or scope.value(listing.when) == 1:
+                for name in (*frames.keys_of(listing.dims).values(), *listing.needs):
+                    scope.value(name)
         for check in process.checks:
             if check.severity != REFUSAL:
                 findings += run_check(scope, check)
@@ -140,7 +144,7 @@ class Calculation:
     def _reported(self) -> list[str]:
         """What reports show of this kind of run, besides its results."""
         rules = self.rules
-        if self.inputs.process.entry.name != CALCULATION:
+        if CALCULATION not in self.inputs.process.lineage:
             return [*cnec_remarks(rules)] if self.inputs.cnecs else []
         elsewhere = {
             name for process in rules.processes.values() for name in rules.used_by(process)

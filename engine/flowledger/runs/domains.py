@@ -23,6 +23,7 @@ def market_of(inputs: StudyInputs, traces: Sequence[Trace]) -> Market:
 
     def setup(trace: Trace) -> Market:
         area = trace.values[options["hub_area"]].tolist()
+        held = trace.values[options["held"]] if "held" in options else np.zeros(len(hubs))
         return Market(
             hubs=hubs,
             areas=[
@@ -32,6 +33,7 @@ def market_of(inputs: StudyInputs, traces: Sequence[Trace]) -> Market:
             links=[[k.from_hub, k.to_hub, k.from_zone, k.to_zone] for k in inputs.region.links],
             tolerance=float(trace.values[options["tolerance"]]),
             maxbex_links=str(trace.values[options["maxbex_links"]]),
+            held=[hub for hub, flag in zip(hubs, held, strict=True) if flag == 1],
         )
 
     market = setup(traces[0])

@@ -2,60 +2,102 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from flowledger.rules.evaluate import Array, missing, positions, spread
-from flowledger.rules.model import Process, Quantity, RuleSet
+from flowledger.rules.model import Listing, Process, Quantity, RuleSet
 from flowledger.rules.process import FILES
 from flowledger.rules.typecheck import OWNER
 from flowledger.runs.trace import Trace
 from flowledger.study.findings import SEVERITIES, Finding
 
-KEY_COLUMNS = {
-    "cnecs": {"cnec": "cnec", "direction": "direction"},
-    "limits": {"constraint": "constraint"},
-    "ntc": {"from": "exporter", "to": "importer"},
+_KEYS = {
+    "cnec": {"cnec": "cnec", "direction": "direction"},
+    "border": {"from": "exporter", "to": "importer"},
 }
+
+# A file's rows in one scenario, by column. A flag is 0, 1 or NaN, as in a trace.
+Columns = dict[str, Array]
+
+
+def keys_of(dims: Sequence[str]) -> dict[str, str]:
+    """The columns that say what a row is about, and the quantity of each."""
+    return {column: name for dim in dims for column, name in _KEYS.get(dim, {dim: dim}).items()}
+
+
+KEY_COLUMNS = {file: keys_of([dim]) for file, dim in FILES.items()}
+
+
+def listings_of(process: Process) -> dict[str, Listing]:
+    """Every file that the rules write."""
+    main = {file: Listing((FILES[file],), columns) for file, columns in process.files.items()}
+    return main | dict(process.listings)
+
+
+def scenario_rows(rules: RuleSet, process: Process, trace: Trace) -> dict[str, Columns]:
+    found = {}
+    for file, listing in listings_of(process).items():
+        if listing.when is None or trace.values[listing.when] == 1:
+            found[file] = _columns(rules, trace, listing)
+    if "limits" in found:  # the dimension has every possible limit; those with a value exist
+        exists = ~missing(found["limits"]["limit"])
+        found["limits"] = {name: values[exists] for name, values in found["limits"].items()}
+    return found
 
 
 def result_frames(rules: RuleSet, process: Process, traces: Sequence[Trace]) -> dict[str, Any]:
-    frames = {}
-    for file, listed in process.files.items():
-        quantities = {
-            c: rules.quantities[name] for c, name in (KEY_COLUMNS[file] | dict(listed)).items()
-        }
-        parts = [_columns(trace, FILES[file], quantities) for trace in traces]
-        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        if file == "limits":  # the dimension has every possible limit; those with a value exist
-            exists = ~missing(columns["limit"])
-            columns = {name: values[exists] for name, values in columns.items()}
-        frame = pd.DataFrame(columns)
-        for column, quantity in quantities.items():
-            if quantity.type.kind == "flag" and column in frame:
-                frame[column] = frame[column].astype("boolean" if frame[column].hasnans else bool)
-        frames[file] = frame
-    return frames
+    parts = [scenario_rows(rules, process, trace) for trace in traces]
+    return {
+        file: frame_of(own, flags_of(rules, listing))
+        for file, listing in listings_of(process).items()
+        if (own := [part[file] for part in parts if file in part])
+    }
 
 
-def _columns(trace: Trace, dim: str, quantities: Mapping[str, Quantity]) -> dict[str, Array]:
-    """Quantities per hub come last, one column for each hub."""
-    plain: dict[str, Array] = {"scenario": np.full(len(trace.labels[dim]), trace.scenario)}
-    by_hub: dict[str, Array] = {}
-    for column, quantity in quantities.items():
-        values, dims = trace.values[quantity.name], quantity.type.dims
-        if "tso" in dims:
-            owners = positions(trace.labels["tso"], trace.values[OWNER])
-            values, dims = values.take(owners, axis=-1), (*dims[:-1], dim)
-        if "hub" not in dims:
-            plain[column] = spread(values, dims, (dim,), trace)
+def flags_of(rules: RuleSet, listing: Listing) -> list[str]:
+    return [c for c, name in listing.columns.items() if rules.quantities[name].type.kind == "flag"]
+
+
+def frame_of(parts: Sequence[Columns], flags: Sequence[str] = ()) -> Any:
+    frame = pd.DataFrame({n: np.concatenate([part[n] for part in parts]) for n in parts[0]})
+    for column in (column for column in flags if column in frame):
+        frame[column] = frame[column].astype("boolean" if frame[column].hasnans else bool)
+    return frame
+
+
+def _columns(rules: RuleSet, trace: Trace, listing: Listing) -> Columns:
+    """Quantities per hub come last, one column for each hub, unless the rows are hubs."""
+    dims = listing.dims
+    picked: Any = slice(None)
+    if listing.where is not None:
+        picked = np.flatnonzero(_cells(rules.quantities[listing.where], trace, dims) == 1)
+    count = np.arange(math.prod(len(trace.labels[dim]) for dim in dims))[picked].size
+    plain: Columns = {"scenario": np.full(count, trace.scenario)}
+    by_hub: Columns = {}
+    for column, name in (keys_of(dims) | dict(listing.columns)).items():
+        quantity = rules.quantities[name]
+        if "hub" not in quantity.type.dims or "hub" in dims:
+            plain[column] = _cells(quantity, trace, dims)[picked]
             continue
-        full = spread(values, dims, ("hub", dim), trace)
-        by_hub |= {f"{column}_{hub}": full[at] for at, hub in enumerate(trace.labels["hub"])}
+        for at, hub in enumerate(trace.labels["hub"]):
+            by_hub[f"{column}_{hub}"] = _cells(quantity, trace, dims, at)[picked]
     return plain | by_hub
+
+
+def _cells(quantity: Quantity, trace: Trace, dims: tuple[str, ...], hub: int = -1) -> Array:
+    values, own = trace.values[quantity.name], quantity.type.dims
+    if hub >= 0:
+        values = values[(*(hub if dim == "hub" else slice(None) for dim in own), ...)]
+        own = tuple(dim for dim in own if dim != "hub")
+    if "tso" in own and "tso" not in dims:
+        owners = positions(trace.labels["tso"], trace.values[OWNER])
+        values, own = values.take(owners, axis=-1), (*own[:-1], "cnec")
+    return spread(values, own, dims, trace).reshape(-1)
 
 
 def findings_frame(findings: Sequence[Finding], scenarios: int) -> Any:

@@ -23,21 +23,22 @@ class Market:
     links: Sequence[Sequence[str]]
     tolerance: float
     maxbex_links: str = "free"
+    held: Sequence[str] = ()  # hubs whose net positions are zero
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {key: value for key, value in asdict(self).items() if value or key != "held"}
 
     @property
     def zones(self) -> list[str]:
         virtual = {hub for link in self.links for hub in link[:2]}
-        return [hub for hub in self.hubs if hub not in virtual]
+        return [hub for hub in self.hubs if hub not in virtual and hub not in self.held]
 
     @property
     def ptdf_columns(self) -> list[str]:
         return [f"ptdf_{hub}" for hub in self.hubs]
 
     def domain(self, rows: Any, margin: str = "ram") -> layer.Domain:
-        groups = [*self.areas, *(link[:2] for link in self.links)]
+        groups = [*self.areas, *(link[:2] for link in self.links), *([hub] for hub in self.held)]
         balance = np.array([np.isin(self.hubs, group) for group in groups], float)
         return layer.Domain(rows[self.ptdf_columns].to_numpy(), rows[margin].to_numpy(), balance)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, missing, spread
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Entry, Quantity
-from flowledger.rules.typecheck import DIMENSIONS
+from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS
 from flowledger.runs import blame
 from flowledger.runs.trace import Trace
 from flowledger.study.inputs import ScenarioInputs
@@ -22,12 +22,25 @@ class Procedures(Protocol):
     def call(self, entry: Entry, options: Mapping[str, Any]) -> Mapping[str, Array]: ...
 
 
+class _Labels(dict[str, Array]):
+    """The members of an open dimension are found when they are first asked for."""
+
+    def __init__(self, known: Mapping[str, Array], find: Callable[[str], Array]) -> None:
+        super().__init__(known)
+        self._find = find
+
+    def __missing__(self, dim: str) -> Array:
+        return self._find(dim)
+
+
 class ScenarioScope:
     def __init__(self, inputs: ScenarioInputs, procedures: Procedures) -> None:
         self.inputs = inputs
         self.rules = inputs.shared.rules
-        self.labels = inputs.labels
-        self.trace = Trace(inputs.scenario.id, self.labels, frozenset(inputs.shared.tables.names))
+        self.labels = _Labels(inputs.labels, self.value)
+        self.trace = Trace(
+            inputs.scenario.id, dict(inputs.labels), frozenset(inputs.shared.tables.names)
+        )
         self._procedures = procedures
         self._calls: dict[str, Mapping[str, Array]] = {}
         for name in ("direction", *DIMENSIONS):
@@ -39,7 +52,13 @@ class ScenarioScope:
     def value(self, name: str) -> Array:
         if name not in self.trace.values:
             quantity = self.rules.quantities[name]
+            for dim in quantity.type.dims:
+                if dim not in self.labels and dim != name:
+                    self.value(dim)
             values = self._compute(quantity)
+            if quantity.type.dims == (name,) and name in OPEN_DIMENSIONS:
+                self.labels[name] = values
+                self.trace.labels = dict(self.labels)
             self.trace.values[name], self.trace.dims[name] = values, quantity.type.dims
             if quantity.type.kind != "list":
                 self._check(quantity, values)

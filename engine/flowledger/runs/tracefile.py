@@ -14,7 +14,7 @@ import numpy as np
 
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
-from flowledger.rules.typecheck import DIMENSIONS
+from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS
 from flowledger.runs.record import UnsafeFolderError
 from flowledger.runs.trace import Trace
 from flowledger.study.columns import Origin
@@ -172,7 +172,8 @@ def _read(wide: _Stored, long: _Stored) -> Trace:
         else:
             (trace.branches if "#" in name else trace.values)[name] = values
             trace.dims[name] = dims
-    trace.labels = {dim: trace.values[dim] for dim in DIMENSIONS}
+    opened = [dim for dim in OPEN_DIMENSIONS if trace.dims.get(dim) == (dim,)]
+    trace.labels = {dim: trace.values[dim] for dim in (*DIMENSIONS, *opened)}
     _check_headings(trace, wide, long)
     return trace
 

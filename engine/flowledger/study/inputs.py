@@ -17,11 +17,12 @@ from flowledger.study.cnecs import CnecList, Rows
 from flowledger.study.columns import Origin, read_column, read_fixed
 from flowledger.study.definition import Scenario, Study
 from flowledger.study.facts import Facts, region_facts, scenario_facts
-from flowledger.study.findings import Finding, note
+from flowledger.study.findings import Finding
 from flowledger.study.members import Match, Members
 from flowledger.study.region import read_region
 from flowledger.study.settings import Overrides, Settings
 from flowledger.study.tables import StudyTable, Tables
+from flowledger.study.timefindings import time_findings
 
 FALLBACK = "fallback"
 
@@ -84,17 +85,11 @@ class StudyInputs:
         """What has been noticed about the study so far."""
         members = self.members
         found = [*self.settings.findings, *self.tables.findings, *members.findings]
-        return [*found, *self._outside_period]
+        return [*found, *self._on_times]
 
     @cached_property
-    def _outside_period(self) -> list[Finding]:
-        period, found = self.study.period, []
-        for scenario in self.study.scenarios:
-            if scenario.time and not period.start <= scenario.time.date() < period.end:
-                message = f"Its time, {scenario.time.isoformat()}, is outside {period.text}."
-                if FALLBACK not in self.study.fields:
-                    found.append(note("warning", "outside_period", message, scenario.id))
-        return found
+    def _on_times(self) -> list[Finding]:
+        return [] if FALLBACK in self.study.fields else time_findings(self.study)
 
 
 def process_of(rules: RuleSet, study: Study, name: str = "") -> Process:
@@ -104,7 +99,12 @@ def process_of(rules: RuleSet, study: Study, name: str = "") -> Process:
             f"{rules.name} does not cover the {study.timeframe} time frame.",
             f"Use {listing(rules.head['timeframes'])}, or another methodology.",
         )
-    name = name or (FALLBACK if FALLBACK in study.fields else CALCULATION)
+    own = [
+        n
+        for n, p in rules.processes.items()
+        if study.timeframe in p.entry.fields.get("timeframes", ())
+    ]
+    name = name or (FALLBACK if FALLBACK in study.fields else next(iter(own), CALCULATION))
     if name not in rules.processes:
         cause = f"{rules.name} has no {name}."
         raise InputError(study.fields.at(name), cause, "Use a methodology that has one.")

@@ -106,7 +106,8 @@ class _Replay:
 
     def _output(self, quantity: Quantity) -> Array | None:
         values = self._stored.values.get(quantity.name) if self._stored else None
-        shape = tuple(len(self._inputs.labels[dim]) for dim in quantity.type.dims)
+        labels = {**(self._stored.labels if self._stored else {}), **self._inputs.labels}
+        shape = tuple(len(labels.get(dim, ())) for dim in quantity.type.dims)
         kind = "U" if quantity.type.kind == "text" else "f"
         fits = values is not None and (values.shape, values.dtype.kind) == (shape, kind)
         return values if fits else None

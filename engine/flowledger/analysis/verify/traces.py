@@ -30,7 +30,7 @@ class TraceCheck:
         if stored.tables != again.tables:
             self._found.add(self._long, "its list of tables is not the study's")
         if other := [
-            d for d in again.labels if not np.array_equal(stored.labels[d], again.labels[d])
+            d for d in again.labels if not np.array_equal(stored.labels.get(d, ()), again.labels[d])
         ]:
             self._other_members(stored, other)
             return
@@ -57,7 +57,8 @@ class TraceCheck:
 
     def _other_members(self, stored: Trace, dims: list[str]) -> None:
         for dim in dims:
-            odd = set(map(str, stored.labels[dim].flat)) ^ set(self._again.labels[dim].tolist())
+            theirs = np.ravel(stored.labels.get(dim, ()))
+            odd = set(map(str, theirs)) ^ set(self._again.labels[dim].tolist())
             which = f": {listing(map(shown, sorted(odd)))}" if odd else ""
             self._add((dim,), f"its members of `{dim}` are not the study's{which}")
 

@@ -162,4 +162,4 @@ class _Verification:
 
 def _solved(record: Record) -> list[str]:
     """The results whose numbers come from linear programmes."""
-    return [n for n in record.frames if n not in (*record.process.files, "domain", "findings")]
+    return [name for name in record.frames if name in ("maxbex", "net_positions")]
