@@ -1,17 +1,10 @@
-"""Clears a large synthetic auction, beside the plain dense programme through scipy's linprog.
-
-Run: python benchmarks/auction.py [--bids 20000] [--rows 500]
-"""
-
-import argparse
-import tempfile
-import time
-from pathlib import Path
+"""A large synthetic auction, beside the plain dense programme through scipy's linprog."""
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
+from benchmarks.harness import Row, timed
 from flowledger.auctions.auction import allocation_rules, cleared, input_file
 from flowledger.auctions.inputs import Case
 from flowledger.auctions.offer import Offer, Route
@@ -44,48 +37,30 @@ def synthetic(bids, rows):
     return book, Offer(routes, frame, ptdf), pd.DataFrame(table).assign(price=price, mw=mw)
 
 
-def timed(work, repeats):
-    """The least processor time, which other programs on the machine disturb least."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        value = work()
-        times.append(time.process_time() - start)
-    return min(times), value
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--bids", type=int, default=20_000)
-    parser.add_argument("--rows", type=int, default=500)
-    size = parser.parse_args()
-    book, offer, bids = synthetic(size.bids, size.rows)
+def measure(setting):
+    count, rows = (500, 30) if setting.quick else (20_000, 500)
+    book, offer, bids = synthetic(count, rows)
+    bids.to_csv(file := setting.scratch / "bids.csv", index=False)
+    study = {"name": "Synthetic", "timeframe": "yearly", "period": "2027"}
+    case = Case(allocation_rules(), study, {"bids": input_file(file)})
 
     def dense():
         bounds = np.column_stack([0 * book.volume, book.volume])
         return -linprog(-book.price, book.burden[book.border].T, book.capacity, bounds=bounds).fun
 
-    with tempfile.TemporaryDirectory() as scratch:
-        bids.to_csv(file := Path(scratch) / "bids.csv", index=False)
-        study = {"name": "Synthetic", "timeframe": "yearly", "period": "2027"}
-        case = Case(allocation_rules(), study, {"bids": input_file(file)})
+    def clearing():
+        return book.price @ clear(book).accepted
 
-        def whole():
-            result = conclude(*cleared(case, offer)).frames["bids"]
-            return result["price"] @ result["optimal_mw"]
+    def whole():
+        result = conclude(*cleared(case, offer)).frames["bids"]
+        return result["price"] @ result["optimal_mw"]
 
-        results = {
-            "dense linprog": timed(dense, 1),
-            "clearing and prices": timed(lambda: book.price @ clear(book).accepted, 3),
-            "from the file to all results": timed(whole, 3),
-        }
-    peer, optimum = results["dense linprog"]
-    print(f"{size.bids:,} bids on {size.rows:,} rows")
-    for name, (seconds, value) in results.items():
-        print(f"{name:<30}{seconds:8.3f} s {peer / seconds:7.1f} x   {value:,.4f} EUR/h")
-        if not np.isclose(value, optimum, rtol=1e-9):
-            raise SystemExit("The optima differ.")
-
-
-if __name__ == "__main__":
-    main()
+    theirs, optimum = timed(dense)
+    for work, function in (
+        (f"Auction of {count:,} bids on {rows} rows: clearing and prices", clearing),
+        ("The same, from the bid file to every result table", whole),
+    ):
+        ours, value = timed(function, 3)
+        gap = abs(value / optimum - 1)
+        answers = f"Welfare within {gap:.0e} of itself"
+        yield Row(work, "Dense `linprog`", ours, theirs, answers=answers, agrees=gap < 1e-9)

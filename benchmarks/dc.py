@@ -1,86 +1,104 @@
-"""DC flows and PTDFs against pypowsybl, on one grid: agreement, then the ratio of the times.
+"""DC flows and zonal PTDFs of every pair, with the grid already in memory on each side.
 
-    python benchmarks/dc.py case9241pegase.mat
-
-The workload is drawn with a fixed seed. Neither side is timed while it reads the file.
+Each side is timed from the lists of names to the arrays of results: finding the elements, building
+and factorising the equations, finding what an outage cuts off, and solving.
 """
 
-import argparse
-import sys
-import time
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.harness import Row, in_child, python, timed, with_memory
+from benchmarks.workload import Workload
 from flowledger.grid.powsybl import pypowsybl
-from flowledger.grid.request import Cascade, Case, Contingency, Named, ShiftKey, Watch
-from flowledger.grid.slack import choose_slacks
-from flowledger.grid.solver import Solver, survey
+from flowledger.grid.prepared import Loaded
+from flowledger.grid.request import Cascade
+from flowledger.grid.solver import Solver
 
-HUBS, BRANCHES, CONTINGENCIES, WATCHES_EACH = 14, 800, 500, 20
-pp = pypowsybl()
-
-
-def workload(network):
-    """The branches watched under each single outage, and each hub's generators and factors."""
-    random, every = np.random.default_rng(0), network.get_branches().index.to_numpy()
-    watched, lost = (random.permutation(every)[:count] for count in (BRANCHES, CONTINGENCIES))
-    watches = {out: random.permutation(watched)[:WATCHES_EACH].tolist() for out in lost}
-    max_p = network.get_generators().query("connected and max_p > 0")["max_p"]
-    # Whole numbers survive pypowsybl's 32-bit factors.
-    keys = {f"hub {n}": np.ceil(max_p[n::HUBS]).to_dict() for n in range(min(HUBS, len(max_p)))}
-    return watches, keys
+PTDF_TOLERANCE, FLOW_TOLERANCE = 1e-8, 1e-6
+WORK = "DC flows and zonal PTDFs"
 
 
-def ours(path, slack, watches, keys):
-    contingencies = {out: Contingency((Named(out),)) for out in watches}
-    rows = tuple(Watch(Named(branch), out) for out, some in watches.items() for branch in some)
-    factors = [ShiftKey(hub, Named(unit), f) for hub in keys for unit, f in keys[hub].items()]
-    solver = Solver(Case(path, path.name, (), contingencies, rows, (Named(slack),)))
-    solver.load()
-    start = time.perf_counter()
-    result = solver.sensitivities(list(keys), factors)
-    flows = solver.flows(Cascade(("dc",), ("dc",), "slack"))
-    return time.perf_counter() - start, result, flows.state.p_1
+def ours(case, hubs, keys):
+    loaded = Loaded(case.path, case.label)
+
+    def work():
+        solver = Solver(case, lambda: loaded)
+        ptdf = solver.sensitivities(hubs, keys).ptdf
+        return ptdf, solver.flows(Cascade(("dc",), ("dc",), "slack")).state.p_1
+
+    megabytes, _ = with_memory(work)
+    return megabytes, *timed(work, 5)
 
 
-def theirs(network, slack, watches, keys):
-    buses = network.get_bus_breaker_view_buses()["bus_id"].rename(str.strip)
-    bus = buses[slack] if slack in buses else network.get_busbar_sections()["bus_id"][slack]
+def theirs(file, slack, pairs, keys):
+    pp = pypowsybl()
+    network = pp.network.load(file, {"matpower.import.ignore-base-voltage": "false"})
+    bus = network.get_bus_breaker_view_buses()["bus_id"][slack]
     parameters = pp.loadflow.Parameters(
         distributed_slack=False,
         read_slack_bus=False,
         provider_parameters={"slackBusSelectionMode": "NAME", "slackBusesIds": bus},
     )
-    start = time.perf_counter()
-    analysis = pp.sensitivity.create_dc_analysis()
-    analysis.set_zones([pp.sensitivity.Zone(hub, key) for hub, key in keys.items()])
-    for out, branches in watches.items():
-        analysis.add_single_element_contingency(out)
-        analysis.add_postcontingency_branch_flow_factor_matrix(branches, list(keys), [out], out)
-    result = analysis.run(network, parameters)
-    ptdf = np.vstack([result.get_sensitivity_matrix(out, out).to_numpy().T for out in watches])
-    flows = np.hstack([result.get_reference_matrix(out, out).to_numpy()[0] for out in watches])
-    return time.perf_counter() - start, ptdf, flows
+    watches, row_of = {}, {pair: row for row, pair in enumerate(pairs)}
+    for branch, outage in pairs:
+        watches.setdefault(outage, []).append(branch)
+
+    def work():
+        analysis = pp.sensitivity.create_dc_analysis()
+        analysis.set_zones([pp.sensitivity.Zone(hub, key) for hub, key in keys.items()])
+        for out, branches in watches.items():
+            analysis.add_single_element_contingency(out)
+            analysis.add_postcontingency_branch_flow_factor_matrix(branches, list(keys), [out], out)
+        result = analysis.run(network, parameters)
+        ptdf = np.vstack([result.get_sensitivity_matrix(out, out).to_numpy().T for out in watches])
+        flows = np.hstack([result.get_reference_matrix(out, out).to_numpy()[0] for out in watches])
+        return ptdf, flows
+
+    megabytes, (seconds, (ptdf, flows)) = with_memory(lambda: timed(work))
+    order = np.argsort([row_of[branch, out] for out in watches for branch in watches[out]])
+    return megabytes, seconds, (ptdf[order], flows[order])
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("grid", type=Path)
-    path = parser.parse_args().grid
-    slack = choose_slacks([survey(path, path.name, ())])[0]
-    network = pp.network.load(path, {"matpower.import.ignore-base-voltage": "false"})
-    watches, keys = workload(network)
-    our_time, result, our_flows = ours(path, slack, watches, keys)
-    their_time, ptdf, flows = theirs(network, slack, watches, keys)
-    live = result.in_service
-    ptdf_gap, flow_gap = abs(result.ptdf - ptdf)[live].max(), abs(our_flows - flows)[live].max()
-    print(f"{len(live)} pairs, {len(keys)} hubs, {result.splits_area.mean():.0%} split the grid")
-    print(f"largest difference: PTDF {ptdf_gap:.1e}, flow {flow_gap:.1e} MW")
-    print(f"flowledger {our_time:.2f} s, pypowsybl {their_time:.2f} s")
-    print(f"ratio to pypowsybl: {our_time / their_time:.3f}")
-    return 0 if ptdf_gap < 1e-8 and flow_gap < 1e-6 else 1
+def compared(own, other, rows=...):
+    ptdf, flow = (np.abs(a - b)[rows].max() for a, b in zip(own, other, strict=True))
+    return {
+        "answers": f"PTDFs within {ptdf:.0e}, flows within {flow:.0e} MW",
+        "agrees": ptdf < PTDF_TOLERANCE and flow < FLOW_TOLERANCE,
+    }
 
 
-if __name__ == "__main__":
-    sys.exit(main())
+def both(work, file):
+    return (
+        in_child(ours, work.case(file), work.zones, work.shift_keys()),
+        in_child(theirs, file, work.slack, work.named_pairs, work.keys),
+    )
+
+
+def with_pandapower(setting, seconds, answer):
+    work, question = setting.workload, setting.scratch / "pandapower.npz"
+    np.savez(question, pairs=work.pairs, keys=work.key_matrix(work.rating), **asdict(work.grid))
+    script = Path(__file__).with_name("pandapower_peer.py")
+    version = python("-P", script, question, executable=setting.pandapower).output.split()[-1]
+    found = np.load(question)
+    # Its outage factors do not exist where the grid splits.
+    agreement = compared(answer, (found["ptdf"], found["flows"]), ~found["splits"])
+    return Row(WORK, f"pandapower {version}", seconds, found["seconds"].item(), **agreement)
+
+
+def measure(setting):
+    peer = "pypowsybl's sensitivity analysis"
+    (memory, seconds, answer), (their_memory, their_seconds, reference) = both(
+        setting.workload, setting.grid_file
+    )
+    yield Row(WORK, peer, seconds, their_seconds, at_least=100, **compared(answer, reference))
+    yield Row("Their memory, above the grid's", peer, memory, their_memory, at_least=10, unit="MB")
+    if setting.pandapower:
+        yield with_pandapower(setting, seconds, answer)
+    size = replace(setting.size, splitting=setting.size.contingencies // 9)
+    (_, seconds, answer), (_, their_seconds, reference) = both(
+        Workload(size, setting.grid), setting.grid_file
+    )
+    work = "The same, where one outage in nine splits the grid"
+    yield Row(work, peer, seconds, their_seconds, **compared(answer, reference))

@@ -18,7 +18,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:[Ss]ave this as `([\w./-]+)`:\n\n)?^```(\w*)\n(.*?)^```", re.M | re.S)
-SET_UP = re.compile(r"(make|pip|git|python3? (-m venv|benchmarks/)|\. |\.ci/run)")
+SET_UP = re.compile(r"(make|pip|git|python3? (-m venv|-m benchmarks)|\. |\.ci/run)")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
