@@ -106,7 +106,7 @@ def _memory(field: str) -> float:
 
 
 def with_memory(work):
-    """The MB by which the work raises this process's resident memory, and its result. Linux only."""
+    """The MB by which the work raises the resident memory, and its result. Linux only."""
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = _memory("VmRSS")
     result = work()

@@ -104,7 +104,7 @@ def time_unit(domain):
         PEER,
         seconds,
         their_seconds + one_by_one(domain, 10),
-        answers=f"{kept.sum()} kept; {wrong} of {checked} rows disputed; bounds within {gap:.0e} MW",
+        answers=f"{kept.sum()} kept; {wrong} of {checked} disputed; bounds within {gap:.0e} MW",
         agrees=not wrong and gap < 1e-4,
     )
 

@@ -75,7 +75,7 @@ def total(terms):
 
 
 def by_hand(given):
-    """For this study only: yearly, with no link and nothing allocated, under the default readings."""
+    """For this study only: yearly, with no link and no allocation, under the default readings."""
     g = SimpleNamespace(**given)
     load_flow = np.where(g.given_load_flow == "", "dc", g.given_load_flow)
     has_ac_voltage = (load_flow == "ac") & ~np.isnan(g.given_u_avg)

@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import yaml
+from scipy.sparse.csgraph import connected_components
 
 from benchmarks import pegase
 from benchmarks.pegase import BASE_KV, BR_STATUS, PD, PG, PMAX, PMIN, QD, ZONE, Matrices
@@ -242,8 +243,12 @@ class Workload:
 
 
 def _merged_zones(grid: Matrices, count: int):
-    """The file's zones, of which the smallest join the neighbour that they have most ties to."""
-    zone = np.unique(grid.bus[:, ZONE], return_inverse=True)[1]
+    """The file's zones, of which the smallest join the neighbour that they have most ties to.
+
+    One of them holds the boundary nodes of all the others, so each connected part counts alone.
+    """
+    inner = grid.incidence[np.equal(*grid.bus[grid.ends, ZONE].T)]
+    zone = connected_components(inner.T @ inner)[1]
     while zone.max() >= count:
         smallest, ends = np.bincount(zone).argmin(), zone[grid.ends]
         ties = ends[(ends == smallest).sum(axis=1) == 1]
