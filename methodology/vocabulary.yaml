@@ -4,6 +4,7 @@
 facts:
   scenario: {title: Scenario, type: text}
   scenario_count: {title: Number of scenarios}
+  duration: {title: Length of a time unit, unit: h, optional: true}
   timeframe: {title: Time frame, type: text, choices_from: timeframes}
   season: {title: Season of the scenario, type: text}
 
@@ -21,6 +22,7 @@ facts:
   border: {title: "Border, in one orientation and over one route", per: border, names: border}
   exporter: {title: Exporting zone, per: border, names: zone}
   importer: {title: Importing zone, per: border, names: zone}
+  opposite_border: {title: The same route in the other orientation, per: border, names: border}
   is_hvdc: {title: Whether the route is an HVDC link, per: border, type: flag}
   border_link: {title: HVDC link of the route, per: border, names: link, optional: true}
   sending_hub: {title: Virtual hub at the exporter's end, per: border, names: hub, optional: true}
@@ -32,6 +34,10 @@ facts:
   constraint_direction:
     {title: Direction that is limited, per: constraint, choices: [export, import], optional: true}
   constraint_border: {title: HVDC route that is limited, per: constraint, names: border, optional: true}
+
+  failure: {title: Why the scenario's calculation failed, type: text, optional: true}
+  fallback: {title: What stands in for a scenario that failed, type: text, optional: true}
+  gap: {title: Time without results between the scenarios before and after a failed one, unit: h, optional: true}
 
   basis_timeframe: {title: Time frame of the run that a fallback starts from, choices_from: timeframes, type: text}
   basis_months_before: {title: Months from the start of that run's period to the start of this one}
@@ -147,6 +153,81 @@ procedures:
     tables: [outages]
     gives:
       in_outage: {title: Whether the link is in a planned outage, per: link, type: flag}
+
+  presolve:
+    title: The selected CNECs and the limits that are not redundant; none in an empty domain
+    with:
+      selected: &row_selected {title: whether the CNEC is a row, per: cnec, type: flag}
+      ptdf: {title: the zone-to-slack PTDFs, per: [hub, cnec]}
+      ram: &row_margin {title: the margin, per: cnec, unit: MW}
+      limit_ptdf: {title: the PTDFs of the limits, per: [hub, constraint]}
+      limit_ram: &limit_margin {title: "the margin of the limit, blank where there is none", per: constraint, unit: MW}
+      hub_area: {title: the synchronous area of each hub, per: hub, type: text}
+      held: {title: the hubs whose net positions are zero, per: hub, type: flag, optional: true}
+      tolerance: &row_tolerance {title: how far a redundant row may be exceeded, unit: MW}
+    gives:
+      presolved: {title: Whether the CNEC is not redundant, per: cnec, type: flag}
+      limit_presolved: {title: Whether the limit is not redundant, per: constraint, type: flag}
+
+  extract_capacities:
+    title: Capacities that grow step by step, as each row's margin is shared equally among the borders that load it
+    with:
+      <<: &sharing_options
+        selected: *row_selected
+        ptdf: {title: the positive zone-to-zone PTDFs, per: [border, cnec]}
+        ram: *row_margin
+        limit_ptdf: {title: those of the limits, per: [border, constraint]}
+        limit_ram: *limit_margin
+        set_ptdf: {title: those of the sets of interconnectors, per: [border, constraint], optional: true}
+        set_ram: {title: "the margin of the set, blank where there is none", per: constraint, unit: MW, optional: true}
+        grows: {title: "the borders that have a share; the others keep their start", per: border, type: flag}
+        start: {title: the capacities before the first step, per: border, unit: MW}
+        cap: {title: "the most that a border may get, blank where there is no such value", per: border, unit: MW, optional: true}
+        route_shares: {title: "whether the routes of one border split a share, or each have one", choices: [split, own]}
+        least_ptdf: {title: the largest PTDF that counts as zero}
+        precision: {title: the growth of the sum under which the steps end, unit: MW}
+        tolerance: *row_tolerance
+      presolved: {title: "the CNECs to work on; another joins them only if it would be exceeded", per: cnec, type: flag}
+      limit_presolved: {title: the limits to work on, per: constraint, type: flag}
+    gives:
+      capacity: &last_step {title: "Capacity after the last step, blank if nothing bounds it", per: border, unit: MW}
+      used: {title: Whether the steps worked on the CNEC, per: cnec, type: flag}
+      limit_used: {title: Whether the steps worked on the limit, per: constraint, type: flag}
+
+  separate_capacities:
+    title: Capacities that grow step by step within a key's share of each margin, where a key that is used up may rise
+    with:
+      <<: *sharing_options
+      key: {title: the share of the CNEC's margin that there is to give, per: cnec}
+      highest_key: {title: how far that key may rise, per: cnec}
+      limit_key: {title: the share of the limit's margin, per: constraint}
+      set_key: {title: the share of the set's margin, per: constraint, optional: true}
+      zero_margin: {title: the margin that counts as used up, unit: MW}
+      key_tolerance: {title: how far the mean use of the presolved CNECs may be from their mean key}
+    gives:
+      capacity: *last_step
+      key: {title: Key after the last step, per: cnec}
+      presolved: {title: Whether the CNEC is not redundant for the borders that grow, per: cnec, type: flag}
+
+  limit_ramps:
+    title: Whole-MW capacities, lowered in proportion until the total of each set changes slowly enough
+    series: true
+    with:
+      capacity: {title: "the capacities, in whole MW", per: border, unit: MW}
+      members: {title: the borders of each set, per: [border, constraint], type: flag}
+      step: {title: "the largest change from the time unit before, blank where there is none", per: constraint, unit: MW}
+      duration: {title: the length of a time unit, unit: h}
+    gives:
+      capacity: {title: Capacity within the ramping constraints, per: border, unit: MW}
+      previous: {title: That capacity in the study's previous time unit, per: border, unit: MW}
+      largest_change: {title: Change allowed since that time unit, per: constraint, unit: MW}
+
+  trading_areas:
+    title: The groups of hubs that the coupled borders join without an HVDC link
+    with:
+      coupled: {title: the borders that carry trade, per: border, type: flag}
+    gives:
+      hub_area: {title: "Group of the hub, named after its first zone", per: hub, type: text}
 
   # Called by `flowledger timestamps`, before there are scenarios.
   pick_timestamps:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from flowledger import domain as layer
 from flowledger.rules.evaluate import Array
+from flowledger.runs.presolving import presolve_once
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,13 @@ class Market:
     def ptdf_columns(self) -> list[str]:
         return [f"ptdf_{hub}" for hub in self.hubs]
 
-    def domain(self, rows: Any, margin: str = "ram") -> layer.Domain:
+    def balance(self) -> Array:
         groups = [*self.areas, *(link[:2] for link in self.links), *([hub] for hub in self.held)]
-        balance = np.array([np.isin(self.hubs, group) for group in groups], float)
-        return layer.Domain(rows[self.ptdf_columns].to_numpy(), rows[margin].to_numpy(), balance)
+        return np.array([np.isin(self.hubs, group) for group in groups], float)
+
+    def domain(self, rows: Any, margin: str = "ram") -> layer.Domain:
+        ptdf = rows[self.ptdf_columns].to_numpy()
+        return layer.Domain(ptdf, rows[margin].to_numpy(), self.balance())
 
     def free_hubs(self, exporter: str, importer: str) -> tuple[int, ...]:
         """The virtual hubs that may move during an exchange between two zones."""
@@ -60,7 +64,7 @@ class Shape:
 
 
 def shape(market: Market, rows: Any) -> Shape:
-    presolved = layer.presolve(market.domain(rows), market.tolerance)
+    presolved = presolve_once(market.domain(rows), market.tolerance)
     kept = presolved.kept
     if presolved.empty:
         return Shape(kept, presolved.conflict, _maxbex_frame([]), _ranges_frame([]))

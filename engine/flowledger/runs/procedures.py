@@ -15,9 +15,13 @@ PROCEDURES = {
     "load_flow": "flows:load_flow",
     "infer_areas": "flows:infer_areas",
     "link_outages": "flows:link_outages",
+    "presolve": "transfers:presolve",
+    "extract_capacities": "transfers:extract_capacities",
+    "separate_capacities": "transfers:separate_capacities",
+    "trading_areas": "transfers:trading_areas",
 }
 # These see all time units at once.
-SERIES: dict[str, str] = {}
+SERIES = {"limit_ramps": "ramping:limit_ramps"}
 
 
 def found_at(place: str) -> Callable[[Any, Options], Outputs]:

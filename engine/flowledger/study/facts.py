@@ -28,6 +28,7 @@ def _single(value: str | float, place: Place) -> tuple[Array, Origin]:
 def region_facts(region: Region, cnecs: CnecList | None) -> Facts:
     """Those that are the same in every scenario."""
     routes, limits = region.routes, region.constraints
+    labels = {(r.exporter, r.importer, r.link): r.label for r in routes}
     facts = _facts("zone", [region.place] * len(region.zones), {"zone": region.zones})
     facts |= _facts("hub", [*region.hubs.values()], {"hub": [*region.hubs]})
     facts |= _facts("link", [k.place for k in region.links], {"link": [k.id for k in region.links]})
@@ -38,6 +39,7 @@ def region_facts(region: Region, cnecs: CnecList | None) -> Facts:
             "border": [route.label for route in routes],
             "exporter": [route.exporter for route in routes],
             "importer": [route.importer for route in routes],
+            "opposite_border": [labels[r.importer, r.exporter, r.link] for r in routes],
             "border_link": [r.link.id if r.link else "" for r in routes],
             "sending_hub": [r.link.hub_in(r.exporter) if r.link else "" for r in routes],
             "receiving_hub": [r.link.hub_in(r.importer) if r.link else "" for r in routes],
@@ -66,7 +68,14 @@ def scenario_facts(study: Study, scenario: Scenario, cnecs: CnecList | None, row
         "scenario": _single(scenario.id, scenario.fields.at("id")),
         "season": _single(scenario.season, scenario.fields.at("season")),
         "scenario_count": _single(float(len(study.scenarios)), fields.at("scenarios")),
+        "duration": _single(
+            study.time_unit.total_seconds() / 3600 if study.time_unit else np.nan,
+            fields.at("time_unit" if "time_unit" in fields else "scenarios"),
+        ),
         "timeframe": _single(study.timeframe, fields.at("timeframe")),
+        "failure": _single("", scenario.fields.place),
+        "fallback": _single("", scenario.fields.place),
+        "gap": _single(np.nan, scenario.fields.place),
         "basis_timeframe": _single("", fields.at("fallback")),
         "basis_months_before": _single(np.nan, fields.at("fallback")),
     }

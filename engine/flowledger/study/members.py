@@ -50,6 +50,10 @@ class Members:
             self._positions[table.name] = self._locate(entry, table)
         found = self._positions[table.name]
         rows = rows[found[rows] >= 0]
+        if "lowest" in entry.fields:
+            mw = table.numbers(entry.fields["lowest"], "MW", True)
+            rows = rows[np.argsort(mw[rows], kind="stable")]
+            rows = rows[np.unique(found[rows], return_index=True)[1]]
         table.refuse_repeats(
             rows, found[rows], next((k for k in table.key[1:] if k in table), "scenario")
         )
@@ -145,5 +149,6 @@ class Members:
         message = (
             f"Rows of {table.table.label} about zones outside the region are left out: {names}."
         )
-        self.findings.append(note("info", "outside_zones", message))
+        if (finding := note("info", "outside_zones", message)) not in self.findings:
+            self.findings.append(finding)
         return inside

@@ -1,0 +1,114 @@
+"""The procedures that turn flow-based rows into a capacity for each border."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flowledger.domain import Domain
+from flowledger.domain.separated import Separated, draw
+from flowledger.domain.transfer import Routes, extract
+from flowledger.rules.evaluate import Array
+from flowledger.runs.context import Context, Options, Outputs
+from flowledger.runs.geometry import Market
+from flowledger.runs.presolving import presolve_once
+
+
+class _Rows:
+    """The selected CNECs, then the limits that have a margin, then the sets that have one."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._exists = {"": options["selected"] == 1} | {
+            kind: ~np.isnan(options[f"{kind}ram"])
+            for kind in ("limit_", "set_")
+            if f"{kind}ram" in options
+        }
+
+    def stacked(self, option: str, absent: float = 0) -> Array:
+        """An option of each kind of row, along its last axis."""
+        parts = [
+            self._options.get(kind + option, np.full(len(exists), absent))[..., exists]
+            for kind, exists in self._exists.items()
+        ]
+        return np.concatenate(parts, axis=-1)
+
+    def of_cnecs(self) -> Array:
+        return np.concatenate([np.full(e.sum(), not kind) for kind, e in self._exists.items()])
+
+    def positive_ptdf(self) -> Array:
+        ptdf = self.stacked("ptdf")
+        return np.where(ptdf > self._options["least_ptdf"], ptdf, 0)
+
+    def outputs(self, name: str, values: Array, absent: float = 0) -> dict[str, Array]:
+        found, at = {}, 0
+        for kind, exists in self._exists.items():
+            found[kind + name] = np.full(len(exists), absent, float)
+            found[kind + name][exists] = values[at : (at := at + int(exists.sum()))]
+        return found
+
+
+def presolve(context: Context, options: Options) -> Outputs:
+    region, rows = context.inputs.shared.region, _Rows(options)
+    hubs, area = np.array([*region.hubs]), options["hub_area"]
+    market = Market(
+        hubs=hubs.tolist(),
+        areas=[hubs[area == name].tolist() for name in dict.fromkeys(area.tolist())],
+        links=[[k.from_hub, k.to_hub, k.from_zone, k.to_zone] for k in region.links],
+        tolerance=float(options["tolerance"]),
+        held=hubs[options["held"] == 1].tolist() if "held" in options else [],
+    )
+    domain = Domain(rows.stacked("ptdf").T, rows.stacked("ram"), market.balance())
+    return rows.outputs("presolved", presolve_once(domain, market.tolerance).kept)
+
+
+def extract_capacities(context: Context, options: Options) -> Outputs:
+    rows = _Rows(options)
+    capacity, used = extract(
+        rows.positive_ptdf(),
+        rows.stacked("ram"),
+        rows.stacked("presolved", absent=1) == 1,
+        _routes(context, options),
+        float(options["precision"]),
+        float(options["tolerance"]),
+    )
+    return {"capacity": _blank_if_unbounded(capacity)} | rows.outputs("used", used)
+
+
+def separate_capacities(context: Context, options: Options) -> Outputs:
+    rows, routes = _Rows(options), _routes(context, options)
+    key, of_cnecs = rows.stacked("key"), rows.of_cnecs()
+    highest = np.where(of_cnecs, rows.stacked("highest_key"), key)
+    separated = Separated(rows.positive_ptdf(), np.maximum(rows.stacked("ram"), 0), key, highest)
+    judged = separated.shaping(routes, float(options["tolerance"])) & of_cnecs
+    closeness = (float(options[name]) for name in ("precision", "zero_margin", "key_tolerance"))
+    capacity, key = draw(separated, routes, judged, *closeness)
+    return {
+        "capacity": _blank_if_unbounded(capacity),
+        "key": rows.outputs("key", key)["key"],
+        "presolved": rows.outputs("presolved", judged)["presolved"],
+    }
+
+
+def trading_areas(context: Context, options: Options) -> Outputs:
+    region = context.inputs.shared.region
+    hubs = np.array([*region.hubs])
+    group = {hub: at for at, hub in enumerate(region.hubs)}
+    for route, coupled in zip(region.routes, options["coupled"].tolist(), strict=True):
+        if coupled:
+            other = route.link.hub_in(route.exporter) if route.link else route.importer
+            first, second = sorted((group[route.exporter], group[other]))
+            group = {hub: first if own == second else own for hub, own in group.items()}
+    return {"hub_area": hubs[[*group.values()]]}
+
+
+def _routes(context: Context, options: Options) -> Routes:
+    routes = context.inputs.shared.region.routes
+    ends = [(route.exporter, route.importer) for route in routes]
+    together = options["route_shares"] == "split"
+    group = [ends.index(pair) if together else at for at, pair in enumerate(ends)]
+    cap = np.nan_to_num(options.get("cap", np.full(len(routes), np.nan)), nan=np.inf)
+    return Routes(options["start"], cap, options["grows"] == 1, np.array(group))
+
+
+def _blank_if_unbounded(capacity: Array) -> Array:
+    return np.where(np.isinf(capacity), np.nan, capacity)
