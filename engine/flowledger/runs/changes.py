@@ -35,14 +35,17 @@ class Outage:
 
 
 def named(table: StudyTable, column: str, required: bool = True) -> list[Named]:
-    texts = table.texts(column, required).tolist()
-    return [Named(text, table.table.place(row)) for row, text in enumerate(texts)]
+    def make() -> list[Named]:
+        texts = table.texts(column, required).tolist()
+        return [Named(text, table.table.place(row)) for row, text in enumerate(texts)]
+
+    return table.kept(("named", column, required), make)
 
 
 def read_outages(table: StudyTable, study: Study) -> list[Outage]:
     starts, ends = (
         table.table.times(column, table.key, study.time_zone)
-        if column in table or "scenario" not in table
+        if column in table or not ("scenario" in table or "time" in table)
         else [None] * len(table)
         for column in ("start", "end")
     )

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
-from functools import partial
+from datetime import datetime, timedelta
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -16,12 +15,16 @@ from flowledger.errors import InputError, Place, suggest
 from flowledger.rules import schema, yamlfile
 from flowledger.rules.catalogue import Wanted
 from flowledger.rules.yamlfile import Fields, Items
+from flowledger.study import timeunits
+from flowledger.study.periods import Period as Period
+from flowledger.study.periods import has_time_units
+from flowledger.study.periods import read_period as read_period
 from flowledger.study.problems import Problems
+from flowledger.study.timeunits import Scenario as Scenario
 from flowledger.tabular import parse_time
 
 STUDY_FILE = "study.yaml"
 FILL_IN = "FILL_IN"  # what a draft has where its author must still decide
-_PERIODS = {"yearly": "2027", "monthly": "2027-03"}
 
 Locate = Callable[[str], Path]
 
@@ -53,25 +56,6 @@ class TableFile:
 
 
 @dataclass(frozen=True)
-class Period:
-    text: str
-    start: date
-    end: date  # the first day after it
-
-    def months_since(self, earlier: Period) -> int:
-        return (self.start.year - earlier.start.year) * 12 + self.start.month - earlier.start.month
-
-
-@dataclass(frozen=True)
-class Scenario:
-    id: str
-    time: datetime | None
-    season: str
-    grid: str
-    fields: Fields
-
-
-@dataclass(frozen=True)
 class Study:
     file: InputFile
     fields: Fields
@@ -81,6 +65,12 @@ class Study:
     zones: tuple[str, ...]
     scenarios: tuple[Scenario, ...]
     tables: Mapping[str, TableFile]
+    time_unit: timedelta | None = None  # unknown with one scenario, and where they are samples
+
+    @cached_property
+    def timeline(self) -> list[tuple[datetime, Scenario]]:
+        """The scenarios that have a time, in its order, each with its time in UTC."""
+        return timeunits.in_time_order(self.scenarios)
 
     @property
     def name(self) -> str:
@@ -132,15 +122,18 @@ def load_study(path: Path, locate: Locate | None = None, label: str = "") -> Stu
         raise Problems(unfilled)
     schema.validate(fields, "study.json")
     _check_time_zone(fields)
+    period = read_period(fields.text("period"), fields["timeframe"], fields.at("period"))
+    scenarios, time_unit = _time_units(fields, period)
     return Study(
         file=InputFile(label, path, hashlib.sha256(content).hexdigest()),
         fields=fields,
         locate=locate or partial(_beside, path),
         timeframe=fields["timeframe"],
-        period=read_period(fields.text("period"), fields["timeframe"], fields.at("period")),
+        period=period,
         zones=_zones(fields["zones"]),
-        scenarios=_scenarios(fields["scenarios"], fields.get("time_zone")),
+        scenarios=scenarios,
         tables={name: _table_files(fields["tables"], name) for name in fields["tables"]},
+        time_unit=time_unit,
     )
 
 
@@ -156,23 +149,6 @@ def _unfilled(values: Any) -> Iterator[InputError]:
 
 def _beside(study: Path, written: str) -> Path:
     return study.parent / written.replace("\\", "/")
-
-
-def read_period(text: str, timeframe: str, place: Place | str) -> Period:
-    example = _PERIODS.get(timeframe, "2027-03-28")
-    try:
-        if re.fullmatch(re.sub(r"\d", "[0-9]", example), text):
-            year, month, day = (*map(int, text.split("-")), 1, 1)[:3]
-            start = date(year, month, day)
-            ends = {
-                "yearly": date(year + 1, 1, 1),
-                "monthly": date(year + month // 12, month % 12 + 1, 1),
-            }
-            return Period(text, start, ends.get(timeframe, start + timedelta(days=1)))
-    except (ValueError, OverflowError):
-        pass
-    cause = f"`{text}` is not the period of a {timeframe} calculation."
-    raise InputError(place, cause, f"Write it as {example}.")
 
 
 def _check_time_zone(fields: Fields) -> None:
@@ -193,6 +169,19 @@ def _zones(items: Items) -> tuple[str, ...]:
     return tuple(sorted(zones))
 
 
+def _time_units(fields: Fields, period: Period) -> tuple[tuple[Scenario, ...], timedelta | None]:
+    stated, listed = timeunits.stated_unit(fields), isinstance(fields["scenarios"], Items)
+    if not has_time_units(fields["timeframe"]) and (stated or not listed):
+        cause = f"a {fields['timeframe']} calculation has no time units."
+        place = fields.at("time_unit" if stated else "scenarios")
+        raise InputError(place, cause, "List its scenarios, with no `time_unit`.")
+    if not listed:
+        return timeunits.every_unit(fields, period, stated), stated
+    scenarios = _scenarios(fields["scenarios"], fields.get("time_zone"))
+    known = has_time_units(fields["timeframe"])
+    return scenarios, timeunits.time_unit(scenarios, stated) if known else None
+
+
 def _scenarios(items: Items, time_zone: str | None) -> tuple[Scenario, ...]:
     scenarios: dict[str, Scenario] = {}
     for fields in items:
@@ -202,7 +191,7 @@ def _scenarios(items: Items, time_zone: str | None) -> tuple[Scenario, ...]:
             raise InputError(fields.at("id"), cause, "Give each scenario its own id.")
         written = fields.text("time")
         time = parse_time(written, fields.at("time"), time_zone) if written else None
-        season = "".join(fields.text("season").lower().split())
+        season = timeunits.season_name(fields.text("season"))
         scenarios[name] = Scenario(name, time, season, fields.text("grid"), fields)
     return tuple(scenarios[name] for name in sorted(scenarios))
 

@@ -115,12 +115,12 @@ def _same_in_all(table: StudyTable, study: Study, keys: list[object], column: st
     """The first scenario's rows. Every scenario must have the same keys, each of them once."""
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     codes = np.array([numbers[key] for key in keys], int)
-    for scenario in study.scenarios:
+    for scenario in study.scenarios if table.varies else study.scenarios[:1]:
         rows = table.rows(scenario)
         table.refuse_repeats(rows, codes[rows], column)
-        if (absent := ~np.isin(codes, codes[rows])).any():
+        if len(rows) < len(numbers):
             raise table.refuse(
-                absent.argmax(),
+                np.isin(codes, codes[rows]).argmin(),
                 "scenario",
                 f"scenario `{scenario.id}` has no row like this one.",
                 "Give all scenarios the same borders and links; one that is out has MPTC 0.",

@@ -26,7 +26,10 @@ class Settings:
         self.names = [n for n, q in rules.quantities.items() if q.kind in ("parameter", "reading")]
         self.findings: list[Finding] = []
         self._study = self._written(study.fields.get("parameters"))
-        self._scenarios = {s.id: self._written(s.fields.get("parameters")) for s in study.scenarios}
+        # Time units that are not listed one by one share their fields.
+        distinct = {id(s.fields): s.fields for s in study.scenarios}
+        self._distinct = {key: self._written(f.get("parameters")) for key, f in distinct.items()}
+        self._scenarios = {s.id: self._distinct[id(s.fields)] for s in study.scenarios}
         self._caller: _Layers = {}
         for name, value in overrides:
             self._add(self._caller, name, value, f"--set {name}")
@@ -66,7 +69,7 @@ class Settings:
     def given(self) -> _Layers:
         """Everything that the study or the caller sets."""
         merged: _Layers = {}
-        for layers in (self._study, *self._scenarios.values(), self._caller):
+        for layers in (self._study, *self._distinct.values(), self._caller):
             for name, settings in layers.items():
                 merged.setdefault(name, []).extend(settings)
         return merged

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import SupportsInt
+from itertools import pairwise
+from typing import Any, SupportsInt, TypeVar
 
 import numpy as np
 
@@ -13,10 +15,13 @@ from flowledger.rules import units
 from flowledger.rules.evaluate import Array
 from flowledger.study.areas import Areas
 from flowledger.study.definition import Scenario, Study
+from flowledger.study.periods import has_time_units
 from flowledger.tabular import Table
 from flowledger.tabular.made import JoinedTable
 
+TIMES = ("time", "until")
 _ZONES = ("zone", "from", "to")
+T = TypeVar("T")
 
 
 def numbers_in(table: Table, column: str, unit: str, key: Sequence[str]) -> Array:
@@ -51,10 +56,22 @@ class StudyTable:
     ) -> None:
         self.name = name
         self.table = table
+        self._timed = "time" in table and has_time_units(study.timeframe)
         self.key = ("scenario", *key)
         self.areas = areas
         self._study = study
         self._seasons = seasons
+        self._kept: dict[Hashable, Any] = {}
+        if "until" in table and "time" not in table and has_time_units(study.timeframe):
+            cause = "the column `until` needs a column `time`."
+            raise InputError(table.header_place, cause, "Add it, or remove `until`.")
+
+    def kept(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What is made of the whole table is made once, not once a scenario. Do not change it."""
+        if key not in self._kept:
+            self._kept[key] = make()
+        made: T = self._kept[key]
+        return made
 
     def __contains__(self, column: str) -> bool:
         return column in self.table
@@ -63,9 +80,14 @@ class StudyTable:
         return len(self.table)
 
     def refuse(self, row: SupportsInt, column: str, cause: str, remedy: str) -> InputError:
-        return self.table.refuse(int(row), column, cause, remedy, self.key)
+        key = ("time", *self.key) if self._timed else self.key
+        return self.table.refuse(int(row), column, cause, remedy, key)
 
     def texts(self, column: str, required: bool = False, choices: Sequence[str] = ()) -> Array:
+        key = ("texts", column, required, *choices)
+        return self.kept(key, lambda: self._texts(column, required, choices))
+
+    def _texts(self, column: str, required: bool, choices: Sequence[str]) -> Array:
         if not required and column not in self:
             return np.full(len(self), "")
         read = self.table.keywords(column, choices, self.key) if choices else None
@@ -88,6 +110,10 @@ class StudyTable:
         return f"line {place.line}" if place.file == self.table.label else str(place)
 
     def numbers(self, column: str, unit: str = units.PLAIN, required: bool = False) -> Array:
+        key = ("numbers", column, unit, required)
+        return self.kept(key, lambda: self._numbers(column, unit, required))
+
+    def _numbers(self, column: str, unit: str, required: bool) -> Array:
         if not required and column not in self:
             return np.full(len(self), np.nan)
         numbers = numbers_in(self.table, column, unit, self.key)
@@ -126,10 +152,77 @@ class StudyTable:
 
     @cached_property
     def scenarios(self) -> Array:
+        """Each row's scenario, or its first one; blank for a row that holds in all."""
         texts = self.texts("scenario")
         known = [scenario.id for scenario in self._study.scenarios]
         self.refuse_unknown("scenario", texts, known, "a scenario of the study")
-        return texts
+        if not self._timed:
+            return texts
+        first = self._spans[0]
+        if (both := (first >= 0) & (texts != "")).any():
+            cause = "the row has a `scenario` too."
+            raise self.refuse(both.argmax(), "time", cause, "Keep one of the two.")
+        ids = np.array([*(scenario.id for _, scenario in self._study.timeline), ""])
+        return np.where(first >= 0, ids[first], texts)
+
+    @cached_property
+    def _spans(self) -> tuple[Array, Array]:
+        """Where in the timeline each row starts and stops; -1 for a row with no time."""
+        starts, zone = [at for at, _ in self._study.timeline], self._study.time_zone
+        times, untils = (
+            self.table.times(name, self.key, zone) if name in self else [None] * len(self)
+            for name in TIMES
+        )
+        spans: dict[Hashable, tuple[int, int]] = {(None, None): (-1, -1)}
+        for row, (time, until) in enumerate(zip(times, untils, strict=True)):
+            if (time, until) in spans:
+                continue
+            if time is None:
+                raise self.refuse(row, "time", "the value is missing.", "Fill it in.")
+            low = bisect_left(starts, time)
+            high = bisect_left(starts, until) if until else low + (starts[low : low + 1] == [time])
+            if high <= low:
+                when = f"from then until {until.isoformat()}" if until else "then"
+                remedy = "Give a scenario's `time`, or an `until` that lies after one."
+                raise self.refuse(row, "time", f"the study has no scenario {when}.", remedy)
+            spans[time, until] = low, high
+        pairs = np.array([spans[each] for each in zip(times, untils, strict=True)], int)
+        first, stop = pairs.reshape(-1, 2).T
+        return first, stop
+
+    @cached_property
+    def _longer(self) -> tuple[Array, Array, list[Array]]:
+        """The spans of several scenarios: where they start and stop, and their rows."""
+        first, stop = self._spans
+        groups: dict[tuple[int, int], list[int]] = {}
+        for row in np.flatnonzero(stop - first > 1).tolist():
+            groups.setdefault((first[row], stop[row]), []).append(row)
+        low, high = np.array(list(groups), int).reshape(-1, 2).T
+        return low, high, [np.array(rows) for rows in groups.values()]
+
+    def _continued(self, scenario: Scenario) -> list[Array]:
+        """The rows that started in an earlier scenario and still hold."""
+        if not self._timed or scenario.time is None:
+            return []
+        at = bisect_left(self._study.timeline, scenario.time, key=lambda pair: pair[0])
+        low, high, rows = self._longer
+        return [rows[span] for span in np.flatnonzero((low < at) & (at < high))]
+
+    @property
+    def looks_hourly(self) -> bool:
+        """Whether its rows are for hours, one after the other, and the study's units are less."""
+        if not self._timed or "until" in self:
+            return False
+        timeline = self._study.timeline
+        named = [timeline[at][0] for at in np.unique(self._spans[0]) if at >= 0]
+        steps = {(later - earlier).total_seconds() for earlier, later in pairwise(named)}
+        on_hours = not any(at.minute for at in named)
+        return on_hours and 3600 in steps and any(at.minute for at, _ in timeline)
+
+    @property
+    def varies(self) -> bool:
+        """Whether some row holds in some scenarios only."""
+        return bool((self.scenarios != "").any() or (self._season != "").any())
 
     @cached_property
     def _by_scenario(self) -> dict[str, Array]:
@@ -144,7 +237,7 @@ class StudyTable:
     def rows(self, scenario: Scenario, any_season: bool = False) -> Array:
         """The rows that hold in the scenario: its own, its season's, and the unmarked ones."""
         parts = [self._by_scenario.get(name, np.empty(0, int)) for name in ("", scenario.id)]
-        rows = np.sort(np.concatenate(parts))
+        rows = np.sort(np.concatenate([*parts, *self._continued(scenario)]))
         if any_season or "season" not in self or (self._season[rows] == "").all():
             return rows
         if scenario.season not in self._seasons:

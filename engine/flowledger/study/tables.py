@@ -19,7 +19,8 @@ from flowledger.study.documents.library import (
 )
 from flowledger.study.documents.market import End
 from flowledger.study.findings import Finding, note
-from flowledger.study.table import StudyTable, numbers_in
+from flowledger.study.periods import has_time_units
+from flowledger.study.table import TIMES, StudyTable, numbers_in
 from flowledger.tabular import Table, read_table
 from flowledger.tabular.made import JoinedTable
 
@@ -127,7 +128,8 @@ class Tables:
     def _read(self, entry: Entry) -> StudyTable:
         reads = entry.fields.get("reads", ())
         key = KEYS[entry.fields["per"]] if "per" in entry.fields else reads[:2]
-        known = {*_SCOPE, *key, *reads, *entry.fields.get("ignores", ()), *self._columns(entry)}
+        scope = (*_SCOPE, *(TIMES if has_time_units(self._study.timeframe) else ()))
+        known = {*scope, *key, *reads, *entry.fields.get("ignores", ()), *self._columns(entry)}
         given, parts = self._given[entry.name], list[Table]()
         for each in (each for each in given if not each.is_document):
             check_options(each.entry, TABLE_OPTIONS, "a table")
@@ -137,7 +139,14 @@ class Tables:
             parts += self._translate(entry.name, mixed=bool(parts))
         table = JoinedTable(parts) if len(parts) > 1 else parts[0]
         seasons, areas = self._rules.head.get("seasons", ()), self.library.areas(self._study.zones)
-        return StudyTable(entry.name, table, key, self._study, seasons, areas)
+        opened = StudyTable(entry.name, table, key, self._study, seasons, areas)
+        if opened.looks_hourly:
+            message = (
+                f"{table.label} has whole hours in `time` and no `until`, so each row holds for "
+                "the first time unit of its hour alone."
+            )
+            self.findings.append(note("warning", "hourly_table", message))
+        return opened
 
     def _translate(self, name: str, mixed: bool) -> Sequence[Table]:
         ends, configurations = dict[str, End](), []
