@@ -5,6 +5,7 @@ Only elementwise operations and sums in a fixed order are used, so every machine
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,7 +73,7 @@ class Sharing:
             share = np.maximum(margin - np.add.reduce(work, axis=0), 0) / self._shares
             np.divide(share, self._divisor, out=work)
             grown = np.minimum(capacity + np.fmin.reduce(work, axis=1), cap)
-            growth, capacity = sum((grown - capacity).tolist()), grown
+            growth, capacity = math.fsum((grown - capacity).tolist()), grown
         result[self._moving] = capacity
         return result
 
