@@ -1,0 +1,114 @@
+# Every article, with its number of paragraphs, and what became of each paragraph.
+# The numbers are those of the March 2026 text, the only ones that the tracked changes show.
+
+articles:
+  {1: 1, 2: 2, 3: 1, 4: 8, 5: 10, 6: 5, 7: 9, 8: 12, 9: 9, 10: 11, 11: 7, 12: 5, 13: 7, 14: 3, 15: 3, 16: 8,
+   17: 9, 18: 2, 19: 2, 20: 31, 21: 8, 22: 9, 23: 7, 24: 7, 25: 26, 26: 8, 27: 8, 28: 4, 29: 7, 30: 6, 31: 1,
+   Annex 1: 3, Annex 2: 1, Annex 3: 6, Annex 4: 4, Annex 5: 4}
+
+coverage:
+  1: {as: check, by: border_touches_region, reason: "Scope: the study lists the zones and borders."}
+  2: {as: check, by: [single_slack, is_cross_zonal], reason: Definitions. Those of the slack node and of a cross-zonal CNEC are computed on.}
+  3: {as: not_computable, reason: "Scope: the head file lists the time frames."}
+  4(1-2): {as: procedure, by: calculation, reason: A scenario is a time unit.}
+  4(3-4): {as: input, by: [cnecs, external_constraints, gsk, remedial_actions, lta, nominations]}
+  4(5-6): {as: not_computable, reason: Formats and the process description are agreed among the TSOs.}
+  4(7): {as: input, by: scenario, reason: Each scenario names its merged grid model.}
+  4(8): {as: rule, by: ram, reason: The order of the steps follows from the formulas.}
+  5(1-4): {as: input, by: [cnecs, contingencies, is_cnec, is_cross_zonal], reason: Which elements and contingencies to list is the TSOs' choice.}
+  5(5): {as: input, by: [role, is_mnec]}
+  5(6-8): {as: open, reason: The list of internal CNECs and the analysis of the threshold.}
+  5(9-10): {as: not_computable, reason: Duties to review and to propose an amendment.}
+  6(1): {as: not_computable, reason: Turns on the TSOs' operational security analysis.}
+  6(2): {as: rule, by: [imax, imax_method, own_fmax, u, cos_phi], reason: A temporary limit is the `imax` of the CNEC that has the contingency.}
+  6(3): {as: rule, by: imax_method, reason: Each row records its method. The studies of cost and benefit are the TSOs' own.}
+  6(4): {as: rule, by: [fmax, affected_element_is_listed]}
+  6(5): {as: not_computable, reason: Duty to review.}
+  7(1): {as: not_computable, reason: Turns on the purpose of a constraint.}
+  7(2): {as: rule, by: [regional_limit, global_limit, set_limit, in_set, set_is_row]}
+  7(2)(d): {as: open, reason: Ramping.}
+  7(3): {as: open, reason: Constraints on third-country borders.}
+  7(4): {as: check, by: [constraint_allowed, polish_terms_are_polish, italian_terms_are_italian], reason: "The transition runs from the go-live, which the text does not date."}
+  7(4)(b): {as: open, reason: The half-yearly report.}
+  7(5): {as: not_computable, reason: Proposal for an amendment.}
+  7(6): {as: open, reason: Allocation constraints in the fallback ATCs.}
+  7(7-9): {as: not_computable, reason: "Notice periods, reviews and proposals."}
+  8(1-2): {as: check, by: frm_is_part_of_fmax, reason: Lists the uncertainties that the margin covers.}
+  8(3-7): {as: open, reason: Estimates of the FRM from history.}
+  8(8-10): {as: not_computable, reason: Deadline and content of a later proposal.}
+  8(11): {as: rule, by: [frm, standard_frm, frm_is_the_standard_one]}
+  8(12): {as: input, by: given_frm}
+  9(1): {as: procedure, by: [shift_key_sensitivities, gsk]}
+  9(2): {as: open, reason: The nodal forecasting error.}
+  9(3-4): {as: open, reason: The harmonised shift key.}
+  9(5): {as: open, reason: The comparison of shift keys.}
+  9(6): {as: not_computable, reason: An exemption until a later proposal is approved.}
+  9(7): {as: procedure, by: [shift_key_sensitivities, gsk_weights]}
+  9(8): {as: open, reason: Shift keys of external hubs.}
+  9(9): {as: not_computable, reason: Deadline for a later proposal.}
+  10: {as: open, reason: Remedial actions.}
+  11(1-3): {as: procedure, by: [shift_key_sensitivities, ptdf_init]}
+  11(4): {as: rule, by: z2z_ptdf}
+  11(5): {as: rule, by: max_z2z_ptdf, reason: "The earlier form of Equation 5 cannot be recovered, so the later one stands in for it."}
+  11(6): {as: rule, by: [fref_init, reference_flow_is_dc]}
+  11(7): {as: rule, by: f0, reason: Equation 6 at net positions of zero. Each row of the domain is that equation at any other.}
+  12(1-3): {as: rule, by: [z2z_ptdf, is_internal_hub, available_mptc, limit]}
+  12(4): {as: rule, by: [ptdf, link_is_negligible, hub_threshold_within_limit]}
+  12(5): {as: check, by: single_slack, reason: This text has one synchronous area.}
+  13(1): {as: rule, by: [f0, f_uaf]}
+  13(2): {as: input, by: [zone_kinds, is_itcp]}
+  13(3): {as: not_computable, reason: Approval of the agreement with a third-country TSO.}
+  13(4): {as: rule, by: [is_external_hub, is_ahc_border, f0], reason: Exchanges with no hub stay in the reference flow.}
+  13(5): {as: rule, by: [external_limit, limit]}
+  13(6-7): {as: open, reason: Reports on exchanges outside the region and on hybrid borders.}
+  14: {as: rule, by: [is_cnec, ptdf_init, fref_init]}
+  15(1): {as: rule, by: [listed, reaches_threshold]}
+  15(2): {as: rule, by: [listed, added_element_qualifies]}
+  15(3): {as: rule, by: is_mnec}
+  16: {as: open, reason: The optimisation of remedial actions.}
+  17(1): {as: check, by: [margin_for_all_trade, validation_keeps_minimum]}
+  17(2): {as: rule, by: [f0, np_ref]}
+  17(3): {as: rule, by: f0_all}
+  17(4): {as: rule, by: f_uaf}
+  17(5-8): {as: rule, by: [amr, margin_for_all_trade, margin_for_the_region]}
+  17(9): {as: input, by: [r_amr, cnec_r_amr, r_amr_without_derogation]}
+  18(1): {as: open, reason: The inclusion of long-term allocated capacity.}
+  18(2): {as: rule, by: [limit, limit_ptdf, limit_ram_bv]}
+  19(1): {as: rule, by: [ram_bv, limit_ram_bv]}
+  19(2): {as: open, reason: Third-country NTCs in the unlikely direction.}
+  20(1-2): {as: rule, by: [cva, iva]}
+  20(3-20): {as: open, reason: Coordinated validation.}
+  20(21): {as: input, by: [iva, iva_only_reduces, iva_reason_allowed], reason: How much is needed is the TSO's judgement.}
+  20(22): {as: rule, by: [added_in_validation, exceptional_cnec_qualifies, exceptional_cnec_justified]}
+  20(23): {as: not_computable, reason: The TSOs' own models and tools.}
+  20(24-25): {as: check, by: [validation_of_own_cnec, limit_iva, limit_reason_allowed]}
+  20(26): {as: rule, by: [ram_bn, limit_ram_bn]}
+  20(27): {as: check, by: [validation_justified, limit_validation_justified]}
+  20(28): {as: open, reason: Validation under the LTA margin.}
+  20(29-31): {as: open, reason: The quarterly report on reductions.}
+  21(1): {as: rule, by: [f_itcp, ram_bn_ce, limit_ram_bn_ce, is_held]}
+  21(2): {as: rule, by: [ram_bn_ce, limit_ram_bn_ce]}
+  21(3): {as: rule, by: [f_ltn, np_ltn, limit_f_ltn]}
+  21(4): {as: rule, by: [ram, limit_ram]}
+  21(5): {as: open, reason: The LTA domain after nominations.}
+  21(6): {as: procedure, by: [calculation, redundancy_tolerance]}
+  21(7): {as: open, reason: The fallback.}
+  21(8): {as: not_computable, reason: Deadlines.}
+  22: {as: open, reason: Spanning and default parameters.}
+  23: {as: open, reason: NTCs of the third-country borders.}
+  24: {as: open, reason: ATCs for the coupling's fallback.}
+  25: {as: open, reason: The intraday update.}
+  26: {as: not_computable, reason: Reviews and notice periods.}
+  27: {as: open, reason: Publication.}
+  28: {as: open, reason: Data quality.}
+  29: {as: open, reason: Monitoring and reports.}
+  30: {as: not_computable, reason: Implementation steps and deadlines.}
+  31: {as: not_computable, reason: Language.}
+  Annex 1(1): {as: rule, by: [polish_export, polish_import]}
+  Annex 1(2): {as: rule, by: italian_import}
+  Annex 1(2)(ATC): {as: open, reason: The Italian constraints in the fallback ATCs.}
+  Annex 1(3): {as: not_computable, reason: This text has no section on SEM.}
+  Annex 2: {as: rule, by: [additional_fmax, fmax, affected_elements]}
+  Annex 3: {as: open, reason: Intraday IVA.}
+  Annex 4: {as: open, reason: Validation of intraday ATCs.}
+  Annex 5: {as: open, reason: Adjustments to the third-country TSO's intraday ATCs.}
