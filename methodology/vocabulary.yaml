@@ -79,8 +79,13 @@ tables:
     absent: No outage is planned.
   remedial_actions:
     title: Remedial actions
-    reads: [action, kind, element, when, contingency, value, min, max, group, tso]
+    reads: [action, kind, element, when, contingency, value, min, max, group, tso, to_node, min_change, max_change]
     absent: No remedial action is declared.
+  history_runs:
+    title: The earlier runs that an estimate draws on, day by day
+    reads: [day, digest, name, methodology, slack, time_units, left_out]
+  history_rows:
+    title: The rows that an estimate takes from each earlier run
 
 procedures:
   sensitivities:
@@ -124,8 +129,13 @@ procedures:
         choices: [dc]
         optional: true
       last_resort_mismatch: {<<: *mismatch, optional: true}
+      solver:
+        title: whether AC contingencies take the fast path; left out, pypowsybl solves them all
+        choices: [fast, reference]
+        optional: true
     gives:
       method: {title: Load flow that converged, per: cnec, choices: [ac, ac_no_q_limits, dc_with_losses, dc]}
+      solver: {title: Solver of the load flow, per: cnec, choices: [flowledger, pypowsybl]}
       p_1: {title: Active power entering at side 1, per: cnec, unit: MW}
       p_2: {title: Active power entering at side 2, per: cnec, unit: MW}
       q_1: {title: Reactive power entering at side 1, per: cnec, unit: Mvar}
@@ -228,6 +238,65 @@ procedures:
       coupled: {title: the borders that carry trade, per: border, type: flag}
     gives:
       hub_area: {title: "Group of the hub, named after its first zone", per: hub, type: text}
+
+  extended_domain:
+    title: The convex hull of the flow-based domain and a domain of exchanges; blank on an open side
+    with:
+      selected: *row_selected
+      ptdf: {title: the zone-to-slack PTDFs, per: [hub, cnec]}
+      ram: *row_margin
+      limit_ptdf: {title: the PTDFs of the limits, per: [hub, constraint]}
+      limit_ram: *limit_margin
+      hub_area: {title: the synchronous area of each hub, per: hub, type: text}
+      held: {title: the hubs whose net positions are zero, per: hub, type: flag, optional: true}
+      tolerance: *row_tolerance
+      maxbex_links: {title: the HVDC links that MaxBex may use, choices: [free, own]}
+      capacity: {title: the largest exchange over each border, per: border, unit: MW}
+    gives:
+      lowest: {title: Lowest net position in the extended domain, per: hub, unit: MW}
+      highest: {title: Highest net position in the extended domain, per: hub, unit: MW}
+      maxbex: {title: "MaxBex in the extended domain, from the zone to the hub", per: [zone, hub], unit: MW}
+      traded: {title: Whether the hub is another zone that the zone can trade with, per: [zone, hub], type: flag}
+
+  history_span:
+    title: How much history an estimate draws on
+    tables: [history_runs]
+    with:
+      months: {title: the months before the study's period that count}
+    gives:
+      time_units: {title: Time units that count}
+      left_out: {title: Time units of those months that the runs have and that do not count}
+      days: {title: Days with a time unit that counts}
+      window_days: {title: Days in those months}
+      slacks: {title: Different choices of slack nodes among the runs}
+
+  # An option that is per row names a rule that is evaluated on every pooled row.
+  pool_by_cnec:
+    title: Statistics over all of a CNEC's pooled rows, of which the trace shows the latest
+    tables: [history_rows]
+    with:
+      values: {title: "a row's value, blank to leave it out", per: cnec, unit: MW}
+      vectors: {title: a row's value for each hub, per: [hub, cnec], optional: true}
+      where: {title: whether a row counts, per: cnec, type: flag, optional: true}
+      group: {title: what rows in one direction have in common if they count together, per: cnec, type: text, optional: true}
+      rank: {title: the percentile's rank, optional: true}
+      method: {title: how a percentile falls between two values, choices: [linear, inverted_cdf], optional: true}
+    gives:
+      count: {title: Pooled rows, per: cnec}
+      time_units: {title: Time units that have such a row, per: cnec}
+      total: {title: Sum over the pooled rows, per: cnec, unit: MW}
+      percentile: {title: Percentile over the pooled rows, per: cnec, unit: MW}
+      mean_vector: {title: Mean over the pooled rows, per: [hub, cnec]}
+
+  pool_by_zone:
+    title: Statistics over all of a zone's pooled rows, of which the trace shows the latest
+    tables: [history_rows]
+    with:
+      values: {title: "a row's value, blank to leave it out", per: zone, unit: MW}
+      where: {title: whether a row counts, per: zone, type: flag, optional: true}
+    gives:
+      count: {title: Pooled rows, per: zone}
+      total: {title: Sum over the pooled rows, per: zone, unit: MW}
 
   # Called by `flowledger timestamps`, before there are scenarios.
   pick_timestamps:

@@ -18,6 +18,14 @@ parameters:
     source: {article: "13(2)"}
     choices: [ac, ac_no_q_limits, dc]
     default: [dc]
+  load_flow_solver:
+    title: Solver of the AC contingencies
+    source: {article: "13(2)"}
+    note: The text names no solver. Both solve the same equations.
+    default: fast
+    choices:
+      fast: flowledger, which leaves to pypowsybl what it does not model or cannot solve
+      reference: pypowsybl alone
   sensitivity_threshold:
     title: Zone-to-zone PTDFs at or under this are set to zero; 0 turns it off
     source: {article: "13(3)"}
@@ -134,8 +142,9 @@ procedures:
       base: reference_load_flows
       contingency: reference_load_flows
       mismatch: mismatch
+      solver: load_flow_solver
       actions: remedial_action_kinds
-    gives: {grid_load_flow: method, p_1: p_1, p_2: p_2}
+    gives: {grid_load_flow: method, grid_solver: solver, p_1: p_1, p_2: p_2}
 
 rules:
   selected:
@@ -203,6 +212,13 @@ rules:
     per: cnec
     choices: [ac, ac_no_q_limits, dc_with_losses, dc]
     formula: first(given_load_flow, "ac" if given(given_u_avg) else "dc") if given(flows) else grid_load_flow
+
+  solver:
+    title: Solver of that load flow
+    source: {article: "13(2)"}
+    per: cnec
+    optional: true
+    formula: '"" if given(flows) else grid_solver'
 
   f0:
     title: Flow without commercial exchanges inside the region

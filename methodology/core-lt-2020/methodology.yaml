@@ -16,6 +16,7 @@ results:
       - tso
       - selected
       - load_flow
+      - solver
       - imax
       - u
       - cos_phi

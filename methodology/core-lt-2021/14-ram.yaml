@@ -34,6 +34,14 @@ parameters:
     source: {article: "14(3)(d)"}
     choices: [area_loads, loads, generators, generators_unlimited, slack]
     default: area_loads
+  load_flow_solver:
+    title: Solver of the AC contingencies
+    source: {article: "14(3)"}
+    note: The text names no solver. Both solve the same equations.
+    default: fast
+    choices:
+      fast: flowledger, which leaves to pypowsybl what it does not model or cannot solve
+      reference: pypowsybl alone
   r_amr:
     title: Minimum share of Fmax offered for trade
     source: {article: "14(5)"}
@@ -170,11 +178,13 @@ procedures:
       base: base_case_load_flows
       contingency: contingency_load_flows
       mismatch: mismatch
+      solver: load_flow_solver
       last_resort: last_resort_load_flow
       last_resort_mismatch: last_resort_mismatch
       actions: remedial_action_kinds
     gives:
       grid_load_flow: method
+      grid_solver: solver
       p_1: p_1
       p_2: p_2
       q_1: q_1
@@ -273,6 +283,13 @@ rules:
     formula: >-
       first(given_load_flow, "ac" if given(given_u_avg) else "dc") if given(flows)
       else grid_load_flow
+
+  solver:
+    title: Solver of that load flow
+    source: {article: "14(3)"}
+    per: cnec
+    optional: true
+    formula: '"" if given(flows) else grid_solver'
 
   aac:
     title: Already allocated capacity, less returns

@@ -15,6 +15,7 @@ results:
       - tso
       - selected
       - load_flow
+      - solver
       - imax
       - u
       - cos_phi

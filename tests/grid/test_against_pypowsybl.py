@@ -1,5 +1,7 @@
 """Seeded random grids with every kind of element, against pypowsybl on the outaged grid."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -134,10 +136,10 @@ def test_results_depend_on_no_order_and_no_other_contingency(path, branches):
 def test_plain_outages_are_solved_in_a_batch(path, branches, monkeypatch):
     singly, solve = [], AcSolver.solve
     monkeypatch.setattr(
-        AcSolver, "solve", lambda self, state, m: singly.append(state.name) or solve(self, state, m)
+        AcSolver, "solve", lambda self, at, *rest: singly.append(at.name) or solve(self, at, *rest)
     )
     lost = {name: [name] for name in ["N1-N0", "PST", "TIE", "SHUNT", "GN3"]}
-    solver(path, "N0", branches, lost).flows(only("ac"))
+    solver(path, "N0", branches, lost).flows(replace(only("ac"), solver="reference"))
     assert singly == ["", "GN3"]
 
 

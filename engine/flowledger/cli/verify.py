@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Exit, Option
 
@@ -31,6 +31,10 @@ def verify(
     every: Annotated[
         bool, Option("--all", help=f"List every difference, not the first {_LISTED} of a file.")
     ] = False,
+    solver: Annotated[
+        Literal["reference"] | None,
+        Option(help="Also solve every AC load flow with pypowsybl alone, and compare."),
+    ] = None,
 ) -> None:
     """Recompute a run or an auction from its own folder, and check its seal."""
     from flowledger.analysis.verify import verification
@@ -38,9 +42,11 @@ def verify(
     from flowledger.auctions.verification import is_auction
 
     if is_auction(run):
-        _verify_auction(run, digest, independent)
+        option = "--independent" if independent else "--solver" if solver else None
+        _verify_auction(run, digest, option)
         return
-    request = verification.Request(digest, independent, sample or None, None if every else _LISTED)
+    listed = None if every else _LISTED
+    request = verification.Request(digest, independent, sample or None, listed, bool(solver))
     with progress() as report:
         verdict = verification.verify(run, request, _escaped(report))
     for line in verdict.differences.lines():
@@ -53,15 +59,15 @@ def verify(
         raise Exit(DIFFERENT)
 
 
-def _verify_auction(path: Path, digest: str | None, independent: bool) -> None:
+def _verify_auction(path: Path, digest: str | None, misplaced: str | None) -> None:
     from flowledger.analysis.verify.account import differ
     from flowledger.analysis.verify.differences import printable
     from flowledger.analysis.verify.hashes import read_digest
     from flowledger.auctions.verification import verify_auction
 
-    if independent:
+    if misplaced:
         cause = "this is an auction's folder, and the option is for capacity calculations."
-        raise InputError("--independent", cause, "Leave it out.")
+        raise InputError(misplaced, cause, "Leave it out.")
     if differences := verify_auction(path, None if digest is None else read_digest(digest)):
         say("\n".join([*map(printable, differences), "", differ(len(differences))]))
         raise Exit(DIFFERENT)

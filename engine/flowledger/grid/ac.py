@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -41,6 +41,8 @@ STARTS = (
     Start("DC_VALUES", "NAME"),
     Start("UNIFORM_VALUES", "MOST_MESHED"),
 )
+# With more nodes the DC angles come first: a flat start often fails, and takes long to do so.
+LARGE_GRID = 2000
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,16 @@ class AcSolver:
         self._watched = watched
         self._tables = Tables(self.grid)
 
-    def solve(self, state: State, method: str) -> Attempt:
-        failures = []
-        for start in STARTS:
+    def solve(
+        self, state: State, method: str, read: Callable[[Any], None] | None = None
+    ) -> Attempt:
+        """`read` is shown the solved network."""
+        failures, large = [], len(self.grid.nodes.id) > LARGE_GRID
+        for start in (STARTS[1], STARTS[0], STARTS[2]) if large else STARTS:
             with self._variants.changed(_with_links_stopped(state)) as network:
                 attempt = self._solve(network, state, method, start)
+                if attempt.solution and read:
+                    read(network)
             if attempt.solution:
                 return attempt
             failures.append(attempt)
@@ -108,10 +115,14 @@ class AcSolver:
             network.update_generators(id=self.grid.injections.id[moved].tolist(), target_p=p[moved])
         return bool(moved.any())
 
-    def _slack_buses(self, network: Any, state: State) -> Any:
-        """By area. An area with no watched branch cannot change a result, so it may diverge."""
+    def areas(self, state: State) -> list[int]:
+        """An area with no watched branch cannot change a result, so it may diverge."""
         found = np.unique(state.layout.area[self.grid.edges.node_1[self._watched]])
-        areas = found[found >= 0].tolist() or list(range(len(state.layout.slacks)))
+        return found[found >= 0].tolist() or list(range(len(state.layout.slacks)))
+
+    def _slack_buses(self, network: Any, state: State) -> Any:
+        """By area."""
+        areas = self.areas(state)
         slacks = self.grid.nodes.id[[state.layout.slacks[area] for area in areas]]
         buses = network.get_bus_breaker_view_buses(attributes=["bus_id", "synchronous_component"])
         return buses.loc[slacks.tolist()].set_axis(areas)

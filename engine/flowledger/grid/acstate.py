@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,7 @@ class Solution:
 
     power: Powers
     voltage: Floats
+    angle: Floats | None = None  # radians; a security analysis is not asked for them
 
 
 class Tables:
@@ -48,16 +49,14 @@ class Tables:
         injections = network.get_injections(attributes=one_side)
         halves = injections.rename(columns={"p": "p1", "q": "q1"})
         legs = [f"{part}{side}" for side in "123" for part in one_side]
-        solution = self.of_tables(
-            pd.concat([branches, halves]),
-            network.get_3_windings_transformers(attributes=legs),
-            network.get_bus_breaker_view_buses(attributes=["v_mag"]),
-        )
+        buses = network.get_bus_breaker_view_buses(attributes=["v_mag", "v_angle"])
+        transformers = network.get_3_windings_transformers(attributes=legs)
+        solution = self.of_tables(pd.concat([branches, halves]), transformers, buses)
         own = injections.reindex(grid.injections.id)
         power = own["p"].fillna(0).to_numpy() + 1j * own["q"].fillna(0).to_numpy()
         fictitious = grid.injections.kind == InjectionKind.BUS
         solution.power[2 * grid.edge_count :] = np.where(fictitious, -grid.injections.p, power)
-        return solution
+        return replace(solution, angle=np.radians(self._by_node(buses["v_angle"])))
 
     def of_tables(self, branches: Any, transformers: Any, buses: Any) -> Solution:
         grid, count = self.grid, self.grid.edge_count
@@ -68,10 +67,13 @@ class Tables:
         for side in (1, 2, 3) if len(transformers) else ():
             legs = np.flatnonzero(grid.edges.side == side)
             power[legs] = _complex(transformers.reindex(grid.edges.owner[legs]), side)
-        voltage = np.full(len(grid.nodes.id), np.nan)
-        node = self._buses.get_indexer(buses.index.astype(object))
-        voltage[node[node >= 0]] = buses["v_mag"].to_numpy()[node >= 0]
-        return Solution(power, voltage)
+        return Solution(power, self._by_node(buses["v_mag"]))
+
+    def _by_node(self, column: Any) -> Floats:
+        values = np.full(len(self.grid.nodes.id), np.nan)
+        node = self._buses.get_indexer(column.index.astype(object))
+        values[node[node >= 0]] = column.to_numpy()[node >= 0]
+        return values
 
 
 def _complex(table: Any, side: int) -> Powers:

@@ -9,14 +9,17 @@ import numpy as np
 
 from flowledger.errors import InputError, Place, listing, suggest
 from flowledger.grid.ac import REACTIVE_LIMITS, AcSolver, Attempt
-from flowledger.grid.acstate import at_ends, losses_at_senders
+from flowledger.grid.acstate import Solution, at_ends, losses_at_senders
 from flowledger.grid.balance import MISMATCHES, make_balance
+from flowledger.grid.fastac.solver import FastAc
 from flowledger.grid.prepared import Prepared
 from flowledger.grid.request import Areas, Cascade, Floats
 from flowledger.grid.states import State
 
 METHODS = (*REACTIVE_LIMITS, "dc_with_losses", "dc")
-BATCH = 50
+SOLVERS = ("fast", "reference")
+OURS, REFERENCE = "flowledger", "pypowsybl"
+BATCH = 100  # states in one security analysis, each of which solves the base case again
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Outcome:
     """A row of p1, p2, q1, q2, u1, u2 for each branch that is watched in a state."""
 
     method: str
+    solver: str
     rows: Floats
     notes: Sequence[str] = ()
 
@@ -31,18 +35,23 @@ class Outcome:
 class Methods:
     """The load-flow methods under one way of sharing the mismatch."""
 
-    def __init__(self, case: Prepared, mismatch: str, areas: Areas, base: Sequence[str]) -> None:
-        """`base` has the methods that the base case tries."""
+    def __init__(self, case: Prepared, cascade: Cascade, mismatch: str, areas: Areas) -> None:
         self.case = case
         self.balance = make_balance(case.base, case.names, mismatch, areas)
         self.failures: dict[tuple[str, str], str] = {}
         self._ac = AcSolver(case.base, case.variants, self.balance, case.edges[""])
-        self._give_losses = [m for m in base if m in REACTIVE_LIMITS] or list(REACTIVE_LIMITS)
+        self._give_losses = [m for m in cascade.base if m in REACTIVE_LIMITS] or [*REACTIVE_LIMITS]
+        self.fast = FastAc(case, self._ac, self.balance) if cascade.solver == "fast" else None
         self._base_attempts: dict[str, Attempt] = {}
 
     def solve(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Outcome]]:
         """The states that the method solves; `failures` says why it did not solve the others."""
         if method in REACTIVE_LIMITS:
+            solved = set()
+            for state, rows in self._solve_fast(method, [state for state in states if state.name]):
+                solved.add(state.name)
+                yield state, Outcome(method, OURS, rows)
+            states = [state for state in states if state.name not in solved]
             for start in range(0, len(states), BATCH):
                 yield from self._solve_ac(method, states[start : start + BATCH])
         elif states:
@@ -60,7 +69,7 @@ class Methods:
             flows = self.case.dc.flows(state, injection)
             rows = np.full((len(flows), 6), np.nan)
             rows[:, 0], rows[:, 1] = flows, 0.0 - flows
-            yield state, Outcome(method, rows, notes)
+            yield state, Outcome(method, OURS, rows, notes)
 
     def _losses(self) -> Floats | None:
         """From the first AC method that solves the base case."""
@@ -72,25 +81,29 @@ class Methods:
 
     def _base_attempt(self, method: str) -> Attempt:
         if method not in self._base_attempts:
-            self._base_attempts[method] = self._ac.solve(self.case.base, method)
+            read = self.fast.read if self.fast and self.case.states else None
+            self._base_attempts[method] = self._ac.solve(self.case.base, method, read)
         return self._base_attempts[method]
+
+    def _solve_fast(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Floats]]:
+        """It adds no failure: what it does not solve goes to pypowsybl."""
+        if self.fast and states and (base := self._base_attempt(method).solution):
+            for state, solution in self.fast.solve(base, REACTIVE_LIMITS[method], states):
+                if (rows := self._rows(state, solution)) is not None:
+                    yield state, rows
 
     def _solve_ac(self, method: str, states: Sequence[State]) -> Iterator[tuple[State, Outcome]]:
         case, batched = self.case, self._batched(method, states)
         for state in states:
             if state.name in batched:
-                yield state, Outcome(method, batched[state.name])
+                yield state, Outcome(method, REFERENCE, batched[state.name])
                 continue
             case.require_determined_flows(state)
             attempt = self._ac.solve(state, method) if state.name else self._base_attempt(method)
             if attempt.solution is None:
                 self.failures[state.name, method] = attempt.failure
-                continue
-            rows = at_ends(
-                state, case.impedances(state), attempt.solution, case.branches[state.name]
-            )
-            if self._complete(state, rows):
-                yield state, Outcome(method, rows, attempt.notes)
+            elif (rows := self._rows(state, attempt.solution)) is not None:
+                yield state, Outcome(method, REFERENCE, rows, attempt.notes)
             else:
                 self.failures[state.name, method] = "it gave no value for a watched branch"
 
@@ -102,16 +115,14 @@ class Methods:
         if not elements or not self._base_attempt(method).solution:
             return {}
         solutions = self._ac.batch(elements, case.edges, method, self._base_attempt(method).start)
-        results = {}
-        for state in (state for state in states if state.name in solutions):
-            solution, branches = solutions[state.name], case.branches[state.name]
-            rows = at_ends(state, case.impedances(state), solution, branches)
-            if self._complete(state, rows):
-                results[state.name] = rows
-        return results
+        found = {s.name: self._rows(s, solutions[s.name]) for s in states if s.name in solutions}
+        return {name: rows for name, rows in found.items() if rows is not None}
 
-    def _complete(self, state: State, rows: Floats) -> bool:
-        return bool(np.isfinite(rows[state.in_service(self.case.edges[state.name])]).all())
+    def _rows(self, state: State, solution: Solution) -> Floats | None:
+        """None if a branch in service has no value."""
+        case = self.case
+        rows = at_ends(state, case.impedances(state), solution, case.branches[state.name])
+        return rows if np.isfinite(rows[state.in_service(case.edges[state.name])]).all() else None
 
 
 def run_cascade(
@@ -131,14 +142,14 @@ def run_cascade(
         return list(states)
 
     progress(0, total)
-    usual = Methods(case, cascade.mismatch, areas, cascade.base)
+    usual = Methods(case, cascade, cascade.mismatch, areas)
     if attempt(usual, cascade.base, [case.base]):
         unsolved = [case.base, *case.states]
     else:
         unsolved = attempt(usual, cascade.contingency, case.states)
     failures = usual.failures
     if unsolved and cascade.last_resort:
-        last = Methods(case, cascade.last_resort_mismatch or cascade.mismatch, areas, cascade.base)
+        last = Methods(case, cascade, cascade.last_resort_mismatch or cascade.mismatch, areas)
         unsolved = attempt(last, [cascade.last_resort], unsolved)
         failures = failures | last.failures
     if unsolved:
@@ -170,6 +181,10 @@ def _fallback_notes(
 
 
 def _check(cascade: Cascade) -> None:
+    if cascade.solver not in SOLVERS:
+        raise InputError(
+            None, f"`{cascade.solver}` is no solver.", suggest(cascade.solver, SOLVERS)
+        )
     uses = [(method, cascade.mismatch) for method in (*cascade.base, *cascade.contingency)]
     if cascade.last_resort:
         uses.append((cascade.last_resort, cascade.last_resort_mismatch or cascade.mismatch))

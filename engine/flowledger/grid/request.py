@@ -91,7 +91,8 @@ class Cascade:
 
     The base case takes the first of `base` that converges, and each contingency then the first
     of `contingency`. If none of `base` converges, every state takes `last_resort`.
-    `mismatch` and `last_resort_mismatch` say who takes up the imbalance.
+    `mismatch` and `last_resort_mismatch` say who takes up the imbalance. With the `solver`
+    `reference`, pypowsybl solves every AC state.
     """
 
     base: tuple[str, ...]
@@ -99,6 +100,7 @@ class Cascade:
     mismatch: str
     last_resort: str | None = None
     last_resort_mismatch: str | None = None
+    solver: str = "fast"
 
 
 @dataclass(frozen=True)
@@ -151,6 +153,7 @@ class Ends:
     """
 
     method: Texts
+    solver: Texts  # `flowledger` or `pypowsybl`
     p_1: Floats
     p_2: Floats
     q_1: Floats

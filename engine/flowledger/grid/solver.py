@@ -133,12 +133,14 @@ class Solver:
         case = self._prepared
         outcomes, notes = run_cascade(case, cascade, areas, progress or (lambda done, total: None))
         rows = case.stacked({name: outcome.rows for name, outcome in outcomes.items()})
-        methods = np.repeat(
-            [outcomes[name].method for name in case.branches],
+        methods, solvers = np.repeat(
+            [(outcomes[name].method, outcomes[name].solver) for name in case.branches],
             [len(branches) for branches in case.branches.values()],
-        )
+            axis=0,
+        ).T
         state, base = (
-            Ends(methods[at], *rows[at].T.copy()) for at in (case.own_row, case.base_row)
+            Ends(methods[at], solvers[at], *rows[at].T.copy())
+            for at in (case.own_row, case.base_row)
         )
         return Flows(state, base, tuple(notes))
 

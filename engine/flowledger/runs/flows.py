@@ -22,6 +22,7 @@ def load_flow(context: Context, options: Options) -> Outputs:
         mismatch=plain["mismatch"],
         last_resort=plain.get("last_resort"),
         last_resort_mismatch=plain.get("last_resort_mismatch"),
+        solver=plain.get("solver", "reference"),
     )
     return context.grid(options["actions"]).flows(cascade, context.progress)
 

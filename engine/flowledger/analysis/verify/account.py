@@ -66,6 +66,8 @@ def _recomputed(verdict: Verdict, again: Record) -> _Lines:
     else:
         limits = f"{tolerance.MW:g} MW, {tolerance.KV:g} kV and {tolerance.OTHER:g} of a PTDF"
         yield "Load flows", f"run again on the stored grid models, and held to {limits}"
+    if verdict.reference and verdict.grids and verdict.grids.files:
+        yield "Reference", verdict.reference.account()
     made, here = (_releases(about) for about in (verdict.folder.about, again.about))
     for name in sorted(made):
         if made[name] != here.get(name, made[name]):

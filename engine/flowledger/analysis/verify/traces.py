@@ -43,7 +43,7 @@ class TraceCheck:
             elif theirs[name][0] != dims or not _alike(theirs[name][1], values, dims):
                 self._add(dims, f"{name} has another shape or type than the rules give")
             else:
-                self._cells(name, dims, theirs[name][1], values)
+                self.cells(name, dims, theirs[name][1], values)
 
     def within_tolerance(self, afresh: Trace, process: Process) -> None:
         """Against the trace that the rules give on the procedures' new outputs."""
@@ -53,7 +53,7 @@ class TraceCheck:
                 continue
             by_kind = tolerance.of_output if quantity.output else tolerance.of_result
             if (allowed := by_kind(quantity)) is not None:
-                self._cells(name, quantity.type.dims, values, afresh.values[name], allowed)
+                self.cells(name, quantity.type.dims, values, afresh.values[name], allowed)
 
     def _other_members(self, stored: Trace, dims: list[str]) -> None:
         for dim in dims:
@@ -68,7 +68,7 @@ class TraceCheck:
     def _add(self, dims: tuple[str, ...], text: str) -> None:
         self._found.add(self._file(dims), f"{self._again.scenario}: {text}")
 
-    def _cells(
+    def cells(
         self, name: str, dims: tuple[str, ...], stored: Array, again: Array, allowed: float = 0
     ) -> None:
         quantity = self._rules.quantities.get(name)

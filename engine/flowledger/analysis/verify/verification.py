@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from flowledger.analysis.verify import hashes, tolerance
 from flowledger.analysis.verify.differences import Differences
 from flowledger.analysis.verify.domains import with_stored_choice
+from flowledger.analysis.verify.reference import Reference
 from flowledger.analysis.verify.replay import Recalculation
 from flowledger.analysis.verify.results import compare_rows, read_result
 from flowledger.analysis.verify.stored import stored_plan, without_unused
@@ -36,6 +37,7 @@ class Request:
     independent: bool = False
     sample: int | None = None
     most_listed: int | None = None
+    reference: bool = False
 
 
 @dataclass
@@ -49,12 +51,16 @@ class Verdict:
     grids: Grids | None = None
     same_bits: bool = True
     coverage: Coverage | None = None
+    reference: Reference | None = None
 
 
 def verify(path: Path, request: Request, progress: Progress = lambda *_: None) -> Verdict:
     """Raises only for what is no run folder, or is unsafe. Anything else is a difference."""
     digest = None if request.digest is None else hashes.read_digest(request.digest)
     folder, found = Folder(path, sealed=False), Differences(request.most_listed)
+    if request.reference and WITHHELD in folder.manifest:
+        cause = "the run is sealed without its grid models, so nothing can be solved again."
+        raise InputError("--solver", cause, "Leave it out, or get the whole run.")
     intact = hashes.check_files(folder, found)
     hashes.check_digests(folder, digest, found)
     verdict = Verdict(folder, found, seal_faults=len(found))
@@ -82,6 +88,8 @@ class _Verification:
         plan, self._unused = without_unused(plan, self._recorded_findings())
         self._withheld = Withheld(self._folder) if WITHHELD in self._folder.manifest else None
         self._calculation = Recalculation(plan, self._withheld)
+        if request.reference:
+            verdict.reference = Reference(plan)
 
     def _recorded_findings(self) -> Any:
         """A damaged file is reported later, with the other results."""
@@ -118,6 +126,8 @@ class _Verification:
             check.bit_for_bit(stored)
         if afresh:
             check.within_tolerance(afresh.trace, calculation.inputs.process)
+        if self._verdict.reference:
+            self._verdict.reference.scenario(position, result.trace, check, self._progress)
         return result, afresh
 
     def _stored_trace(self, scenario: str, files: list[str]) -> Trace | None:

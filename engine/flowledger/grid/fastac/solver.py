@@ -1,0 +1,78 @@
+"""The fast path's door: solves the states that it can, and keeps why it leaves the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from flowledger.grid.ac import AcSolver
+from flowledger.grid.acstate import Solution
+from flowledger.grid.balance import Balance
+from flowledger.grid.fastac import NotModelled, batch
+from flowledger.grid.fastac.circuit import Circuit
+from flowledger.grid.fastac.equipment import Equipment, read_equipment
+from flowledger.grid.fastac.lane import Lane
+from flowledger.grid.fastac.model import Model
+from flowledger.grid.fastac.outage import Outage
+from flowledger.grid.prepared import Prepared
+from flowledger.grid.states import State
+
+WIDTH = 32  # states side by side; more no longer fit the processor's cache
+
+
+class FastAc:
+    def __init__(self, case: Prepared, reference: AcSolver, balance: Balance) -> None:
+        self._case, self._reference, self._balance = case, reference, balance
+        self._equipment: Equipment | NotModelled | None = None
+        self.left: dict[str, str] = {}  # by the name of the state
+
+    def read(self, network: Any) -> None:
+        """From pypowsybl's network, while it is in the base case's position."""
+        try:
+            self._equipment = self._equipment or read_equipment(network, self._case.base)
+        except NotModelled as reason:
+            self._equipment = reason
+
+    def solve(
+        self, base: Solution, limited: bool, states: Sequence[State]
+    ) -> Iterator[tuple[State, Solution]]:
+        try:
+            with np.errstate(all="ignore"):  # what is not finite fails a check
+                model = self._model(base, limited)
+        except NotModelled as reason:
+            self.left |= {state.name: str(reason) for state in states}
+            return
+        by_name = {state.name: state for state in states}
+        for start in range(0, len(states), WIDTH):
+            with np.errstate(all="ignore"):
+                results = list(
+                    batch.solve(model, self._lanes(model, states[start : start + WIDTH]))
+                )
+            for name, result in results:
+                if isinstance(result, Solution):
+                    yield by_name[name], result
+                else:
+                    self.left[name] = str(result)
+
+    def _model(self, solution: Solution, limited: bool) -> Model:
+        base, equipment = self._case.base, self._equipment
+        assert equipment is not None
+        if isinstance(equipment, NotModelled):
+            raise equipment
+        areas = self._reference.areas(base)
+        circuit = Circuit(base, areas, self._case.impedances(base), equipment)
+        return Model(base, circuit, equipment, self._balance, solution, limited)
+
+    def _lanes(self, model: Model, states: Sequence[State]) -> dict[str, Lane]:
+        lanes = {}
+        for state in states:
+            watched = self._case.edges[state.name]
+            try:
+                outage = Outage(model, state, self._case.impedances(state), watched)
+                from_base = bool(self._reference.batchable(state, watched))
+                lanes[state.name] = Lane(model, outage, from_base)
+            except NotModelled as reason:
+                self.left[state.name] = str(reason)
+        return lanes
