@@ -15,6 +15,7 @@ from flowledger.cli import (
     calculate,
     compare,
     explain,
+    history,
     prepare,
     report,
     rules,
@@ -32,7 +33,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _module in (calculate, explain, prepare, versions, compare, report, verify, audit, auction):
+for _module in (
+    calculate,
+    history,
+    explain,
+    prepare,
+    versions,
+    compare,
+    report,
+    verify,
+    audit,
+    auction,
+):
     for _command in _module.COMMANDS:
         app.command(_command.__name__.rstrip("_"))(_command)
 app.add_typer(rules.app, name="rules")

@@ -6,7 +6,7 @@ import json
 import shutil
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -39,13 +39,19 @@ def run(
     amendments: shared.Amendments = None,
     without: shared.Without = None,
     settings: shared.Settings = None,
+    solver: Annotated[
+        Literal["fast", "reference"] | None,
+        Option(help="`reference` leaves every AC load flow to pypowsybl. Sets load_flow_solver."),
+    ] = None,
     jobs: shared.Jobs = 1,
     cache: shared.Cache = True,
     force: shared.Force = False,
 ) -> None:
     """Compute a study, and write its run folder."""
     check_target(out, force, [study])
-    _carry_out(
+    if solver:
+        settings = [*(settings or ()), f"load_flow_solver={solver}"]
+    carry_out(
         shared.plan(study, methodology, amendments, without, settings, cache), out, force, jobs
     )
 
@@ -76,10 +82,10 @@ def fallback(
     plan = with_tables(plan, {name: Path(file) for name, file in shared.pairs(table, "--table")})
     with tempfile.TemporaryDirectory() as scratch:
         earlier = None if basis is None else Folder(basis)
-        _carry_out(fallback_plan(plan, earlier, reason, Path(scratch)), out, force)
+        carry_out(fallback_plan(plan, earlier, reason, Path(scratch)), out, force)
 
 
-def _carry_out(plan: Plan, out: Path, force: bool, jobs: int = 1) -> None:
+def carry_out(plan: Plan, out: Path, force: bool, jobs: int = 1) -> None:
     from flowledger.render.summary import aligned, summary, warnings
     from flowledger.runs.calculation import calculate
     from flowledger.runs.folder import save
@@ -116,10 +122,17 @@ def domain(
     file: Annotated[Path, Argument(metavar="FILE", help="A table of `ram` and `ptdf_<hub>`.")],
     out: shared.Out,
     link: Annotated[
-        list[str] | None, Option(metavar="HUB,HUB", help="An HVDC link's two hubs. Repeats.")
+        list[str] | None,
+        Option(metavar="HUB,HUB", help="An HVDC link's two hubs, then maybe their zones. Repeats."),
     ] = None,
     area: Annotated[
         list[str] | None, Option(metavar="HUB,...", help="A further synchronous area. Repeats.")
+    ] = None,
+    lta: Annotated[
+        Path | None, Option(metavar="FILE", help="LTAs that extend it: `from, to, lta, [ltn]`.")
+    ] = None,
+    points: Annotated[
+        Path | None, Option(metavar="FILE", help="Net positions to test: a column for each hub.")
     ] = None,
     tolerance: Annotated[
         float, Option(min=1e-9, max=1, help="MW by which a redundant row may be exceeded.")
@@ -136,13 +149,15 @@ def domain(
 
     if not tolerance > 0:
         raise InputError("--tolerance", "this is not a number.", "Give MW, such as 1e-6.")
-    check_target(out, force, [file])
+    files = [file, *filter(None, [lta, points])]
+    check_target(out, force, files)
     links, areas = (
         [[hub.strip() for hub in each.split(",")] for each in g or ()] for g in (link, area)
     )
     reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-    found = plain_domains(file, links, areas, tolerance, {k: v for k, v in reading.items() if v})
-    with whole_folder(out, force, [file]) as folder:
+    options = {option: value for option, value in reading.items() if value}
+    found = plain_domains(file, links, areas, tolerance, options, lta, points)
+    with whole_folder(out, force, files) as folder:
         for name, frame in found.frames.items():
             write_csv(folder / f"{name}.csv", frame)
     for warning in found.warnings:

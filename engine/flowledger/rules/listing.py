@@ -25,7 +25,8 @@ def listing(entry: Entry, file: str, draft: Draft, quantities: Mapping[str, Quan
     if not re.fullmatch("[a-z_]+", file):
         raise entry.refuse("files", f"`{file}` cannot name a file.", "Use a to z and `_`.")
     dims, columns = ordered(as_list(fields["per"])), named_columns(fields["columns"], draft)
-    found = Listing(dims, columns, fields.get("when"), fields.get("where"))
+    keys, timeless = fields.get("keys"), fields.get("timeless", False)
+    found = Listing(dims, columns, fields.get("when"), fields.get("where"), keys, timeless)
     for name in (*dims, *found.needs):
         if name not in quantities:
             raise entry.refuse("files", f"`{name}` is not defined.", suggest(name, quantities))
@@ -37,7 +38,7 @@ def listing(entry: Entry, file: str, draft: Draft, quantities: Mapping[str, Quan
             cause = f"`{flag}` cannot pick the rows of {file}.csv."
             wanted = per(dims if allowed else ())
             raise entry.refuse("files", cause, f"Name what is true or false, and {wanted}.")
-    for name in columns.values():
+    for name in (*(keys or {}).values(), *columns.values()):
         own = quantities[name].type
         if set(own.dims) - rows - {"hub"} or own.kind == "list":
             cause = f"`{name}` is {per(own.dims)}, and cannot be a column of {file}.csv."

@@ -140,10 +140,35 @@ class Listing:
     columns: Mapping[str, str]
     when: str | None = None
     where: str | None = None
+    keys: Mapping[str, str] | None = None  # in place of the key columns of its dimensions
+    timeless: bool = False  # it has no column `scenario`
 
     @property
     def needs(self) -> tuple[str, ...]:
-        return tuple(filter(None, (self.when, self.where, *self.columns.values())))
+        named = (self.when, self.where, *(self.keys or {}).values(), *self.columns.values())
+        return tuple(filter(None, named))
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The rows of `file` in earlier runs, read as `table`, and pooled by their column `member`.
+
+    A time unit counts if `time_units` holds in a row of it, and `where` picks rows of those.
+    A time unit may be in one run only, for each value of `apart`.
+    """
+
+    file: str
+    table: str
+    dim: str
+    member: str
+    months: str
+    time_units: str | None = None
+    where: str | None = None
+    apart: str | None = None
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.months, self.time_units, self.where, self.apart)))
 
 
 @dataclass(frozen=True)
@@ -160,6 +185,7 @@ class Process:
     roots: tuple[str, ...]
     listings: Mapping[str, Listing] = field(default_factory=dict)
     lineage: tuple[str, ...] = ()
+    pool: Pool | None = None
 
     @property
     def needs(self) -> list[str]:

@@ -21,6 +21,7 @@ from flowledger.rules.model import (
     as_list,
     reach,
 )
+from flowledger.rules.pool import pool_of
 from flowledger.rules.typecheck import OWNER, ordered, per
 
 # Each result file, and the dimension of its rows.
@@ -122,8 +123,9 @@ def _process(
         _check_domain(entry, domain, files, quantities)
     written = [name for columns in files.values() for name in columns.values()]
     owner = [OWNER] if "cnecs" in files else []
-    roots = (*dict.fromkeys([*owner, *written, *options]),)
-    return Process(entry, files, domain, checks, roots, listings, lineage)
+    pool = pool_of(entry, draft, quantities) if "pool" in entry.fields else None
+    roots = (*dict.fromkeys([*owner, *(pool.needs if pool else ()), *written, *options]),)
+    return Process(entry, files, domain, checks, roots, listings, lineage, pool)
 
 
 def _check_domain(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from flowledger.rules.evaluate import Array
+from flowledger.rules.model import Entry
 from flowledger.runs.grids import Grids, ScenarioGrid
 from flowledger.study.findings import Finding, note
 from flowledger.study.inputs import ScenarioInputs
@@ -16,6 +17,8 @@ Outputs = Mapping[str, Array]
 
 class Context:
     """`progress` is told how many load flows are done, of how many."""
+
+    entry: Entry  # the call that is being answered
 
     def __init__(
         self, grids: Grids, inputs: ScenarioInputs, progress: Callable[[int, int], None]

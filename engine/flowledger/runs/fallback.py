@@ -49,9 +49,9 @@ def fallback_plan(plan: Plan, basis: Folder | None, reason: str, folder: Path) -
     rules, study = build(plan.sources), plan.study
     used = rules.used_by(process_of(rules, study, FALLBACK))
     _check_request(rules, _BASIS in used, basis, reason)
-    fields = {key: _plain(study.fields[key]) for key in _KEPT if key in study.fields}
+    fields = {key: plain_fields(study.fields[key]) for key in _KEPT if key in study.fields}
     fields |= {"methodology": rules.name, "period": study.period.text, "zones": [*study.zones]}
-    fields["tables"] = _copy_tables(rules, study, {*used, "borders", "hvdc"}, folder)
+    fields["tables"] = copy_tables(rules, study, {*used, "borders", "hvdc"}, folder)
     fields[FALLBACK] = {"reason": reason.strip().rstrip(".")}
     fields["scenarios"] = [{"id": study.period.text}]
     if basis is not None:
@@ -102,13 +102,13 @@ def _check_request(rules: RuleSet, needs_basis: bool, basis: Folder | None, reas
         raise InputError(str(basis.path), cause, "Give a run that has a cnecs.csv.")
 
 
-def _plain(value: Any) -> Any:
+def plain_fields(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list) else value
+        return {key: plain_fields(item) for key, item in value.items()}
+    return [plain_fields(item) for item in value] if isinstance(value, list) else value
 
 
-def _copy_tables(
+def copy_tables(
     rules: RuleSet, study: Study, used: Collection[str], folder: Path
 ) -> dict[str, Any]:
     tables, copies = Tables(rules, study), dict[str, list[Any]]()
@@ -116,7 +116,7 @@ def _copy_tables(
         for number, given in enumerate(tables.given(name)):
             copy = f"{name}{f'-{number + 1}' * bool(number)}{given.file.path.suffix}"
             shutil.copyfile(given.file.path, folder / copy)
-            copies.setdefault(name, []).append({"file": copy, **_plain(given.entry.options)})
+            copies.setdefault(name, []).append({"file": copy, **plain_fields(given.entry.options)})
     return copies
 
 

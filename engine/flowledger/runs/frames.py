@@ -77,9 +77,9 @@ def _columns(rules: RuleSet, trace: Trace, listing: Listing) -> Columns:
     if listing.where is not None:
         picked = np.flatnonzero(_cells(rules.quantities[listing.where], trace, dims) == 1)
     count = np.arange(math.prod(len(trace.labels[dim]) for dim in dims))[picked].size
-    plain: Columns = {"scenario": np.full(count, trace.scenario)}
+    plain: Columns = {} if listing.timeless else {"scenario": np.full(count, trace.scenario)}
     by_hub: Columns = {}
-    for column, name in (keys_of(dims) | dict(listing.columns)).items():
+    for column, name in {**(listing.keys or keys_of(dims)), **listing.columns}.items():
         quantity = rules.quantities[name]
         if "hub" not in quantity.type.dims or "hub" in dims:
             plain[column] = _cells(quantity, trace, dims)[picked]

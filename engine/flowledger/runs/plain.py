@@ -13,6 +13,7 @@ import pandas as pd
 from flowledger.errors import InputError, listing, suggest
 from flowledger.rules.notation import number
 from flowledger.runs.geometry import Market, shape, stacked
+from flowledger.runs.plain_market import Extras
 from flowledger.study.tables import numbers_in
 from flowledger.tabular import Table, read_table
 
@@ -34,8 +35,11 @@ def plain_domains(
     areas: Sequence[Sequence[str]],
     tolerance: float,
     options: Mapping[str, str],
+    lta: Path | None = None,
+    points: Path | None = None,
 ) -> PlainDomains:
-    """`links` are pairs of virtual hubs. `areas` are the synchronous areas besides the main one."""
+    """Each of `links` is two virtual hubs, and maybe their zones. `areas` are the synchronous
+    areas besides the main one."""
     table = read_table(path, path.name, ["ram", "selected", *_NAMES], **options)
     rows, hubs, warnings = _rows(table)
     market = _market(hubs, links, areas, tolerance)
@@ -58,8 +62,20 @@ def plain_domains(
                 f"{blank} MaxBex values{whose} are blank: the domain has no such point."
             )
     domain = pd.concat([part[shapes[name].kept] for name, part in parts.items()])
+    shaping = {n: p[shapes[n].kept | bool(shapes[n].conflict.size)] for n, p in parts.items()}
+    extras = Extras(market, {name: market.domain(part) for name, part in shaping.items()})
+    if lta is not None:
+        extras.add_lta(lta)
+    if points is not None:
+        extras.add_points(points)
+    warnings += extras.warnings
     findings = pd.DataFrame({"severity": "warning", "message": warnings}, dtype=str)
-    frames = {"domain": domain, **stacked(shapes, by_scenario), "findings": findings}
+    frames = {
+        "domain": domain,
+        **stacked(shapes, by_scenario),
+        **extras.frames,
+        "findings": findings,
+    }
     return PlainDomains(frames, len(rows), len(parts), warnings)
 
 
@@ -107,13 +123,17 @@ def _market(
     tolerance: float,
 ) -> Market:
     for option, groups in (("--link", links), ("--area", areas)):
-        named = [hub for group in groups for hub in group]
-        for hub in named:
+        named = [hub for group in groups for hub in group[: 2 if groups is links else None]]
+        for hub in (hub for group in groups for hub in group):
             if hub not in hubs:
                 raise InputError(option, f"the table has no `ptdf_{hub}`.", suggest(hub, hubs))
             if named.count(hub) > 1:
                 raise InputError(option, f"`{hub}` is named twice.", "Name each hub once.")
-    if any(len(link) != 2 for link in links):
-        raise InputError("--link", "a link has two hubs.", "Write them as in `--link HUB1,HUB2`.")
+    virtual = {hub for link in links for hub in link[:2]}
+    if any(len(k) not in (2, 4) or len({*k[2:]} - virtual) < len(k[2:]) for k in links):
+        remedy = (
+            "Write them as in `--link HUB1,HUB2`, or with their zones: `HUB1,HUB2,ZONE1,ZONE2`."
+        )
+        raise InputError("--link", "a link has two hubs.", remedy)
     main = [hub for hub in hubs if not any(hub in area for area in areas)]
     return Market(hubs, [main, *areas], links, tolerance)

@@ -15,6 +15,10 @@ PROCEDURES = {
     "load_flow": "flows:load_flow",
     "infer_areas": "flows:infer_areas",
     "link_outages": "flows:link_outages",
+    "extended_domain": "extended:extended_domain",
+    "history_span": "history.pooling:span",
+    "pool_by_cnec": "history.pooling:pool",
+    "pool_by_zone": "history.pooling:pool",
     "presolve": "transfers:presolve",
     "extract_capacities": "transfers:extract_capacities",
     "separate_capacities": "transfers:separate_capacities",
@@ -34,4 +38,5 @@ def found_at(place: str) -> Callable[[Any, Options], Outputs]:
 
 class ScenarioProcedures(Context):
     def call(self, entry: Entry, options: Options) -> Outputs:
+        self.entry = entry
         return found_at(PROCEDURES[entry.fields["call"]])(self, options)

@@ -25,6 +25,7 @@ from flowledger.study.tables import StudyTable, Tables
 from flowledger.study.timefindings import time_findings
 
 FALLBACK = "fallback"
+ESTIMATE = "estimate"
 
 
 class StudyInputs:
@@ -104,6 +105,7 @@ def process_of(rules: RuleSet, study: Study, name: str = "") -> Process:
         for n, p in rules.processes.items()
         if study.timeframe in p.entry.fields.get("timeframes", ())
     ]
+    name = name or study.fields.get(ESTIMATE, "")
     name = name or (FALLBACK if FALLBACK in study.fields else next(iter(own), CALCULATION))
     if name not in rules.processes:
         cause = f"{rules.name} has no {name}."
