@@ -69,7 +69,7 @@ tables:
     reads: [zone, tso, weight]
   nodes:
     title: Zone of each node, where the grid's countries are not the zones
-    reads: [node, zone]
+    reads: [node, zone, tso]
   expected_net_positions:
     title: Net position that each modelled area should have
     reads: [zone, mw]
@@ -149,6 +149,31 @@ procedures:
       base_q_2: {title: Reactive power entering at side 2 in the base case, per: cnec, unit: Mvar}
       base_u_1: {title: Voltage at side 1 in the base case, per: cnec, unit: kV}
       base_u_2: {title: Voltage at side 2 in the base case, per: cnec, unit: kV}
+
+  net_positions:
+    title: Net positions of a grid model's zones and DC terminals, and its borders
+    needs_grid: true
+    tables: [contingencies, gsk, gsk_weights, hvdc, nodes, outages]
+    with:
+      mismatch: {title: who takes up the imbalance, choices: [generators, generators_unlimited, loads, slack]}
+    gives:
+      net_position: {title: "Net position in the grid model, after the mismatch is shared out", per: hub, unit: MW}
+      outside_exchange: {title: Part of it that is exported out of the region, per: hub, unit: MW}
+      exchange_flow:
+        title: Sum of PTDF times net position, over all zones and DC terminals of the grid model
+        per: cnec
+        unit: MW
+      cross_zonal: {title: "Whether the branch is a tie line, or in series with one", per: cnec, type: flag}
+      tie_line: {title: That tie line, per: cnec, type: text, optional: true}
+      border: {title: "Its border, in the monitored direction", per: cnec, names: border, optional: true}
+      stands_for_tie_line:
+        {title: Whether it is the one row that counts for a tie line in service and its direction, per: cnec, type: flag}
+      tie_lines: {title: Number of AC tie lines in service, per: border}
+      model_area: {title: "Zone, control area or DC terminal of the grid model", per: model_area, names: model_area}
+      area_kind: {title: Kind of area, per: model_area, choices: [zone, control_area, terminal]}
+      area_net_position: {title: Net position in the grid model, per: model_area, unit: MW}
+      production: {title: Production in the grid model, per: model_area, unit: MW, optional: true}
+      vertical_load: {title: Vertical load in the grid model, per: model_area, unit: MW, optional: true}
 
   infer_areas:
     title: Synchronous areas of a study with no grid, from its AC borders and its PTDFs

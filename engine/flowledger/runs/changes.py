@@ -10,12 +10,13 @@ import numpy as np
 
 from flowledger.errors import InputError
 from flowledger.grid.request import Named, Switching
+from flowledger.remedial.actions import INSTANTS
 from flowledger.rules.evaluate import Array
 from flowledger.study.definition import Scenario, Study
 from flowledger.study.findings import Finding, note
 from flowledger.study.tables import StudyTable
 
-_KINDS = ("open", "close", "pst", "tap", "hvdc")
+KINDS = ("open", "close", "pst", "tap", "hvdc", "redispatch")
 PREVENTIVE = ""
 
 
@@ -79,7 +80,7 @@ def active_outages(
             raise InputError(scenario.fields.place, cause, "Add it, as in 2027-03-03T10:30+01:00.")
     else:
         own = [outage for outage in own if outage.covers(scenario.time)]
-    _refuse_contradictions(table, ((outage.row, outage.switching) for outage in own), scenario)
+    refuse_contradictions(table, ((outage.row, outage.switching) for outage in own), scenario)
     return own
 
 
@@ -88,7 +89,7 @@ def in_order(changes: Iterable[Switching]) -> tuple[Switching, ...]:
     return tuple(sorted(set(changes), key=lambda change: (change.element.name, change.kind)))
 
 
-def _refuse_contradictions(
+def refuse_contradictions(
     table: StudyTable, rows: Iterable[tuple[int, Switching]], scenario: Scenario
 ) -> None:
     seen: dict[tuple[str, str], tuple[int, Switching]] = {}
@@ -115,32 +116,32 @@ def read_actions(
 
     An action is applied whole or not at all. `out` are the elements in a planned outage.
     """
-    actions, kind = table.texts("action", True), table.texts("kind", True, _KINDS)
-    curative = table.texts("when", True, ("preventive", "curative")) == "curative"
+    actions, kind = table.texts("action", True), table.texts("kind", True, KINDS)
+    curative = table.texts("when", True, INSTANTS) == "curative"
     after, elements = table.texts("contingency"), named(table, "element")
     table.refuse_unknown("contingency", after, contingencies, "a contingency")
     if (odd := ~curative & (after != "")).any():
         cause = "a preventive action comes before any contingency."
         raise table.refuse(odd.argmax(), "contingency", cause, "Clear it, or make it curative.")
-    settings, rows = _settings(table), table.rows(scenario).tolist()
+    values, rows = settings(table), table.rows(scenario).tolist()
     left_out: dict[str, str] = {}
     for row in rows:
         if kind[row] not in kinds:
             left_out[actions[row]] = f"this version applies no action of the kind `{kind[row]}`"
-        elif kind[row] in ("pst", "tap") and np.isnan(settings[row]):
+        elif kind[row] in ("pst", "tap") and np.isnan(values[row]):
             left_out[actions[row]] = "it gives a range and no `value`, and nothing is optimised"
         elif kind[row] == "close" and elements[row].name in out:
             left_out[actions[row]] = f"{elements[row].name} is in a planned outage"
     states: dict[str, list[tuple[int, Switching]]] = {}
     for row in (row for row in rows if actions[row] not in left_out):
-        value = float(settings[row]) if kind[row] in ("pst", "tap") else None
+        value = float(values[row]) if kind[row] in ("pst", "tap") else None
         targets = [after[row]] if after[row] else contingencies
         for state in targets if curative[row] else [PREVENTIVE]:
             states.setdefault(str(state), []).append(
                 (row, Switching(str(kind[row]), elements[row], value))
             )
     for changes in states.values():
-        _refuse_contradictions(table, changes, scenario)
+        refuse_contradictions(table, changes, scenario)
     findings = [
         note("warning", "remedial_action_left_out", f"{name} is left out: {why}.", scenario.id)
         for name, why in left_out.items()
@@ -151,9 +152,10 @@ def read_actions(
     return {state: in_order(c for _, c in changes) for state, changes in states.items()}, findings
 
 
-def _settings(table: StudyTable) -> Array:
+def settings(table: StudyTable, pinned: Array | bool = True) -> Array:
+    """Each row's `value`. Where `pinned`, a range of one setting stands for it."""
     value, low, high = (table.numbers(column) for column in ("value", "min", "max"))
-    value = np.where(np.isnan(value) & (low == high), low, value)
+    value = np.where(np.isnan(value) & (low == high) & pinned, low, value)
     if (outside := (value < low) | (value > high)).any():
         cause = "the value is outside `min` and `max`."
         raise table.refuse(outside.argmax(), "value", cause, "Correct it, or the range.")

@@ -1,0 +1,1 @@
+"""Remedial actions on the DC model: what they do to flows, and the search for the best."""
