@@ -1,10 +1,11 @@
 # What the engine offers to every version: the study's structure, and the procedures.
-# Nothing here is law, and no amendment changes it.
+# Nothing here is law, and no amendment changes it. A fact or table with `yields` gives its name up
+# to a rule set that defines the same. Every new one needs that, or stored rule sets could not load.
 
 facts:
   scenario: {title: Scenario, type: text}
   scenario_count: {title: Number of scenarios}
-  duration: {title: Length of a time unit, unit: h, optional: true}
+  duration: {title: Length of a time unit, unit: h, optional: true, yields: true}
   timeframe: {title: Time frame, type: text, choices_from: timeframes}
   season: {title: Season of the scenario, type: text}
 
@@ -35,9 +36,9 @@ facts:
     {title: Direction that is limited, per: constraint, choices: [export, import], optional: true}
   constraint_border: {title: HVDC route that is limited, per: constraint, names: border, optional: true}
 
-  failure: {title: Why the scenario's calculation failed, type: text, optional: true}
-  fallback: {title: What stands in for a scenario that failed, type: text, optional: true}
-  gap: {title: Time without results between the scenarios before and after a failed one, unit: h, optional: true}
+  failure_cause: {title: Why the scenario's calculation failed, type: text, optional: true}
+  stood_in_by: {title: What stands in for a scenario that failed, type: text, optional: true}
+  time_without_results: {title: Time between the results before and after a scenario that failed, unit: h, optional: true}
 
   basis_timeframe: {title: Time frame of the run that a fallback starts from, choices_from: timeframes, type: text}
   basis_months_before: {title: Months from the start of that run's period to the start of this one}

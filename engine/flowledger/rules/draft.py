@@ -41,7 +41,7 @@ class Draft:
     repealed: dict[str, str] = field(default_factory=dict)  # name: by which amendment
 
     def add(self, entry: Entry) -> None:
-        if entry.name in self.entries:
+        if entry.name in self.entries and not self.entries[entry.name].fields.get("yields"):
             raise InputError(
                 entry.place,
                 f"`{entry.name}` is already defined, at {self.entries[entry.name].place}.",

@@ -73,9 +73,9 @@ def scenario_facts(study: Study, scenario: Scenario, cnecs: CnecList | None, row
             fields.at("time_unit" if "time_unit" in fields else "scenarios"),
         ),
         "timeframe": _single(study.timeframe, fields.at("timeframe")),
-        "failure": _single("", scenario.fields.place),
-        "fallback": _single("", scenario.fields.place),
-        "gap": _single(np.nan, scenario.fields.place),
+        "failure_cause": _single("", scenario.fields.place),
+        "stood_in_by": _single("", scenario.fields.place),
+        "time_without_results": _single(np.nan, scenario.fields.place),
         "basis_timeframe": _single("", fields.at("fallback")),
         "basis_months_before": _single(np.nan, fields.at("fallback")),
     }
