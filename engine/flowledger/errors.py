@@ -32,6 +32,14 @@ class InputError(Exception):
         return f"{where}{self.cause}\n{self.remedy}"
 
 
+class ScenarioError(InputError):
+    """One scenario's grid model cannot be used. The rules may have a fallback for that."""
+
+
+class InterruptedRunError(InputError):
+    """The machines failed, not the input. The same command takes the run up again."""
+
+
 def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:
     """A remedy for an unknown name: the nearest known one, or else `otherwise` or a list."""
     by_lower = {candidate.lower(): candidate for candidate in known}

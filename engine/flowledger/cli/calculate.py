@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -87,17 +88,17 @@ def fallback(
 
 def carry_out(plan: Plan, out: Path, force: bool, jobs: int = 1) -> None:
     from flowledger.render.summary import aligned, summary, warnings
-    from flowledger.runs.calculation import calculate
-    from flowledger.runs.folder import save
+    from flowledger.runs.streaming import run_into
+    from flowledger.runs.workers import local_workers
 
     with progress() as report:
-        record = calculate(plan, jobs, report)
-        report("Writing the run folder", 1)
-        digest = save(record, out, force)
-    for warning in warnings(record):
+        hire = partial(local_workers, jobs=jobs, packed=True, progress=report)
+        done = run_into(plan, out, force, hire, report)
+    for warning in warnings(done.tally):
         tell(warning)
-    files = ", ".join(f"{name}.csv" for name in record.frames)
-    say(aligned([*summary(record), ("Files", f"{out}: {files}"), ("Digest", digest)]))
+    files = ", ".join(f"{name}.csv" for name in done.record.frames)
+    last = [("Files", f"{out}: {files}"), ("Digest", done.digest)]
+    say(aligned([*summary(done.record, done.tally), *last]))
 
 
 def timestamps(

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import groupby
 
 from flowledger.errors import listing
 from flowledger.runs.record import Record
+from flowledger.runs.tally import Tally
 
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def summary(record: Record) -> list[tuple[str, str]]:
+def summary(record: Record, tally: Tally) -> list[tuple[str, str]]:
     """Pairs of a label and its text."""
-    about, frames = record.about, record.frames
+    about, scenarios = record.about, len(record.about["scenarios"])
     study = about["study"]
     lines = [
         ("Study", f"{study['name']} ({study['timeframe']}, {study['period']})".strip()),
@@ -25,60 +26,65 @@ def summary(record: Record) -> list[tuple[str, str]]:
         lines.append(("Amendments", ", ".join(amendments)))
     if "fallback" in about:
         lines.append(("Fallback", f"{record.process.entry.title}: {about['fallback']['reason']}"))
-    if "cnecs" in frames:
-        lines += _rows(frames["cnecs"], len(about["scenarios"]))
-    if "ntc" in frames:
-        lines.append(("NTCs", plural(len(frames["ntc"]), "oriented border")))
-    if "domain" in frames:
-        empty = (frames["findings"]["check"] == "empty_domain").any()
+    failed = [each for each in about["scenarios"] if "fallback" in each]
+    for method in sorted({each["fallback"] for each in failed}):
+        names = [each["id"] for each in failed if each["fallback"] == method]
         lines.append(
-            (
-                "Domain",
-                "empty" if empty else f"{plural(len(frames['domain']), 'row')} not redundant",
-            )
+            ("Fallback", f"{method} in {plural(len(names), 'scenario')}: {listing(names)}")
         )
+    if "cnecs" in tally.rows:
+        lines += _rows(tally, scenarios)
+    if "ntc" in record.process.files:
+        lines.append(("NTCs", plural(tally.rows["ntc"], "oriented border")))
+    if "domain" in tally.rows:
+        lines.append(("Domain", _domain(tally, scenarios)))
     if about["slack"]:
         lines.append(("Slack", ", ".join(about["slack"])))
+    if tally.resumed:
+        lines.append(("Resumed", f"{plural(tally.resumed, 'scenario')} of an interrupted run"))
     if record.reused[0]:
         lines.append(("Grid results", "{} of {} reused from earlier runs".format(*record.reused)))
     lines += [("Assumed", text) for text in about["defaults"]]
-    return [*lines, ("Findings", _counts(frames["findings"]))]
+    return [*lines, ("Findings", _counts(tally))]
 
 
-def _rows(cnecs: Any, scenarios: int) -> Iterator[tuple[str, str]]:
-    final = cnecs[cnecs["selected"]] if "selected" in cnecs else cnecs
-    yield (
-        "Rows",
-        f"{len(cnecs):,} in {plural(scenarios, 'scenario')}, {len(final):,} on the final list",
+def _domain(tally: Tally, scenarios: int) -> str:
+    empty, rows = tally.findings["error", "empty_domain"], tally.rows["domain"]
+    if empty and not rows:
+        return "empty"
+    return f"{plural(rows, 'row')} not redundant" + f"; empty in {empty} of {scenarios}" * bool(
+        empty
     )
-    if "amr" in cnecs:
-        yield (
-            "Minimum RAM",
-            f"adjusts {plural(int((final['amr'] > 0).sum()), 'row')} of the final list",
-        )
-    if "load_flow" in cnecs:
-        methods = cnecs["load_flow"].value_counts().items()
+
+
+def _rows(tally: Tally, scenarios: int) -> Iterator[tuple[str, str]]:
+    rows = f"{tally.rows['cnecs']:,} in {plural(scenarios, 'scenario')}"
+    yield "Rows", f"{rows}, {tally.selected:,} on the final list"
+    if tally.adjusted is not None:
+        yield "Minimum RAM", f"adjusts {plural(tally.adjusted, 'row')} of the final list"
+    if methods := tally.load_flows.most_common():
         yield "Load flows", ", ".join(f"{method} for {plural(n, 'row')}" for method, n in methods)
 
 
-def _counts(findings: Any) -> str:
-    groups = findings.groupby("severity", sort=False)["check"]
-    parts = [
-        f"{len(checks):,} {severity} ({listing(checks.unique(), 3)})" for severity, checks in groups
-    ]
+def _counts(tally: Tally) -> str:
+    parts = []
+    for severity, keys in groupby(tally.findings, key=lambda key: key[0]):
+        checks = {key[1]: tally.findings[key] for key in keys}
+        parts.append(f"{sum(checks.values()):,} {severity} ({listing(checks, 3)})")
     return "; ".join(parts) or "none"
 
 
-def warnings(record: Record, each: int = 3) -> Iterator[str]:
+def warnings(tally: Tally) -> Iterator[str]:
     """The first few errors and warnings of each check."""
-    findings = record.frames["findings"]
-    for check, group in findings[findings["severity"] != "info"].groupby("check", sort=False):
-        for row in group.head(each).itertuples():
+    for (severity, check), quoted in tally.quoted.items():
+        if severity == "info":
+            continue
+        for row in quoted:
             where = " ".join(filter(None, [row.scenario, row.cnec, row.direction]))
-            label = "failed check" if row.severity == "error" else row.severity
+            label = "failed check" if severity == "error" else severity
             yield ": ".join(filter(None, [label, where, row.message]))
-        if len(group) > each:
-            yield f"... and {len(group) - each:,} more of {check}, in findings.csv."
+        if more := tally.findings[severity, check] - len(quoted):
+            yield f"... and {more:,} more of {check}, in findings.csv."
 
 
 def aligned(lines: list[tuple[str, str]]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -172,6 +172,35 @@ class Pool:
 
 
 @dataclass(frozen=True)
+class Failing:
+    """A scenario fails for its grid, `without` rows in these tables, or `when` a flag is set."""
+
+    method: str  # the rule that names what stands in for it
+    without: Sequence[str] = ()
+    when: str | None = None
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """The rows and values that take the place of a failed scenario's. See docs/rules.md."""
+
+    entry: Entry
+    method: str
+    rows: str = "none"
+    files: tuple[str, ...] = ()
+    columns: tuple[str, ...] | None = None
+    carries: tuple[str, ...] = ()
+    afresh: tuple[str, ...] = ()
+    lowest: Mapping[str, str] = field(default_factory=dict)
+    takes: Mapping[str, str] = field(default_factory=dict)
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return (*self.takes.values(), *(name for check in self.checks for name in check.needs))
+
+
+@dataclass(frozen=True)
 class Process:
     """What one kind of run evaluates and writes. Each file maps its columns to quantities.
 
@@ -185,12 +214,23 @@ class Process:
     roots: tuple[str, ...]
     listings: Mapping[str, Listing] = field(default_factory=dict)
     lineage: tuple[str, ...] = ()
+    failing: Failing | None = None
+    stand_ins: tuple[StandIn, ...] = ()
+
+    def stand_in(self, method: str) -> StandIn | None:
+        return next((each for each in self.stand_ins if each.method == method), None)
+
     pool: Pool | None = None
 
     @property
     def needs(self) -> list[str]:
-        parts: list[Check | Listing] = [*self.checks, *self.listings.values()]
-        return [*self.roots, *(name for part in parts for name in part.needs)]
+        parts: list[Check | Listing | StandIn] = [
+            *self.checks,
+            *self.listings.values(),
+            *self.stand_ins,
+        ]
+        choice = filter(None, [self.failing.method, self.failing.when]) if self.failing else ()
+        return [*self.roots, *choice, *(name for part in parts for name in part.needs)]
 
 
 @dataclass(frozen=True)

@@ -22,13 +22,14 @@ from flowledger.rules.model import (
     reach,
 )
 from flowledger.rules.pool import pool_of
+from flowledger.rules.standin import with_stand_ins
 from flowledger.rules.typecheck import OWNER, ordered, per
 
 # Each result file, and the dimension of its rows.
 FILES = {"cnecs": "cnec", "limits": "constraint", "ntc": "border"}
 
 _POWER, _SHARE = Type(unit="MW"), Type(dims=("hub",))
-_DOMAIN_COLUMNS = {
+DOMAIN_COLUMNS = {
     "cnecs": {"selected": Type("flag"), "ram": _POWER, "ptdf": _SHARE},
     "limits": {"kind": Type("text"), "limit": _POWER, "ram": _POWER, "ptdf": _SHARE},
 }
@@ -55,7 +56,8 @@ def build_processes(
     named += [(entry, field) for entry in results.values() for field in ("part_of", "extends")]
     for entry, field in named:
         for name in as_list(entry.fields.get(field)):
-            if name not in entries:
+            stands_in = field == "during" and name in results and "stand_in" in results[name].fields
+            if name not in entries and not stands_in:
                 raise entry.refuse(field, f"`{name}` is no process.", suggest(name, entries))
     added = [
         quantities[name]
@@ -72,7 +74,8 @@ def build_processes(
             processes[name] = _tabled_process(entry, draft, quantities, own, added * (name == main))
             continue
         parts = [part for each in lineage for part in _parts(results, each)]
-        processes[name] = _process(entry, parts, draft, quantities, own, lineage)
+        process = _process(entry, parts, draft, quantities, own, lineage)
+        processes[name] = with_stand_ins(process, parts, draft, quantities, checks.values())
     return {
         name: _with_added(process, added, quantities, processes.values())
         if CALCULATION in process.lineage
@@ -139,7 +142,7 @@ def _check_domain(
     for option, wanted in _DOMAIN_OPTIONS.items():
         if option in domain or option != "held":
             _expect(entry, "domain", quantities, domain.get(option), wanted, option)
-    for file, needed in _DOMAIN_COLUMNS.items():
+    for file, needed in DOMAIN_COLUMNS.items():
         for column, wanted in needed.items():
             _expect(entry, file, quantities, files.get(file, {}).get(column), wanted, column)
 

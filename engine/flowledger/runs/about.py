@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
@@ -10,8 +11,10 @@ import numpy as np
 
 from flowledger._version import __version__
 from flowledger.errors import listing
+from flowledger.rules.model import RuleSet
 from flowledger.rules.values import DEFAULT
 from flowledger.runs.record import FORMAT
+from flowledger.runs.tasks import Part
 from flowledger.runs.trace import Trace
 from flowledger.study.definition import Scenario
 from flowledger.study.findings import Finding, note
@@ -21,20 +24,50 @@ from flowledger.study.settings import Overrides
 _LIBRARIES = ("highspy", "numpy", "pyarrow", "pypowsybl", "scipy")
 
 
+@dataclass
+class Usage:
+    """What the scenarios read and evaluated, as in their parts."""
+
+    consulted: set[str] = field(default_factory=set)
+    evaluated: set[str] = field(default_factory=set)
+    unfilled: dict[str, list[bool]] = field(default_factory=dict)
+    fallbacks: dict[str, Mapping[str, str]] = field(default_factory=dict)
+    reused: tuple[int, int] = (0, 0)
+
+    def add(self, scenario: str, part: Part) -> None:
+        self.consulted.update(part.consulted)
+        self.evaluated.update(part.evaluated)
+        for name, (is_unfilled, has_file) in part.unfilled.items():
+            self.unfilled.setdefault(name, [True, has_file])[0] &= is_unfilled
+        if part.fallback:
+            self.fallbacks[scenario] = part.fallback
+        self.reused = self.reused[0] + sum(part.reused), self.reused[1] + len(part.reused)
+
+
+def unfilled(rules: RuleSet, trace: Trace) -> dict[str, list[bool]]:
+    return {
+        name: [not np.any(origin.where), bool(origin.file)]
+        for name, origin in trace.origins.items()
+        if rules.quantities[name].kind == "input" and "default" in rules.entries[name].fields
+    }
+
+
+def made_with() -> dict[str, Any]:
+    return {
+        "product": {"name": "flowledger", "version": __version__},
+        "libraries": {name: metadata.version(name) for name in _LIBRARIES},
+    }
+
+
 def describe(
-    inputs: StudyInputs,
-    overrides: Overrides,
-    traces: Sequence[Trace],
-    consulted: Collection[str],
-    slacks: Sequence[str],
+    inputs: StudyInputs, overrides: Overrides, usage: Usage, slacks: Sequence[str]
 ) -> dict[str, Any]:
     rules, study = inputs.rules, inputs.study
     values = {name: _setting(inputs, name) for name in inputs.settings.names}
     readings = rules.of_kind("reading")
     return {
         "format": FORMAT,
-        "product": {"name": "flowledger", "version": __version__},
-        "libraries": {name: metadata.version(name) for name in _LIBRARIES},
+        **made_with(),
         "study": {"name": study.name, "timeframe": study.timeframe, "period": study.period.text},
         "methodology": rules.name,
         "status": rules.head.get("status", ""),
@@ -45,8 +78,10 @@ def describe(
         "readings": {name: values.get(name, e.fields["reason"]) for name, e in readings.items()},
         "overrides": [list(override) for override in overrides],
         "slack": list(slacks),
-        "scenarios": [_scenario(inputs, scenario) for scenario in study.scenarios],
-        "defaults": list(_defaults(inputs, traces, consulted)),
+        "scenarios": [
+            _scenario(inputs, s) | dict(usage.fallbacks.get(s.id, {})) for s in study.scenarios
+        ],
+        "defaults": list(_defaults(inputs, usage)),
     }
 
 
@@ -68,33 +103,27 @@ def _setting(inputs: StudyInputs, name: str, scenario: Scenario | None = None) -
     return values.get(DEFAULT) if set(values) <= {DEFAULT} else values
 
 
-def _defaults(
-    inputs: StudyInputs, traces: Sequence[Trace], consulted: Collection[str]
-) -> Iterator[str]:
+def _defaults(inputs: StudyInputs, usage: Usage) -> Iterator[str]:
     """What was assumed for want of a table or a column."""
     for name, entry in inputs.rules.of_kind("table").items():
-        if name in consulted and name not in inputs.tables.names and "absent" in entry.fields:
+        if name in usage.consulted and name not in inputs.tables.names and "absent" in entry.fields:
             yield f"no `{name}`: {entry.fields['absent']}"
     for name, entry in inputs.rules.of_kind("input").items():
-        origins = [trace.origins[name] for trace in traces if name in trace.origins]
+        is_unfilled, has_file = usage.unfilled.get(name, [False, False])
         stated = "absent" in inputs.rules.entries[entry.fields["table"]].fields
-        unfilled = origins and not any(np.any(origin.where) for origin in origins)
-        if unfilled and "default" in entry.fields and (origins[0].file or not stated):
+        if is_unfilled and (has_file or not stated):
             column, table = entry.fields.get("column", name), entry.fields["table"]
             default = f"{entry.fields.text('default')} {entry.fields.text('unit')}".strip()
             yield f"no `{column}` in `{table}`: It is {default}."
 
 
-def remarks(
-    inputs: StudyInputs, traces: Sequence[Trace], consulted: Collection[str]
-) -> list[Finding]:
+def remarks(inputs: StudyInputs, usage: Usage) -> list[Finding]:
     study, findings = inputs.study, []
-    for name in sorted(set(inputs.tables.names) - set(consulted)):
+    for name in sorted(set(inputs.tables.names) - usage.consulted):
         findings.append(
             note("warning", "unused_table", f"This run does not use the table `{name}`.")
         )
-    evaluated = {name for trace in traces for name in trace.values}
-    for name in sorted(set(inputs.settings.given()) - evaluated):
+    for name in sorted(set(inputs.settings.given()) - usage.evaluated):
         findings.append(note("info", "unused_parameter", f"`{name}` has no effect on this run."))
     if "flows" in inputs.tables.names and (
         grids := sorted({s.grid for s in study.scenarios} - {""})

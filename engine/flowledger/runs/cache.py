@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from flowledger import grid
+from flowledger.errors import InputError, ScenarioError
 from flowledger.rules.evaluate import Array
 
 MOST_BYTES = 2_000_000_000
@@ -44,6 +45,14 @@ class GridCache:
 
     def fetch(self, question: object, compute: Callable[[], Arrays]) -> tuple[Arrays, bool]:
         """The answer to a question whose `repr` says all of it, and whether it was reused."""
+        try:
+            return self._fetch(question, compute)
+        except InputError as error:
+            if type(error) is not InputError:
+                raise
+            raise ScenarioError(*error.args) from error
+
+    def _fetch(self, question: object, compute: Callable[[], Arrays]) -> tuple[Arrays, bool]:
         if self._folder is None:
             return compute(), False
         name = hashlib.sha256(f"{_software()}{question!r}".encode()).hexdigest()

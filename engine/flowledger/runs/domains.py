@@ -2,50 +2,112 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from flowledger.errors import InputError
+from flowledger.rules.evaluate import Array
 from flowledger.rules.notation import number
+from flowledger.runs.frames import Columns, columns_of, frame_of
 from flowledger.runs.geometry import Market, Shape, shape, stacked
 from flowledger.runs.trace import Trace
 from flowledger.study.findings import Finding, note
 from flowledger.study.inputs import StudyInputs
 
 KEYS = ["constraint", "kind", "scenario", "cnec", "direction"]
+_MARK_AFTER = {"cnecs": "selected", "limits": "ram"}
+_MOST_HELD = 600_000
 
 
-def market_of(inputs: StudyInputs, traces: Sequence[Trace]) -> Market:
+def market_of(inputs: StudyInputs, trace: Trace) -> Market:
     options, hubs = inputs.process.domain, list(inputs.region.hubs)
+    area = trace.values[options["hub_area"]].tolist()
+    held = trace.values[options["held"]] if "held" in options else np.zeros(len(hubs))
+    return Market(
+        hubs=hubs,
+        areas=[
+            [h for h, own in zip(hubs, area, strict=True) if own == a] for a in dict.fromkeys(area)
+        ],
+        links=[[k.from_hub, k.to_hub, k.from_zone, k.to_zone] for k in inputs.region.links],
+        tolerance=float(trace.values[options["tolerance"]]),
+        maxbex_links=str(trace.values[options["maxbex_links"]]),
+        held=[hub for hub, flag in zip(hubs, held, strict=True) if flag == 1],
+    )
 
-    def setup(trace: Trace) -> Market:
-        area = trace.values[options["hub_area"]].tolist()
-        held = trace.values[options["held"]] if "held" in options else np.zeros(len(hubs))
-        return Market(
-            hubs=hubs,
-            areas=[
-                [h for h, own in zip(hubs, area, strict=True) if own == a]
-                for a in dict.fromkeys(area)
-            ],
-            links=[[k.from_hub, k.to_hub, k.from_zone, k.to_zone] for k in inputs.region.links],
-            tolerance=float(trace.values[options["tolerance"]]),
-            maxbex_links=str(trace.values[options["maxbex_links"]]),
-            held=[hub for hub, flag in zip(hubs, held, strict=True) if flag == 1],
-        )
 
-    market = setup(traces[0])
-    for trace, scenario in zip(traces, inputs.study.scenarios, strict=True):
-        if setup(trace) != market:
-            raise InputError(
-                scenario.fields.place,
-                f"scenarios `{traces[0].scenario}` and `{trace.scenario}` differ in their "
-                f"synchronous areas, `{options['tolerance']}` or `{options['maxbex_links']}`.",
-                "Give all scenarios of a study the same.",
-            )
-    return market
+def add_own_domain(market: Market, rows: dict[str, Columns], scenario: str) -> list[Finding]:
+    """Adds one scenario's domain to its rows."""
+    own = {name: frame_of([_needed(market, rows[name])], ["selected"]) for name in _MARK_AFTER}
+    findings = add_domain(market, own, "scenario", [scenario])
+    for name in _MARK_AFTER:
+        rows[name] = _marked(name, rows[name], own.pop(name)["presolved"].to_numpy())
+    rows |= {name: columns_of(frame) for name, frame in own.items()}
+    return findings
+
+
+def _needed(market: Market, columns: Mapping[str, Array]) -> Columns:
+    names = (*KEYS, "selected", "ram", "ram_offered", *market.ptdf_columns)
+    return {name: columns[name] for name in names if name in columns}
+
+
+def _marked(name: str, columns: Mapping[str, Array], kept: Array) -> Columns:
+    items = list(columns.items())
+    items.insert(list(columns).index(_MARK_AFTER[name]) + 1, ("presolved", kept))
+    return dict(items)
+
+
+class Union:
+    """One domain of all scenarios. Once it holds many rows, it drops the redundant ones."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._parts: dict[str, list[Columns]] = {name: [] for name in _MARK_AFTER}
+        self._fresh = 0
+        self._kept: dict[tuple[str, str], Array] = {}
+
+    def add(self, scenario: str, rows: Mapping[str, Mapping[str, Array]]) -> None:
+        for name, parts in self._parts.items():
+            count = len(rows[name]["ram"])
+            parts.append(_needed(self._market, rows[name]) | {"row": np.arange(count, dtype=float)})
+            self._fresh += count
+        if self._fresh > _MOST_HELD:
+            self._thin()
+
+    def _thin(self) -> None:
+        own = self._frames()
+        rows = candidate_rows(self._market, own["cnecs"], own["limits"])
+        # Far more strictly than in the end, so that tolerances do not add up.
+        found = shape(replace(self._market, tolerance=self._market.tolerance / 1000), rows)
+        stay = rows.index[found.kept | np.isin(np.arange(len(rows)), found.conflict)]
+        if not found.conflict.size or shape(self._market, rows.loc[stay]).conflict.size:
+            for name, frame in own.items():
+                self._parts[name] = [columns_of(frame.loc[[r for n, r in stay if n == name]])]
+        self._fresh = 0
+
+    def _frames(self) -> dict[str, Any]:
+        return {name: frame_of(parts, ["selected"]) for name, parts in self._parts.items()}
+
+    def finish(self) -> tuple[dict[str, Any], list[Finding]]:
+        """The `domain`, `maxbex` and `net_positions`, and what is to be said of them."""
+        own = self._frames()
+        self._parts.clear()
+        findings = add_domain(self._market, own, "union")
+        for name in _MARK_AFTER:
+            frame = own.pop(name)
+            for scenario, rows in frame[frame["presolved"]].groupby("scenario")["row"]:
+                self._kept[name, scenario] = rows.to_numpy()
+        return own, findings
+
+    def marked(self, scenario: str, rows: Mapping[str, Mapping[str, Array]]) -> dict[str, Any]:
+        """A scenario's rows, with which of them the finished domain has."""
+        found = dict(rows)
+        for name in _MARK_AFTER:
+            kept = np.isin(np.arange(len(rows[name]["ram"])), self._kept.get((name, scenario), ()))
+            found[name] = _marked(name, rows[name], kept)
+        return found
 
 
 def candidate_rows(market: Market, cnecs: Any, limits: Any) -> Any:
@@ -64,15 +126,16 @@ def row_name(row: Any) -> str:
     return f"{what} in {row['scenario']}"
 
 
-def add_domain(market: Market, frames: dict[str, Any], scope: str) -> list[Finding]:
+def add_domain(
+    market: Market, frames: dict[str, Any], scope: str, names: Sequence[str] = ("",)
+) -> list[Finding]:
     """Marks the non-redundant rows, and adds `domain`, `maxbex` and `net_positions`."""
     rows = candidate_rows(market, frames["cnecs"], frames["limits"])
     by_scenario = scope == "scenario"
-    names = frames["cnecs"]["scenario"].unique() if by_scenario else [""]
     parts = {name: rows[rows["scenario"] == name] if by_scenario else rows for name in names}
     shapes = {name: shape(market, part) for name, part in parts.items()}
     domain = pd.concat([part[shapes[name].kept] for name, part in parts.items()])
-    for name, after in (("cnecs", "selected"), ("limits", "ram")):
+    for name, after in _MARK_AFTER.items():
         frame = frames[name]
         kept = np.isin(frame.index, [row for source, row in domain.index if source == name])
         frame.insert(frame.columns.get_loc(after) + 1, "presolved", kept)

@@ -20,9 +20,10 @@ from flowledger.errors import InputError, Place, listing
 from flowledger.rules.compile import build
 from flowledger.rules.model import RuleSet
 from flowledger.rules.values import blank
-from flowledger.runs.calculation import Calculation, Plan, cnec_remarks
 from flowledger.runs.folder import Folder
+from flowledger.runs.plan import Plan
 from flowledger.runs.procedures import ScenarioProcedures
+from flowledger.runs.scenario import Calculation, cnec_remarks
 from flowledger.runs.scope import ScenarioScope
 from flowledger.study.columns import read_column
 from flowledger.study.definition import STUDY_FILE, Study, TableFile, load_study, read_period

@@ -54,7 +54,9 @@ def link_outages(context: Context, options: Options) -> Outputs:
         names = ", ".join(change.element.name for change in switching)
         message = f"With no grid model, `flows` must already allow for the outages of {names}."
         context.note("warning", "outages_not_applied", message)
-    for link, node in context.grids.links_out_in_grid(context.inputs.scenario).items():
+    has_failed = context.inputs.facts["failure_cause"][0] != ""
+    out_in_grid = {} if has_failed else context.grids.links_out_in_grid(context.inputs.scenario)
+    for link, node in out_in_grid.items():
         if link not in links:
             message = (
                 f"{link} counts as in outage, since the grid model has its end at {node} out "

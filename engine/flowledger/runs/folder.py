@@ -49,23 +49,30 @@ def write_manifest(folder: Path, content: Mapping[str, Any]) -> str:
 
 def save(record: Record, target: Path, force: bool = False) -> str:
     """Writes the folder, and gives its digest."""
-    layout = layout_of(record)
-    inputs = [record.study, *(record.inputs[each["label"]] for each in layout["inputs"])]
+    layout, inputs = layout_of(record), [record.study, *record.inputs.values()]
     with whole_folder(target, force, [file.path for file in inputs]) as folder:
-        names = sorted(named_in(layout))
-        for name in names:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
         for name, stored in layout["results"].items():
             write_csv(folder / stored["file"], record.frames[name])
-        for file, stored in zip(inputs, [layout["study"], *layout["inputs"]], strict=True):
-            copy_input(file, folder / stored["file"])
-        for part, listed in layout["rules"].items():
-            for source, stored in zip(getattr(record.rules.sources, part), listed, strict=True):
-                (folder / stored["file"]).write_bytes(source.content)
+        (folder / "trace").mkdir()
         for scenario, pair in layout["traces"].items():
             write_trace(record.traces[scenario], folder / pair[0], folder / pair[1])
-        files = {name: sha256(folder / name, name) for name in names}
-        return write_manifest(folder, {**record.about, "layout": layout, "files": files})
+        return complete(record, folder)
+
+
+def complete(record: Record, folder: Path) -> str:
+    """Adds the inputs, the rules and the manifest to the results and traces. Gives the digest."""
+    layout = layout_of(record)
+    inputs = [record.study, *(record.inputs[each["label"]] for each in layout["inputs"])]
+    names = sorted(named_in(layout))
+    for parent in {name.rpartition("/")[0] for name in names}:
+        (folder / parent).mkdir(parents=True, exist_ok=True)
+    for file, stored in zip(inputs, [layout["study"], *layout["inputs"]], strict=True):
+        copy_input(file, folder / stored["file"])
+    for part, listed in layout["rules"].items():
+        for source, stored in zip(getattr(record.rules.sources, part), listed, strict=True):
+            (folder / stored["file"]).write_bytes(source.content)
+    files = {name: sha256(folder / name, name) for name in names}
+    return write_manifest(folder, {**record.about, "layout": layout, "files": files})
 
 
 def copy_input(file: InputFile, copy: Path) -> None:

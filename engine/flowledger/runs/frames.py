@@ -11,10 +11,10 @@ import pandas as pd
 
 from flowledger.rules.evaluate import Array, missing, positions, spread
 from flowledger.rules.model import Listing, Process, Quantity, RuleSet
-from flowledger.rules.process import FILES
+from flowledger.rules.process import DOMAIN_COLUMNS, FILES
 from flowledger.rules.typecheck import OWNER
+from flowledger.rules.values import blank
 from flowledger.runs.trace import Trace
-from flowledger.study.findings import SEVERITIES, Finding
 
 _KEYS = {
     "cnec": {"cnec": "cnec", "direction": "direction"},
@@ -40,23 +40,24 @@ def listings_of(process: Process) -> dict[str, Listing]:
 
 
 def scenario_rows(rules: RuleSet, process: Process, trace: Trace) -> dict[str, Columns]:
-    found = {}
+    found, stand_in = {}, process.stand_in(trace.fallback)
     for file, listing in listings_of(process).items():
+        if stand_in and file not in stand_in.files:
+            continue
         if listing.when is None or trace.values[listing.when] == 1:
             found[file] = _columns(rules, trace, listing)
+    if stand_in and stand_in.columns is not None and "cnecs" in found:
+        # A default that some other rule has read says nothing about these rows.
+        shown = {*stand_in.columns, *DOMAIN_COLUMNS["cnecs"]}
+        for column, name in process.files["cnecs"].items():
+            if column not in shown and column in found["cnecs"]:
+                found["cnecs"][column] = np.full(
+                    len(trace.labels["cnec"]), blank(rules.quantities[name])
+                )
     if "limits" in found:  # the dimension has every possible limit; those with a value exist
         exists = ~missing(found["limits"]["limit"])
         found["limits"] = {name: values[exists] for name, values in found["limits"].items()}
     return found
-
-
-def result_frames(rules: RuleSet, process: Process, traces: Sequence[Trace]) -> dict[str, Any]:
-    parts = [scenario_rows(rules, process, trace) for trace in traces]
-    return {
-        file: frame_of(own, flags_of(rules, listing))
-        for file, listing in listings_of(process).items()
-        if (own := [part[file] for part in parts if file in part])
-    }
 
 
 def flags_of(rules: RuleSet, listing: Listing) -> list[str]:
@@ -65,7 +66,7 @@ def flags_of(rules: RuleSet, listing: Listing) -> list[str]:
 
 def frame_of(parts: Sequence[Columns], flags: Sequence[str] = ()) -> Any:
     frame = pd.DataFrame({n: np.concatenate([part[n] for part in parts]) for n in parts[0]})
-    for column in (column for column in flags if column in frame):
+    for column in (column for column in (*flags, "presolved") if column in frame):
         frame[column] = frame[column].astype("boolean" if frame[column].hasnans else bool)
     return frame
 
@@ -90,6 +91,8 @@ def _columns(rules: RuleSet, trace: Trace, listing: Listing) -> Columns:
 
 
 def _cells(quantity: Quantity, trace: Trace, dims: tuple[str, ...], hub: int = -1) -> Array:
+    if quantity.name not in trace.values:  # in a fallback
+        return spread(np.array(blank(quantity)), (), dims, trace).reshape(-1)
     values, own = trace.values[quantity.name], quantity.type.dims
     if hub >= 0:
         values = values[(*(hub if dim == "hub" else slice(None) for dim in own), ...)]
@@ -100,15 +103,8 @@ def _cells(quantity: Quantity, trace: Trace, dims: tuple[str, ...], hub: int = -
     return spread(values, own, dims, trace).reshape(-1)
 
 
-def findings_frame(findings: Sequence[Finding], scenarios: int) -> Any:
-    """Most severe first. One that is about no CNEC and holds in every scenario stands once."""
-    seen: dict[Finding, set[str]] = {}
-    for finding in findings:
-        key = finding if finding.cnec else finding._replace(scenario="")
-        seen.setdefault(key, set()).add(finding.scenario)
-    rows = []
-    for key, where in seen.items():
-        once = key.cnec or len(where) == scenarios > 1
-        rows += [key] if once else [key._replace(scenario=scenario) for scenario in where]
-    rows.sort(key=lambda finding: (SEVERITIES.index(finding.severity), finding[1:]))
-    return pd.DataFrame(rows, columns=Finding._fields, dtype=str)
+def columns_of(frame: Any) -> Columns:
+    return {
+        name: column.to_numpy(float if column.dtype.kind in "fb" else str)
+        for name, column in frame.items()
+    }

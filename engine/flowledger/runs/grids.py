@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from flowledger.errors import InputError, ScenarioError
 from flowledger.grid.request import (
     Areas,
     Cascade,
@@ -24,6 +25,7 @@ from flowledger.grid.request import (
 from flowledger.rules.evaluate import Array
 from flowledger.runs import changes
 from flowledger.runs.cache import Arrays, GridCache
+from flowledger.runs.hubs import link_converters
 from flowledger.runs.models import Models
 from flowledger.runs.shiftkeys import shift_keys
 from flowledger.study.definition import InputFile, Scenario
@@ -31,6 +33,7 @@ from flowledger.study.findings import Finding, note
 from flowledger.study.inputs import ScenarioInputs, StudyInputs
 
 if TYPE_CHECKING:
+    from flowledger.grid.prepared import Prepared
     from flowledger.grid.solver import Solver
 
 # Ends the name of a contingency's state before its curative actions.
@@ -56,7 +59,8 @@ class Grids:
         self.inputs = inputs
         self.cache = cache
         self._chosen = list(slacks or inputs.study.names("slack"))
-        self.models = models or Models(inputs.study, inputs.tables, cache)
+        self._may_fail = inputs.process.failing is not None
+        self.models = models or Models(inputs.study, inputs.tables, cache, self._may_fail)
 
     @property
     def files(self) -> dict[str, InputFile]:
@@ -84,10 +88,9 @@ class Grids:
         links = {
             h: link.id for link in self.inputs.region.links for h in (link.from_hub, link.to_hub)
         }
-        if not links or not self.files or "gsk" not in self.inputs.tables.names:
+        if not links or not self.files or not (own := link_converters(self.inputs, scenario)):
             return {}
-        keys = [key for key in shift_keys(self.inputs, scenario) if key.virtual]
-        ends, switching = [key.node for key in keys], self.outages(scenario)[0]
+        ends, switching = [node for _, node in own], self.outages(scenario)[0]
 
         def compute() -> Arrays:
             from flowledger.grid.solver import converters_out
@@ -97,8 +100,8 @@ class Grids:
         out = self.cache.fetch(("out", self.file(scenario).sha256, switching, ends), compute)[0][
             "out"
         ]
-        live = {key.hub for key, is_out in zip(keys, out, strict=True) if not is_out}
-        return {links[key.hub]: key.node.name for key in keys if key.hub not in live}
+        live = {hub for (hub, _), is_out in zip(own, out, strict=True) if not is_out}
+        return {links[hub]: node.name for hub, node in sorted(own, key=str) if hub not in live}
 
     def _survey(self, scenario: Scenario) -> Survey:
         file, switching = self.file(scenario), self.outages(scenario)[0]
@@ -110,11 +113,24 @@ class Grids:
 
         return Survey(**self.cache.fetch(("survey", file.sha256, switching), compute)[0])
 
+    def _surveys(self) -> Iterator[Survey]:
+        """Of the grids that can be read, where the rules have a fallback for the others."""
+        faults = []
+        for scenario in self.inputs.study.scenarios:
+            try:
+                yield self._survey(scenario)
+            except ScenarioError as error:
+                if not self._may_fail:
+                    raise
+                faults.append(error)
+        if len(faults) == len(self.inputs.study.scenarios):
+            raise InputError(*faults[0].args)
+
     def slacks(self) -> list[str]:
         if not self._chosen:
             from flowledger.grid.slack import choose_slacks
 
-            self._chosen = choose_slacks([self._survey(s) for s in self.inputs.study.scenarios])
+            self._chosen = choose_slacks([*self._surveys()])
         return self._chosen
 
     def known_zones(self) -> set[str]:
@@ -122,7 +138,7 @@ class Grids:
         nodes = self.inputs.tables.get("nodes")
         zones = set(nodes.texts("zone", True).tolist()) if nodes is not None else set()
         if self.files:
-            zones |= set(self._survey(self.inputs.study.scenarios[0]).countries.tolist())
+            zones |= set(next(self._surveys()).countries.tolist())
         return zones
 
 
@@ -183,11 +199,12 @@ class ScenarioGrid:
             names, elements = table.texts("contingency", True), changes.named(table, "element")
             for row in table.rows(self._scenario):
                 lost.setdefault(str(names[row]), set()).add(elements[row])
-            own = np.isin(np.arange(len(cnecs.table)), self._inputs.rows.table_rows)
-            what = f"in {table.table.label} for scenario `{self._scenario.id}`"
-            cnecs.table.refuse_unknown(
-                "contingency", np.where(own, cnecs.contingency, ""), lost, what
-            )
+            if set(self._inputs.facts["contingency"][0].tolist()) - {"", *lost}:
+                own = np.isin(np.arange(len(cnecs.table)), self._inputs.rows.table_rows)
+                what = f"in {table.table.label} for scenario `{self._scenario.id}`"
+                cnecs.table.refuse_unknown(
+                    "contingency", np.where(own, cnecs.contingency, ""), lost, what
+                )
         return {name: tuple(sorted(lost[name], key=lambda each: each.name)) for name in lost}
 
     def _actions(
@@ -210,7 +227,13 @@ class ScenarioGrid:
     def case(self) -> Case:
         return self._case
 
-    def _fetch(self, question: object, compute: Callable[[], Arrays]) -> Arrays:
+    @property
+    def prepared(self) -> Prepared:
+        """Reads the grid file, so it belongs inside `fetch`."""
+        return self._solver.prepared
+
+    def fetch(self, question: object, compute: Callable[[], Arrays]) -> Arrays:
+        """The answer about this case, from the cache if it is there. Its `notes` are findings."""
         content = replace(self._case, path=Path(self._file.sha256))
         arrays, reused = self._grids.cache.fetch((content, question), compute)
         self.reused.append(reused)
@@ -218,7 +241,7 @@ class ScenarioGrid:
             self._note("warning", "grid", message)
         return arrays
 
-    def _by_row(self, values: Array) -> Array:
+    def by_row(self, values: Array) -> Array:
         by_row: Array = values[self._watch_of_row]
         return by_row.astype(float) if values.dtype == bool else by_row
 
@@ -234,9 +257,9 @@ class ScenarioGrid:
             notes = (*result.notes, *self._solver.strays(keys, homes, areas))
             return _arrays(replace(result, notes=notes))
 
-        found = self._fetch((hubs, keys, homes, areas), compute)
+        found = self.fetch((hubs, keys, homes, areas), compute)
         hub_area = found.pop("hub_area")
-        rows = {name: self._by_row(values) for name, values in found.items()}
+        rows = {name: self.by_row(values) for name, values in found.items()}
         sign = np.where(self._inputs.facts["direction"][0] == "direct", 1.0, -1.0)
         return rows | {
             "ptdf": np.ascontiguousarray(rows["ptdf"].T) * sign + 0.0,
@@ -255,14 +278,14 @@ class ScenarioGrid:
                 ends = _arrays(flows.state) | _arrays(flows.base, "base_")
                 return ends | {"notes": np.array(flows.notes, str)}
 
-            return self._fetch((cascade, areas), compute)
+            return self.fetch((cascade, areas), compute)
 
         noted, found = len(self.findings), solved(areas)
         if by_area and not areas.expected_net_position and "dc" in found["method"]:
             # Only now, so that a change of exchanges alone never costs the AC load flows.
             del self.findings[noted:]
             found = solved(replace(areas, programme=self._programme()))
-        return {name: self._by_row(values) for name, values in found.items()}
+        return {name: self.by_row(values) for name, values in found.items()}
 
     def _programme(self) -> tuple[tuple[str, float], ...]:
         """Each zone's exports less its imports, zones outside the region too."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from flowledger.errors import InputError
+from flowledger.errors import InputError, ScenarioError
 from flowledger.formats.inventory import Inventory
 from flowledger.rules.model import RuleSet
 from flowledger.runs.cache import Arrays, GridCache
@@ -25,9 +26,15 @@ def open_tables(rules: RuleSet, study: Study) -> Tables:
 
 
 class Models:
-    """Lets `tables` read its documents against the grids."""
+    """Lets `tables` read its documents against the grids.
 
-    def __init__(self, study: Study, tables: Tables, cache: GridCache) -> None:
+    With `may_lack`, a missing file is a fault of its own scenario alone.
+    """
+
+    def __init__(
+        self, study: Study, tables: Tables, cache: GridCache, may_lack: bool = False
+    ) -> None:
+        self._may_lack = may_lack
         self._study = study
         self._tables = tables
         self._cache = cache
@@ -43,7 +50,11 @@ class Models:
         places = {s.grid: s.fields.at("grid") for s in study.scenarios[::-1] if s.grid}
         if "flows" in self._tables.names:
             return {}
-        return {label: study.input_file(label, place) for label, place in places.items()}
+        found = {}
+        for label, place in places.items():
+            with suppress(*[InputError] * self._may_lack):
+                found[label] = study.input_file(label, place)
+        return found
 
     def file(self, scenario: Scenario) -> InputFile:
         if "flows" in self._tables.names:
@@ -53,8 +64,13 @@ class Models:
                 "can only be read against one.",
                 "Remove `flows` and give each scenario its `grid`, or give the CNECs as a table.",
             )
+        if scenario.grid and scenario.grid not in self.files:
+            try:
+                self._study.input_file(scenario.grid, scenario.fields.at("grid"))
+            except InputError as error:
+                raise ScenarioError(*error.args) from error
         if scenario.grid not in self.files:
-            raise InputError(
+            raise ScenarioError(
                 scenario.fields.place,
                 f"scenario `{scenario.id}` has no `grid`, and the study has no `flows` table.",
                 "Name its grid model, or give flows and PTDFs in the table `flows`.",

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from flowledger.errors import InputError
+from flowledger.errors import InputError, InterruptedRunError
 
 _PREFIX = ".flowledger-"
 _LOCK = "lock"
@@ -38,7 +38,7 @@ def check_target(target: Path, force: bool, inputs: Iterable[Path] = ()) -> None
 def whole_folder(target: Path, force: bool = False, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Gives a folder to fill, which takes the target's name only if all goes well."""
     inputs = list(inputs)
-    try:
+    with refusing_os_errors(target):
         check_target(target, force, inputs)
         final = target.resolve()
         final.parent.mkdir(parents=True, exist_ok=True)
@@ -47,11 +47,16 @@ def whole_folder(target: Path, force: bool = False, inputs: Iterable[Path] = ())
             yield scratch / "new"
             check_target(target, force, inputs)
             _put_in_place(scratch, final)
+
+
+@contextmanager
+def refusing_os_errors(target: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         cause = f"the folder cannot be written: {error.strerror or error}."
-        raise InputError(
-            str(target), cause, "Check the path, its permissions and free space."
-        ) from error
+        remedy = "Check the path, its permissions and free space."
+        raise InterruptedRunError(str(target), cause, remedy) from error
 
 
 def _put_in_place(scratch: Path, final: Path) -> None:
@@ -74,14 +79,14 @@ def _scratch(parent: Path) -> Iterator[Path]:
     try:
         with (scratch / _LOCK).open("ab") as lock:
             with suppress(OSError):  # where nothing can be locked, nothing is swept either
-                _hold(lock)
+                hold(lock)
             (scratch / "new").mkdir()
             yield scratch
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _hold(lock: BinaryIO) -> None:
+def hold(lock: BinaryIO) -> None:
     """Windows needs no lock: there an open file cannot be removed."""
     if sys.platform != "win32":
         import fcntl
@@ -95,7 +100,7 @@ def _sweep(parent: Path) -> None:
         with suppress(OSError):
             if _is_scratch(scratch):
                 with (scratch / _LOCK).open("ab") as lock:
-                    _hold(lock)
+                    hold(lock)
                 (scratch / _LOCK).unlink()
                 shutil.rmtree(scratch)
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 import numpy as np
 
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, missing, spread
 from flowledger.rules.expression import Node
-from flowledger.rules.model import Entry, Quantity
+from flowledger.rules.model import Entry, Listing, Quantity
 from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS
 from flowledger.runs import blame
+from flowledger.runs.frames import keys_of
 from flowledger.runs.trace import Trace
 from flowledger.study.inputs import ScenarioInputs
 
@@ -66,13 +68,26 @@ class ScenarioScope:
 
     def try_value(self, name: str) -> None:
         """Evaluate a quantity if the study has what it takes."""
-        try:
+        with suppress(blame.NoValueError), self.tidily():
             self.value(name)
+
+    @contextmanager
+    def tidily(self) -> Iterator[None]:
+        """A quantity that was refused for its blanks does not stay in the trace."""
+        try:
+            yield
         except blame.NoValueError:
             for known, values in list(self.trace.values.items()):
                 quantity = self.rules.quantities[known]
                 if not quantity.optional and missing(values).any():
                     del self.trace.values[known], self.trace.dims[known]
+            raise
+
+    def list_rows(self, listing: Listing) -> None:
+        """Evaluate what a further file shows, if this scenario has rows in it."""
+        if listing.when is None or self.value(listing.when) == 1:
+            for name in (*keys_of(listing.dims).values(), *listing.needs):
+                self.value(name)
 
     def evaluate(self, entry: Entry, node: Node, tolerance: float = 0) -> Evaluation:
         try:

@@ -28,6 +28,11 @@ class Trace:
     def value(self, name: str) -> Array:
         return self.values[name]
 
+    @property
+    def fallback(self) -> str:
+        """What stood in for the scenario, if it failed."""
+        return str(self.values.get("stood_in_by", ""))
+
     def has_table(self, name: str) -> bool:
         return name in self.tables
 

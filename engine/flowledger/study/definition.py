@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -71,6 +72,9 @@ class Study:
     def timeline(self) -> list[tuple[datetime, Scenario]]:
         """The scenarios that have a time, in its order, each with its time in UTC."""
         return timeunits.in_time_order(self.scenarios)
+
+    def scenario(self, name: str) -> Scenario:
+        return self.scenarios[bisect_left(self.scenarios, name, key=lambda each: each.id)]
 
     @property
     def name(self) -> str:

@@ -114,12 +114,22 @@ def process_of(rules: RuleSet, study: Study, name: str = "") -> Process:
 
 
 class ScenarioInputs:
-    def __init__(self, inputs: StudyInputs, scenario: Scenario) -> None:
+    """Its CNECs are the scenario's own, or other `rows` of the study's list, or another list."""
+
+    NO_ROWS = Rows(np.empty(0, int), np.empty(0, int))
+
+    def __init__(
+        self,
+        inputs: StudyInputs,
+        scenario: Scenario,
+        rows: Rows | None = None,
+        listed: CnecList | None = None,
+    ) -> None:
         self.shared = inputs
         self.scenario = scenario
-        nothing = np.empty(0, int)
-        self.rows = inputs.cnecs.rows(scenario) if inputs.cnecs else Rows(nothing, nothing)
-        self.facts = inputs.facts | scenario_facts(inputs.study, scenario, inputs.cnecs, self.rows)
+        cnecs, self._listed = listed or inputs.cnecs, listed
+        self.rows = rows or (cnecs.rows(scenario) if cnecs else self.NO_ROWS)
+        self.facts = inputs.facts | scenario_facts(inputs.study, scenario, cnecs, self.rows)
         self.labels = {dim: inputs.labels.get(dim, self.facts[dim][0]) for dim in DIMENSIONS}
         self._matches: dict[tuple[str, str], Match] = {}
 
@@ -158,6 +168,9 @@ class ScenarioInputs:
         row = max(rows, default=-1)
         return self.shared.tables.require(table).table.place(row) if row >= 0 else None
 
+    def _is_about_own_rows(self, table: StudyTable) -> bool:
+        return self.rows is not self.NO_ROWS and (not self._listed or table is self._listed.table)
+
     def _input(
         self, quantity: Quantity, column: str, wanted: dict[str, str]
     ) -> tuple[Array, Origin]:
@@ -167,7 +180,8 @@ class ScenarioInputs:
             labels = self.labels.get(entry.fields["per"], np.empty(0))
             return read_fixed(entry, quantity, column, labels, shared.region)
         blank = values.blank(quantity)
-        if (table := shared.tables.get(entry.name)) is None:
+        table = shared.tables.get(entry.name)
+        if table is None or (dims == ("cnec",) and not self._is_about_own_rows(table)):
             shape = [len(self.labels[dim]) for dim in dims]
             return np.full(shape, blank), Origin(dims, np.zeros(shape, int))
         if (key := (entry.name, repr(wanted))) not in self._matches:
@@ -175,7 +189,10 @@ class ScenarioInputs:
             for name, text in wanted.items():
                 selector = shared.rules.quantities[quantity.entry.fields["match"][name]]
                 rows = rows[table.texts(name, True, selector.type.choices)[rows] == text]
-            self._matches[key] = shared.members.match(entry, table, rows, self.rows)
+            members = shared.members
+            if self._listed and dims == ("cnec",):
+                members = Members(shared.region, self.labels, self._listed, tuple)
+            self._matches[key] = members.match(entry, table, rows, self.rows)
         match, cells = self._matches[key], shared.column(table, quantity, column.lower())
         if not len(table):
             return np.full(match.rows.shape, blank), Origin(dims, match.rows + 1, table.table.label)

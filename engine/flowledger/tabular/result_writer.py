@@ -18,14 +18,18 @@ from flowledger.tabular.guard import NEEDS_GUARD, guard
 _BATCH_CELLS = 1_000_000
 
 
-def write(path: Path, frame: pd.DataFrame) -> None:
+def write(path: Path, frame: pd.DataFrame, append: bool = False) -> None:
     names = [_text_fields(pa.array([str(name)])) for name in frame.columns]
     columns = [_array(frame.iloc[:, at]) for at in range(len(names))]
     step = max(_BATCH_CELLS // max(len(columns), 1), 1)
-    with path.open("wb") as file, ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
+    with (
+        path.open("ab" if append else "wb") as file,
+        ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool,
+    ):
         if not columns:
             return
-        file.write(_lines(names))
+        if not append:
+            file.write(_lines(names))
         for start in range(0, len(frame), step):
             batch = [column.slice(start, step) for column in columns]
             file.write(_lines(list(pool.map(_fields, batch))))

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     import pandas
 
 
-def write_csv(path: Path, frame: pandas.DataFrame) -> None:
+def write_csv(path: Path, frame: pandas.DataFrame, append: bool = False) -> None:
     """Write UTF-8 with commas and LF, without the index. The bytes depend on the values alone."""
     from flowledger.tabular.result_writer import write
 
-    write(path, frame)
+    write(path, frame, append)
 
 
 def read_csv(

@@ -19,7 +19,7 @@ from flowledger.analysis.verify.differences import Differences, shown
 from flowledger.analysis.verify.precise import At, NotANumberError, Precise
 from flowledger.analysis.verify.traces import row_of
 from flowledger.rules.model import Check, Process, Quantity, RuleSet
-from flowledger.runs.calculation import Evaluated
+from flowledger.runs.scenario import Evaluated
 from flowledger.runs.trace import Trace
 
 BITS = 200  # sixty decimal digits

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from flowledger.analysis.verify.traces import TraceCheck
+from flowledger.errors import InputError
 from flowledger.rules import units
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry
-from flowledger.runs.calculation import Calculation, Evaluated, Plan, Progress
+from flowledger.runs.plan import Plan
+from flowledger.runs.scenario import Calculation, Evaluated
 from flowledger.runs.scope import Procedures
+from flowledger.runs.tasks import Progress, Task
 from flowledger.runs.trace import Trace
 from flowledger.study.inputs import ScenarioInputs
 
@@ -45,7 +48,12 @@ class Reference:
 
     def scenario(self, position: int, run: Trace, check: TraceCheck, progress: Progress) -> None:
         calculation = self._calculation
-        theirs = calculation.scenario(position, progress).trace.values
+        attempt = calculation.attempt(Task(position), progress)
+        if attempt.result is None:
+            assert attempt.status.failure is not None
+            failure = attempt.status.failure
+            raise InputError(failure.place, failure.cause, failure.remedy)
+        theirs = attempt.result.trace.values
         for name in (name for name in run.values if name in theirs):
             quantity, pair = calculation.rules.quantities[name], (run.values[name], theirs[name])
             sizes = {unit: units.factor(quantity.type.unit, unit) for unit in ALLOWED}

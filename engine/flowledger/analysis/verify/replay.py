@@ -5,7 +5,7 @@ The rules give the same bits on any machine, and load flows need not. So the two
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,8 +17,10 @@ from flowledger.analysis.verify.withheld import Withheld
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, Quantity
-from flowledger.runs.calculation import Calculation, Evaluated, Plan
+from flowledger.runs.plan import Plan
+from flowledger.runs.scenario import Attempt, Calculation, Evaluated
 from flowledger.runs.scope import Procedures
+from flowledger.runs.tasks import Earlier, Failure, Progress, Status, Task
 from flowledger.runs.trace import Trace
 from flowledger.study.inputs import ScenarioInputs
 
@@ -42,18 +44,26 @@ class Recalculation(Calculation):
         return set(self._withheld.zones) if self._withheld else super()._known_zones()
 
     def replay(
-        self, position: int, stored: Trace | None, progress: Callable[[str, float], None]
-    ) -> tuple[Evaluated, Evaluated | None]:
-        """The scenario from the stored outputs; and from the new ones, if any bit of them moved."""
+        self, task: Task, stored: Trace | None, failure: str, progress: Progress
+    ) -> tuple[Attempt, Evaluated | None]:
+        """The scenario from the stored outputs; and from the new ones, if any bit of them moved.
+
+        `failure` is why the run says that it failed. It must fail here too, in whatever words,
+        unless its grid is withheld.
+        """
         self._stored, self._afresh = stored, None
-        result = self.scenario(position, progress)
-        return result, self._afresh and replace(result, trace=self._afresh.trace)
+        said = Failure("", failure, "", chosen=True)
+        if failure and task.gap:
+            task = replace(task, gap=replace(task.gap, failure=said))
+        elif failure and self._withheld:
+            return Attempt(Status(failure=said), Earlier()), None
+        return self.attempt(task, progress), self._afresh
 
     def evaluate(self, inputs: ScenarioInputs, procedures: Procedures) -> Evaluated:
         anew = _Remembered(procedures, self._withheld)
         replay = _Replay(inputs, self._stored, anew)
         result = super().evaluate(inputs, replay)
-        if replay.moved:
+        if replay.moved and result.whole:
             self._afresh = super().evaluate(inputs, _Replay(inputs, self._stored, anew, False))
         return result
 

@@ -31,6 +31,9 @@ def stored_plan(folder: Folder, intact: Collection[str]) -> Plan:
     with _as_written(stored["file"], intact):
         yamlfile.parse(yamlfile.read_bytes(path, stored["file"]), stored["file"])
     places = {each["label"]: each["file"] for each in folder.layout["inputs"]}
+    # The grid of a scenario that failed may have been missing.
+    failed = [s.get("grid") for s in folder.manifest["scenarios"] if "failure" in s]
+    places = {label: "missing" for label in failed if isinstance(label, str)} | places
     study = load_study(path, partial(_locate, folder, places), stored["label"])
     overrides = [(name, value) for name, value in folder.manifest["overrides"]]
     return Plan(study, _sources(folder, intact), overrides, cache=None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,11 +18,15 @@ from flowledger.analysis.verify.stored import stored_plan, without_unused
 from flowledger.analysis.verify.traces import TraceCheck
 from flowledger.analysis.verify.withheld import Withheld, less_remarks_on_grids
 from flowledger.errors import InputError
-from flowledger.runs.calculation import Evaluated, Progress
+from flowledger.runs.calculation import record_of
+from flowledger.runs.findingsfile import findings_frame
 from flowledger.runs.folder import WITHHELD, Folder
-from flowledger.runs.frames import findings_frame
 from flowledger.runs.grids import Grids
+from flowledger.runs.parts import outcome_of
 from flowledger.runs.record import Record, UnsafeFolderError
+from flowledger.runs.scenario import Evaluated
+from flowledger.runs.schedule import MemoryShelf, Schedule
+from flowledger.runs.tasks import Outcome, Progress, Task
 from flowledger.runs.trace import Trace
 from flowledger.runs.tracefile import trace_files
 
@@ -88,47 +93,63 @@ class _Verification:
         plan, self._unused = without_unused(plan, self._recorded_findings())
         self._withheld = Withheld(self._folder) if WITHHELD in self._folder.manifest else None
         self._calculation = Recalculation(plan, self._withheld)
+        self._failures = {s["id"]: s.get("failure", "") for s in self._folder.about["scenarios"]}
+        self._evaluated: dict[int, Evaluated] = {}
+        self._afresh: list[Outcome] = []
         if request.reference:
             verdict.reference = Reference(plan)
 
     def _recorded_findings(self) -> Any:
         """A damaged file is reported later, with the other results."""
-        empty = findings_frame([], 0)
+        empty = findings_frame([])
         stored = read_result(self._folder, "findings", empty, Differences())
         return stored if stored is not None and set(empty) <= set(stored) else empty
 
     def run(self) -> None:
         calculation, verdict = self._calculation, self._verdict
-        verdict.grids = calculation.grids
-        pairs = [self._scenario(at) for at in range(len(calculation.plan.study.scenarios))]
-        results = [result for result, _ in pairs]
-        results[0].findings += self._unused
-        results[0].consulted |= set(self._withheld.tables if self._withheld else ())
-        again = calculation.finish(results, self._progress)
+        verdict.grids, shelf = calculation.grids, MemoryShelf()
+        Schedule(calculation, shelf, partial(map, self._attempt)).run()
+        again = record_of(calculation, shelf, self._progress)
         again = replace(again, about={**again.about, "overrides": self._folder.about["overrides"]})
         self._results(again)
         hashes.check_account(self._folder, again, self._found)
-        if any(afresh for _, afresh in pairs):
+        if self._afresh:
             verdict.same_bits = False
-            self._extremes(again, calculation.finish([new or old for old, new in pairs]))
+            for outcome in self._afresh:
+                shelf.keep(outcome)
+            self._extremes(again, record_of(calculation, shelf))
         if self._request.independent:
-            self._independent(results)
+            self._independent([self._evaluated[at] for at in sorted(self._evaluated)])
         verdict.again = again
 
-    def _scenario(self, position: int) -> tuple[Evaluated, Evaluated | None]:
+    def _attempt(self, task: Task) -> Outcome:
         calculation = self._calculation
-        name = calculation.plan.study.scenarios[position].id
-        files = self._folder.layout["traces"].get(name, trace_files(f"trace/{position + 1:04}"))
+        name = calculation.plan.study.scenarios[task.position].id
+        usual = trace_files(f"trace/{task.position + 1:04}")
+        files = self._folder.layout["traces"].get(name, usual)
         stored = self._stored_trace(name, files)
-        result, afresh = calculation.replay(position, stored, self._progress)
-        check = TraceCheck(calculation.rules, result.trace, list(files), self._found)
-        if stored:
-            check.bit_for_bit(stored)
-        if afresh:
-            check.within_tolerance(afresh.trace, calculation.inputs.process)
-        if self._verdict.reference:
-            self._verdict.reference.scenario(position, result.trace, check, self._progress)
-        return result, afresh
+        attempt, afresh = calculation.replay(
+            task, stored, self._failures.get(name, ""), self._progress
+        )
+        if attempt.result and attempt.status.done:
+            self._evaluated[task.position] = attempt.result
+            findings = [*attempt.so_far.findings, *self._unused]
+            consulted = [
+                *attempt.so_far.consulted,
+                *(self._withheld.tables if self._withheld else ()),
+            ]
+            so_far = replace(attempt.so_far, findings=findings, consulted=consulted)
+            check = TraceCheck(calculation.rules, attempt.result.trace, list(files), self._found)
+            attempt = replace(attempt, so_far=so_far)
+            if stored:
+                check.bit_for_bit(stored)
+            if afresh:
+                check.within_tolerance(afresh.trace, calculation.inputs.process)
+                self._afresh.append(outcome_of(calculation, task, replace(attempt, result=afresh)))
+            if self._verdict.reference and not task.gap:
+                trace = self._evaluated[task.position].trace
+                self._verdict.reference.scenario(task.position, trace, check, self._progress)
+        return outcome_of(calculation, task, attempt)
 
     def _stored_trace(self, scenario: str, files: list[str]) -> Trace | None:
         """What is missing, the seal or the manifest's layout reports."""

@@ -30,10 +30,13 @@ class Withheld:
         self.zones: Sequence[str] = said["zones"]
         self.tables: Sequence[str] = said["tables"]
         self.extracts: Mapping[str, Any] = said.get("extracts", {})
+        self._failed = {s["id"] for s in folder.manifest["scenarios"] if "failure" in s}
         self._slacks: Sequence[str] = folder.manifest["slack"]
 
     def applied_to(self, study: Study) -> Study:
-        if set(self.files) != {scenario.grid for scenario in study.scenarios} - {""}:
+        named = {scenario.grid for scenario in study.scenarios} - {""}
+        used = {s.grid for s in study.scenarios if s.id not in self._failed} - {""}
+        if not used <= set(self.files) <= named:
             cause = "what is withheld is not the study's grid models."
             raise InputError(MANIFEST, cause, "Get an intact copy.")
         own = {field.name: getattr(study, field.name) for field in fields(study)}

@@ -1,0 +1,73 @@
+"""Who evaluates the scenarios: this process, or several on this machine."""
+
+from __future__ import annotations
+
+import multiprocessing
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import cache, partial
+
+from flowledger.errors import InterruptedRunError
+from flowledger.runs.parts import carry_out
+from flowledger.runs.plan import Plan
+from flowledger.runs.scenario import Calculation
+from flowledger.runs.schedule import Workers
+from flowledger.runs.tasks import Outcome, Progress, Task
+
+_AHEAD = 3  # tasks for each process that are handed out before their turn
+
+
+@contextmanager
+def local_workers(
+    calculation: Calculation, jobs: int, packed: bool, progress: Progress
+) -> Iterator[Workers]:
+    scenarios, grids = calculation.plan.study.scenarios, calculation.grids
+    # Otherwise a scenario takes less time than a process takes to start.
+    is_heavy = grids.files or calculation.inputs.process.domain.get("scope") == "scenario"
+    if (jobs := min(jobs, len(scenarios))) == 1 or not is_heavy:
+        yield partial(map, partial(carry_out, calculation, packed=packed, progress=progress))
+        return
+    progress(f"{len(scenarios)} scenarios", 0)
+    # Not forked: pypowsybl's runtime does not survive a fork.
+    context = multiprocessing.get_context("spawn")
+    setup = calculation.plan, grids.slacks() if grids.files else ()
+    pool = ProcessPoolExecutor(jobs, context, initializer=_receive, initargs=setup)
+
+    def in_order(tasks: Iterable[Task]) -> Iterator[Outcome]:
+        """So the fault that is reported is the one that a single process would meet first."""
+        running: deque[Future[Outcome]] = deque()
+        for task in tasks:
+            running.append(pool.submit(_work, task, packed))
+            if len(running) > _AHEAD * jobs:
+                yield told(running.popleft().result())
+        while running:
+            yield told(running.popleft().result())
+
+    def told(outcome: Outcome) -> Outcome:
+        done = outcome.position + 1
+        progress(f"Scenario {scenarios[outcome.position].id}", done / len(scenarios))
+        return outcome
+
+    try:
+        yield in_order
+    except BrokenProcessPool as error:
+        cause = "a process ended before its scenario was done, perhaps for want of memory."
+        raise InterruptedRunError("--jobs", cause, "Run it again, with fewer jobs.") from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+_calculation: Callable[[], Calculation]
+
+
+def _receive(plan: Plan, slacks: Sequence[str]) -> None:
+    global _calculation
+    # Built in a task, where errors get home.
+    _calculation = cache(partial(Calculation, plan, slacks))
+
+
+def _work(task: Task, packed: bool) -> Outcome:
+    return carry_out(_calculation(), task, packed)
