@@ -55,7 +55,7 @@ add:
     limit_ram_floor:
       title: Share of an allocation constraint that validation and nominations leave
       source: {article: "20(26), 21(4)"}
-      default: 0.2
+      default_from: ram_floor
       min: 0
       max: 1
 
@@ -103,6 +103,14 @@ add:
       holds: ram_floor <= standard_ram_floor
       tolerance: 1e-9
       message: ram_floor of {tso} is {ram_floor}, and a TSO may only lower it from {standard_ram_floor}.
+    limit_floor_is_standard:
+      source: {article: "20(26), 20(26a)"}
+      readings: [floors_on_limits]
+      severity: warning
+      where: given(limit) and has_floor
+      holds: limit_ram_floor == standard_ram_floor
+      tolerance: 1e-9
+      message: The floor of {constraint} is {limit_ram_floor} of its limit. The text lets TSOs leave {standard_ram_floor} on CNECs only.
     floor_not_lowered:
       source: {article: "20(26a)"}
       severity: warning

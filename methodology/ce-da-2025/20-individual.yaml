@@ -36,6 +36,7 @@ tables:
     source: {article: "20(24)"}
     per: constraint
     ignores: [tso]
+    absent: No allocation constraint is reduced.
 
 inputs:
   given_iva:

@@ -8,6 +8,10 @@ parameters:
     default: 1e-6
     min: 1e-9
     max: 1
+  publish_before_nominations:
+    title: Whether a study with nominations also gets the presolved parameters before them
+    source: {article: "21(2)"}
+    default: true
 
 readings:
   redundant_rows:
@@ -48,6 +52,23 @@ inputs:
     min: 0
     default: 0
     required: true
+
+procedures:
+  presolve_before_nominations:
+    title: The rows that are not redundant before long-term nominations
+    source: {article: "21(2)"}
+    readings: [redundant_rows, balances]
+    call: presolve
+    with:
+      selected: selected
+      ptdf: ptdf
+      ram: ram_bn_ce
+      limit_ptdf: limit_ptdf
+      limit_ram: limit_ram_bn_ce
+      hub_area: hub_area
+      held: is_held
+      tolerance: redundancy_tolerance
+    gives: {presolved_before_nominations: presolved, limit_presolved_before_nominations: limit_presolved}
 
 rules:
   f_itcp:
@@ -161,6 +182,11 @@ rules:
       any(hub == zone, over=zone, where=is_itcp)
       or any(hub == sending_hub, over=border, where=is_itcp_border and is_hvdc)
 
+  has_own_pre_final:
+    title: Whether the parameters before nominations are written apart from the final ones
+    source: {article: "21(2)"}
+    formula: timeframe == "day-ahead" and given(nominations) and publish_before_nominations
+
 checks:
   itcp_nominations_deducted:
     source: {article: "21(1), 21(3)"}
@@ -183,3 +209,20 @@ checks:
     holds: limit_f_ltn <= limit_ram_bn_ce
     tolerance: 1e-6
     message: Nominations use {limit_f_ltn} of {constraint}, which has {limit_ram_bn_ce}.
+
+results:
+  before_nominations:
+    title: The presolved flow-based parameters before long-term nominations
+    source: {article: "21(2)"}
+    part_of: calculation
+    files:
+      cnecs_before_nominations:
+        per: cnec
+        when: has_own_pre_final
+        where: presolved_before_nominations
+        columns: [{ram: ram_bn_ce}, ptdf]
+      limits_before_nominations:
+        per: constraint
+        when: has_own_pre_final
+        where: limit_presolved_before_nominations
+        columns: [{ram: limit_ram_bn_ce}, {ptdf: limit_ptdf}]

@@ -40,11 +40,11 @@ coverage:
   8(12): {as: input, by: given_frm}
   9(1): {as: procedure, by: [shift_key_sensitivities, gsk]}
   9(2): {as: open, reason: The nodal forecasting error.}
-  9(3-4): {as: open, reason: The harmonised shift key.}
+  9(3-4): {as: procedure, by: [shift_key_sensitivities, gsk], reason: A key takes only what the grid model has in service. This text has no harmonised key.}
   9(5): {as: open, reason: The comparison of shift keys.}
   9(6): {as: not_computable, reason: An exemption until a later proposal is approved.}
   9(7): {as: procedure, by: [shift_key_sensitivities, gsk_weights]}
-  9(8): {as: open, reason: Shift keys of external hubs.}
+  9(8): {as: procedure, by: [shift_key_sensitivities, external_hubs]}
   9(9): {as: not_computable, reason: Deadline for a later proposal.}
   10: {as: open, reason: Remedial actions.}
   11(1-3): {as: procedure, by: [shift_key_sensitivities, ptdf_init]}
@@ -67,8 +67,8 @@ coverage:
   15(3): {as: rule, by: is_mnec}
   16: {as: open, reason: The optimisation of remedial actions.}
   17(1): {as: check, by: [margin_for_all_trade, validation_keeps_minimum]}
-  17(2): {as: rule, by: [f0, np_ref]}
-  17(3): {as: rule, by: f0_all}
+  17(2): {as: rule, by: [f0, np_ref, grid_np]}
+  17(3): {as: rule, by: [f0_all, commercial_flow, grid_net_positions]}
   17(4): {as: rule, by: f_uaf}
   17(5-8): {as: rule, by: [amr, margin_for_all_trade, margin_for_the_region]}
   17(9): {as: input, by: [r_amr, cnec_r_amr, r_amr_without_derogation]}
@@ -87,7 +87,7 @@ coverage:
   20(28): {as: open, reason: Validation under the LTA margin.}
   20(29-31): {as: open, reason: The quarterly report on reductions.}
   21(1): {as: rule, by: [f_itcp, ram_bn_ce, limit_ram_bn_ce, is_held]}
-  21(2): {as: rule, by: [ram_bn_ce, limit_ram_bn_ce]}
+  21(2): {as: procedure, by: [presolve_before_nominations, before_nominations], reason: With no nominations they are the final parameters.}
   21(3): {as: rule, by: [f_ltn, np_ltn, limit_f_ltn]}
   21(4): {as: rule, by: [ram, limit_ram]}
   21(5): {as: open, reason: The LTA domain after nominations.}

@@ -4,3 +4,7 @@ document: March 2026 text
 extends: ce-da-2025
 amendments:
   - ce-da-2026/floors
+  - ce-da-2026/harmonised-gsk
+  - ce-da-2026/added-cnecs
+  - ce-da-2026/synchronous-areas
+  - ce-da-2026/sem

@@ -215,11 +215,21 @@ class _Compiler:
             )
         if declared.kind == "list" and declared.dims:
             raise entry.refuse("per", "a list is one value for the whole run.", "Remove `per`.")
+        if "default_from" in entry.fields:
+            self._check_leader(entry, declared)
         optional = entry.fields.get("optional", False)
         quantity = Quantity(name, entry.kind, declared, entry, entry.title, optional=optional)
         for timeframe in self._draft.head["timeframes"]:
             values.defaults(quantity, timeframe, self._draft.head["timeframes"])
         return quantity
+
+    def _check_leader(self, entry: Entry, declared: Type) -> None:
+        name = entry.fields["default_from"]
+        with self._blaming(entry, "default_from"):
+            found, leader = self._type_of(name), self.homes[name]
+            if leader.kind != "parameter" or replace(found, dims=declared.dims) != declared:
+                cause = f"`{name}` is no parameter of the same kind and unit."
+                raise FormulaError(cause, "Name one that is, or give a `default`.")
 
     def _rule(self, name: str, entry: Entry) -> Quantity:
         fields = entry.fields
@@ -286,7 +296,8 @@ class _Compiler:
                 cause = f"the option `{option}` is not given."
                 raise entry.refuse("with", cause, f"Add it under `with`: {fields['title']}.")
         fields = declared["gives"][output]
-        needs = (*given.values(), *declared.get("tables", ()))
+        tables = [table for table in declared.get("tables", ()) if table in self._draft.entries]
+        needs = (*given.values(), *tables)
         result = self._declared(entry, fields)
         return Quantity(name, "output", result, entry, fields["title"], needs, None, True, output)
 

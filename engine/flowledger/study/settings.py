@@ -62,6 +62,10 @@ class Settings:
         """The value for each member that has its own, and the `DEFAULT` for the rest."""
         quantity = self._rules.quantities[name]
         layers = values.defaults(quantity, self._timeframe, self._rules.head["timeframes"])
+        if (leader := quantity.entry.fields.get("default_from")) and (
+            common := self.final(leader, scenario).get(DEFAULT)
+        ):
+            layers.append(common)
         for each in (self._study, self._scenarios[scenario.id] if scenario else {}, self._caller):
             layers += each.get(name, ())
         return values.resolve(layers)
