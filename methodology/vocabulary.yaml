@@ -82,17 +82,27 @@ tables:
     title: Remedial actions
     reads: [action, kind, element, when, contingency, value, min, max, group, tso, to_node, min_change, max_change]
     absent: No remedial action is declared.
+  circumstances:
+    title: Market outcomes that the study wants validated
+    reads: [circumstance, hub, mw]
+  rejections:
+    title: Circumstances whose adjustments a TSO rejects
+    reads: [circumstance, tso, justification]
+  action_limits:
+    title: Limits on the remedial actions in force at once in validation
+    reads: [tso, kind, when, actions, max_actions, max_redispatch]
   history_runs:
     title: The earlier runs that an estimate draws on, day by day
     reads: [day, digest, name, methodology, slack, time_units, left_out]
   history_rows:
     title: The rows that an estimate takes from each earlier run
 
+# Of the `tables` that a procedure reads, those that only some versions declare count only there.
 procedures:
   sensitivities:
     title: DC sensitivities of each branch, in its contingency state, to each hub's shift key
     needs_grid: true
-    tables: [contingencies, gsk, gsk_weights, outages, remedial_actions]
+    tables: [contingencies, gsk, gsk_weights, harmonised_gsk, external_hubs, outages, remedial_actions]
     with:
       actions: &actions
         title: the kinds of remedial action to apply
@@ -154,8 +164,9 @@ procedures:
   net_positions:
     title: Net positions of a grid model's zones and DC terminals, and its borders
     needs_grid: true
-    tables: [contingencies, gsk, gsk_weights, hvdc, nodes, outages]
+    tables: [contingencies, gsk, gsk_weights, harmonised_gsk, external_hubs, hvdc, nodes, outages, remedial_actions]
     with:
+      actions: *actions
       mismatch: {title: who takes up the imbalance, choices: [generators, generators_unlimited, loads, slack]}
     gives:
       net_position: {title: "Net position in the grid model, after the mismatch is shared out", per: hub, unit: MW}
@@ -175,6 +186,80 @@ procedures:
       area_net_position: {title: Net position in the grid model, per: model_area, unit: MW}
       production: {title: Production in the grid model, per: model_area, unit: MW, optional: true}
       vertical_load: {title: Vertical load in the grid model, per: model_area, unit: MW, optional: true}
+
+  initial_settings:
+    title: What the initial settings of remedial actions do on the DC model
+    needs_grid: true
+    tables: &action_tables [contingencies, gsk, gsk_weights, nodes, outages, remedial_actions]
+    with:
+      mismatch: &dc_balance {title: who takes up the imbalance, choices: [generators, generators_unlimited, loads, slack]}
+    gives:
+      relief: {title: Flow that the initial settings take off the row, per: cnec, unit: MW}
+      ptdf_change: {title: What the initial settings add to the PTDF, per: [hub, cnec]}
+      exchange_change: {title: What the initial settings add to the flow of all exchanges, per: cnec, unit: MW}
+      offered: {title: Number of non-costly actions that the TSO offers, per: tso}
+      usable: {title: Number of them that fit the grid model and reach a row, per: tso}
+
+  # `verify` keeps the stored outputs of a `search`, unless it finds an `objective` that is better
+  # by more than the option `margin`.
+  optimise_actions:
+    title: The taps, set points and switchings that give the highest smallest margin
+    needs_grid: true
+    search: {objective: objective, margin: min_impact}
+    tables: *action_tables
+    with:
+      <<: &goal
+        mismatch: *dc_balance
+        ram: {title: the RAM after the initial settings, per: cnec, unit: MW}
+        counts: {title: whether the row counts in the objective, per: cnec, type: flag}
+        margin: {title: the margin to maximise, choices: [relative, absolute]}
+        routes: {title: the weight of each hub in the PTDFs whose sizes divide a relative margin, per: [hub, border]}
+        least_sum: {title: the least that a relative margin is divided by}
+        monitored: {title: whether the row must keep a least RAM, per: cnec, type: flag}
+        least_ram: {title: that RAM, per: cnec, unit: MW}
+        loop_limited: {title: whether the row's loop flow is limited, per: cnec, type: flag}
+        loop_room: {title: by how much it may rise, per: cnec, unit: MW}
+        most_curative: {title: the most curative actions after the row's contingency; blank for no limit, per: cnec}
+        curative_goal: {title: whose smallest margin curative actions serve, choices: [overall, each_contingency]}
+        min_impact: {title: what each action must add to the objective, unit: MW}
+        tolerance: {title: by how much a constraint may be missed, unit: MW}
+      enabled: {title: whether to search at all, type: flag}
+      searches: {title: the searches to run, type: list, choices: [highs, openrao]}
+      most_states: {title: every set of switchings is tried if that takes no more states of the grid}
+    gives:
+      action: {title: Remedial action that is applied, per: action, names: action}
+      setting: {title: "Its tap, or its set point in MW", per: action}
+      objective: {title: Smallest margin that the search reached, unit: MW}
+      exhaustive: {title: Whether every set of switchings was tried, type: flag}
+
+  apply_actions:
+    title: What given remedial actions do on the DC model
+    needs_grid: true
+    tables: *action_tables
+    with:
+      <<: *goal
+      action: {title: the actions, per: action, names: action}
+      setting: {title: their settings, per: action}
+    gives:
+      relief: {title: "Flow that the action takes off the row, after the actions before it", per: [action, cnec], unit: MW}
+      ptdf_change: {title: What the actions add to the PTDF, per: [hub, cnec]}
+      exchange_change: {title: What the actions add to the flow of all exchanges, per: cnec, unit: MW}
+      intact: {title: Whether the actions leave every injection connected as it was, type: flag}
+      name: {title: Name of the action, per: action, type: text}
+      tso: {title: TSO of the action, per: action, type: text}
+      kind: {title: Type of the action, per: action, choices: [topology, pst, hvdc, redispatch]}
+      instant: {title: When the action is applied, per: action, choices: [initial, preventive, curative]}
+      contingency: {title: Contingency that the action follows, per: action, type: text}
+      location: {title: Elements that the action sets, per: action, type: text}
+      steps: {title: What a topological action does to each of them, per: action, type: text}
+      before: {title: Setting at the instant before, per: action}
+      lowest: {title: Lowest setting that is available, per: action}
+      highest: {title: Highest setting that is available, per: action}
+      least_change: {title: Lowest change from the instant before, per: action}
+      most_change: {title: Highest change from the instant before, per: action}
+      group_spread: {title: Difference between the highest and the lowest setting in its group, per: action}
+      impact: {title: What the objective loses without the action, per: action, unit: MW}
+      is_needed: {title: Whether a constraint fails without the action, per: action, type: flag}
 
   infer_areas:
     title: Synchronous areas of a study with no grid, from its AC borders and its PTDFs
@@ -196,8 +281,8 @@ procedures:
       selected: &row_selected {title: whether the CNEC is a row, per: cnec, type: flag}
       ptdf: {title: the zone-to-slack PTDFs, per: [hub, cnec]}
       ram: &row_margin {title: the margin, per: cnec, unit: MW}
-      limit_ptdf: {title: the PTDFs of the limits, per: [hub, constraint]}
-      limit_ram: &limit_margin {title: "the margin of the limit, blank where there is none", per: constraint, unit: MW}
+      limit_ptdf: {title: the PTDFs of the limits, per: [hub, constraint], optional: true}
+      limit_ram: {<<: &limit_margin {title: "the margin of the limit, blank where there is none", per: constraint, unit: MW}, optional: true}
       hub_area: {title: the synchronous area of each hub, per: hub, type: text}
       held: {title: the hubs whose net positions are zero, per: hub, type: flag, optional: true}
       tolerance: &row_tolerance {title: how far a redundant row may be exceeded, unit: MW}
@@ -284,6 +369,122 @@ procedures:
       maxbex: {title: "MaxBex in the extended domain, from the zone to the hub", per: [zone, hub], unit: MW}
       traded: {title: Whether the hub is another zone that the zone can trade with, per: [zone, hub], type: flag}
 
+  select_circumstances:
+    title: The study's own circumstances, and the market outcomes that load the most loaded branches most
+    tables: [circumstances]
+    with:
+      <<: &outcomes
+        selected: *row_selected
+        ptdf: {title: the zone-to-slack PTDFs, per: [hub, cnec]}
+        ram: *row_margin
+        limit_ptdf: {title: the PTDFs of the limits, per: [hub, constraint]}
+        limit_ram: *limit_margin
+        hub_area: {title: the synchronous area of each hub, per: hub, type: text}
+        held: {title: the hubs whose net positions are zero, per: hub, type: flag}
+        extended: {title: whether the outcomes are the convex hull with a domain of exchanges, type: flag}
+        capacity: {title: the largest exchange over each border in that domain, per: border, unit: MW}
+        reach: {title: the largest net position, unit: MW}
+        tolerance: {title: the power that counts as none, unit: MW}
+      watched: {title: the elements to load, per: cnec, type: flag}
+      f0: {title: their flow at net positions of zero, per: cnec, unit: MW}
+      limit: {title: their maximum flow, per: cnec, unit: MW}
+      reference: &reference_positions {title: the net positions of the grid model, per: hub, unit: MW}
+      count: {title: the most outcomes to select}
+      loading: {title: the loading that all but the first must pass}
+    gives:
+      circumstance: {title: Circumstance, per: circumstance, names: circumstance}
+      is_given: {title: Whether the study gives the circumstance, per: circumstance, type: flag}
+      positions: {title: Net position in the circumstance, per: [hub, circumstance], unit: MW}
+
+  locate_circumstances:
+    title: How far each circumstance is from the nearest market outcome
+    with:
+      <<: *outcomes
+      positions: &positions {title: the net positions, per: [hub, circumstance], unit: MW}
+    gives:
+      distance: {title: "Sum over the hubs of that distance, blank if there is no outcome", per: circumstance, unit: MW}
+
+  highest_flows:
+    title: The largest flow that any market outcome puts on an element
+    with:
+      <<: *outcomes
+      wanted: {title: the elements, per: cnec, type: flag}
+    gives:
+      flow: {title: "Largest flow from the market, blank for other elements", per: cnec, unit: MW}
+
+  guard_elements:
+    title: For each overloaded element that is no row, the row whose least reduction relieves it in the whole domain
+    with:
+      <<: *outcomes
+      overloaded: {title: the elements to relieve, per: [circumstance, cnec], type: flag}
+      allowed: {title: the flow from the market that each can take, per: [circumstance, cnec], unit: MW}
+      floor: {title: the margin under which a row is not reduced, per: cnec, unit: MW}
+      threshold: {title: the least relief for each MW of reduction}
+    gives:
+      flow: {title: "Highest flow from the market on this row at which the element is safe", per: [circumstance, cnec], unit: MW}
+      effectiveness: {title: Relief of that element for each MW of reduction, per: [circumstance, cnec]}
+      element: {title: Element that this row guards, per: [circumstance, cnec], type: text}
+
+  shift_grid:
+    title: DC flows of the grid shifted to each circumstance, under the given remedies
+    needs_grid: true
+    tables: [contingencies, gsk, gsk_weights, outages, remedial_actions, action_limits]
+    with:
+      positions: *positions
+      reference: *reference_positions
+      bounded: &bounded {title: whether generators keep their bounds, type: flag}
+      mismatch: &balancing {title: who takes up the imbalance, choices: [generators, generators_unlimited, loads, slack]}
+      remedy: {title: the remedies, per: remedy, type: text, optional: true}
+      setting: {title: "their settings, blank where they are not used", per: [remedy, circumstance], optional: true}
+    gives:
+      flow: {title: Flow in the shifted grid, per: [circumstance, cnec], unit: MW}
+      diverted: {title: Part of the shift that other generators give for those at a bound, per: [hub, circumstance], unit: MW}
+      beyond: {title: Part of the shift that no generator of the key has room for, per: [hub, circumstance], unit: MW}
+      down: {title: Redispatch potential downwards in the shifted grid, per: [remedy, circumstance], unit: MW}
+      up: {title: Redispatch potential upwards in the shifted grid, per: [remedy, circumstance], unit: MW}
+      count: {title: Most remedies in force at once, per: circumstance}
+      redispatch: {title: Most redispatch in force at once, per: circumstance, unit: MW}
+      imbalance: {title: Largest imbalance of the redispatch, per: circumstance, unit: MW}
+      breach: {title: "Most by which the remedies pass a range or a limit of the study, or 1 if they clash or cut off power", per: circumstance}
+
+  search_remedies:
+    title: The remedies that leave the least overload, and the nearest market outcome that leaves none
+    needs_grid: true
+    tables: [contingencies, gsk, gsk_weights, outages, remedial_actions, action_limits]
+    with:
+      <<: *outcomes
+      positions: *positions
+      reference: *reference_positions
+      bounded: *bounded
+      mismatch: *balancing
+      watched: {title: the elements that count, per: cnec, type: flag}
+      limit: {title: their maximum flow, per: [circumstance, cnec], unit: MW}
+      firm: {title: the elements that no remedy may take past it, per: cnec, type: flag}
+      reducible: {title: the circumstances that may have an alternative, per: circumstance, type: flag}
+      most_actions: {title: the most remedies in force at once, optional: true}
+      most_redispatch: {title: the most redispatch in force at once, unit: MW, optional: true}
+      trials: {title: the sets of switchings without gain after which a search ends}
+    gives:
+      remedy: {title: Remedy, per: remedy, names: remedy}
+      action: {title: Remedial action, per: remedy, type: text}
+      kind: {title: Kind of remedy, per: remedy, choices: [switching, pst, hvdc, redispatch]}
+      when: {title: Instant of the remedy, per: remedy, choices: [preventive, curative]}
+      contingency: {title: Contingency that the remedy follows, per: remedy, type: text}
+      element: {title: Element that the remedy acts on, per: remedy, type: text}
+      tso: {title: TSO of the remedy, per: remedy, type: text}
+      setting: {title: "Tap, set point, MW of redispatch, or 1 for a switching; blank if not used", per: [remedy, circumstance]}
+      alternative_setting: {title: That setting in the alternative circumstance, per: [remedy, circumstance]}
+      alternative: {title: Net position in the alternative circumstance, per: [hub, circumstance], unit: MW}
+
+  read_rejections:
+    title: Who rejects each circumstance, and why
+    tables: [rejections]
+    with:
+      circumstance: {title: the circumstances, per: circumstance, type: text}
+    gives:
+      tso: {title: TSOs that reject the circumstance, per: circumstance, type: text}
+      justification: {title: Their justification, per: circumstance, type: text}
+
   history_span:
     title: How much history an estimate draws on
     tables: [history_runs]
@@ -291,10 +492,10 @@ procedures:
       months: {title: the months before the study's period that count}
     gives:
       time_units: {title: Time units that count}
-      left_out: {title: Time units of those months that the runs have and that do not count}
       days: {title: Days with a time unit that counts}
       window_days: {title: Days in those months}
       slacks: {title: Different choices of slack nodes among the runs}
+      unnamed_slack: {title: Days of runs that do not name their slack}
 
   # An option that is per row names a rule that is evaluated on every pooled row.
   pool_by_cnec:

@@ -90,8 +90,8 @@ inputs:
     unit: kV
     above: 0
     max: 1500
-  given_frm:
-    title: FRM that the study gives
+  listed_frm:
+    title: FRM in the list of CNECs
     source: {article: "8(7), 8(12)"}
     table: cnecs
     column: frm

@@ -131,9 +131,10 @@ rules:
     per: constraint
     unit: MW
     optional: true
-    formula: limit
+    formula: limit + limit_lta_margin
     examples:
       - {given: {limit: 330}, expect: 330}
+      - {given: {limit: 330, limit_lta_margin: 170}, expect: 500}
 
   goes_to_market:
     title: Whether there is a limit on the global net position or on a set

@@ -70,8 +70,8 @@ inputs:
     column: justification
     type: text
     optional: true
-  limit_iva:
-    title: Reduction of the limit in validation
+  given_limit_iva:
+    title: Reduction of the limit that the TSO gives
     source: {article: "20(24)"}
     table: limit_validation
     column: iva
@@ -89,7 +89,20 @@ rules:
     symbol: IVA
     per: cnec
     unit: MW
-    formula: first(given_iva, 0)
+    formula: min(first(given_iva, 0), largest_validation - cva) if lta_by_margin else first(given_iva, 0)
+    examples:
+      - {given: {given_iva: 100}, expect: 100}
+      - {name: the LTAs must still fit, given: {lta_by_margin: true, given_iva: 100, cva: 20, largest_validation: 50}, expect: 30}
+
+  limit_iva:
+    title: Reduction of the limit in validation
+    source: {article: "20(24)"}
+    per: constraint
+    unit: MW
+    formula: min(given_limit_iva, limit_largest_validation) if lta_by_margin and given(limit) else given_limit_iva
+    examples:
+      - {given: {given_limit_iva: 100}, expect: 100}
+      - {name: the LTAs must still fit, given: {lta_by_margin: true, limit: 700, given_limit_iva: 300, limit_largest_validation: 200}, expect: 200}
 
   added_in_validation:
     title: Whether the element joins the final list in individual validation

@@ -34,14 +34,16 @@ coverage:
   7(6): {as: open, reason: Allocation constraints in the fallback ATCs.}
   7(7-9): {as: not_computable, reason: "Notice periods, reviews and proposals."}
   8(1-2): {as: check, by: frm_is_part_of_fmax, reason: Lists the uncertainties that the margin covers.}
-  8(3-7): {as: open, reason: Estimates of the FRM from history.}
+  8(3-4): {as: rule, by: [f_exp, flow_deviation, deviations], reason: Updating the grid models and estimating the realised flows are the TSOs' work.}
+  8(5-6): {as: procedure, by: [frm_estimate, upper_by_cnec, upper_by_cne, lower_by_cnec, lower_by_cne, frm_estimate_kind]}
+  8(7): {as: rule, by: [given_frm, tso_only_reduces_frm]}
   8(8-10): {as: not_computable, reason: Deadline and content of a later proposal.}
   8(11): {as: rule, by: [frm, standard_frm, frm_is_the_standard_one]}
-  8(12): {as: input, by: given_frm}
+  8(12): {as: input, by: [frm_values, frm_months]}
   9(1): {as: procedure, by: [shift_key_sensitivities, gsk]}
-  9(2): {as: open, reason: The nodal forecasting error.}
+  9(2): {as: not_computable, reason: "This text has no nodal forecasting error. It asks for keys that follow the observed response, with no measure."}
   9(3-4): {as: procedure, by: [shift_key_sensitivities, gsk], reason: A key takes only what the grid model has in service. This text has no harmonised key.}
-  9(5): {as: open, reason: The comparison of shift keys.}
+  9(5): {as: not_computable, reason: This text has no comparison of shift keys.}
   9(6): {as: not_computable, reason: An exemption until a later proposal is approved.}
   9(7): {as: procedure, by: [shift_key_sensitivities, gsk_weights]}
   9(8): {as: procedure, by: [shift_key_sensitivities, external_hubs]}
@@ -72,7 +74,13 @@ coverage:
   17(4): {as: rule, by: f_uaf}
   17(5-8): {as: rule, by: [amr, margin_for_all_trade, margin_for_the_region]}
   17(9): {as: input, by: [r_amr, cnec_r_amr, r_amr_without_derogation]}
-  18(1): {as: open, reason: The inclusion of long-term allocated capacity.}
+  18(1): {as: procedure, by: [lta_capacity, extended_lta, extension_by_lta]}
+  18(1)(margin):
+    as: rule
+    by: [lta_inclusion, f_lta_max, lta_margin, limit_lta_margin]
+    reason: >-
+      This text's 18(5) to (9). Their equations, and a paragraph on a margin computed only as another process's input,
+      cannot be recovered. The formulas are inferred from the stated purpose and from the deleted Equation 21.
   18(2): {as: rule, by: [limit, limit_ptdf, limit_ram_bv]}
   19(1): {as: rule, by: [ram_bv, limit_ram_bv]}
   19(2): {as: open, reason: Third-country NTCs in the unlikely direction.}
@@ -84,13 +92,13 @@ coverage:
   20(24-25): {as: check, by: [validation_of_own_cnec, limit_iva, limit_reason_allowed]}
   20(26): {as: rule, by: [ram_bn, limit_ram_bn]}
   20(27): {as: check, by: [validation_justified, limit_validation_justified]}
-  20(28): {as: open, reason: Validation under the LTA margin.}
+  20(28): {as: rule, by: [largest_validation, limit_largest_validation, validation_leaves_lta]}
   20(29-31): {as: open, reason: The quarterly report on reductions.}
   21(1): {as: rule, by: [f_itcp, ram_bn_ce, limit_ram_bn_ce, is_held]}
   21(2): {as: procedure, by: [presolve_before_nominations, before_nominations], reason: With no nominations they are the final parameters.}
   21(3): {as: rule, by: [f_ltn, np_ltn, limit_f_ltn]}
   21(4): {as: rule, by: [ram, limit_ram]}
-  21(5): {as: open, reason: The LTA domain after nominations.}
+  21(5): {as: rule, by: [lta_after_nominations, lta_results]}
   21(6): {as: procedure, by: [calculation, redundancy_tolerance]}
   21(7): {as: open, reason: The fallback.}
   21(8): {as: not_computable, reason: Deadlines.}

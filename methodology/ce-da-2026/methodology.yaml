@@ -4,6 +4,8 @@ document: March 2026 text
 extends: ce-da-2025
 amendments:
   - ce-da-2026/floors
+  - ce-da-2026/lta
+  - ce-da-2026/default-history
   - ce-da-2026/harmonised-gsk
   - ce-da-2026/added-cnecs
   - ce-da-2026/synchronous-areas

@@ -57,9 +57,10 @@ class CnecList:
         self.tso = table.texts("tso", required=True)
         self.all_codes = np.unique(self._keys.expand(np.arange(len(table)))[1])
 
-    def keys(self, table: StudyTable, one_direction: bool = False) -> Keys:
+    def keys(self, table: StudyTable, one_direction: bool = False, others: bool = False) -> Keys:
+        """With `others`, a CNEC that the study does not have gets the number -1."""
         ids = table.texts("cnec", required=True)
-        if ((numbers := positions(self.ids, ids)) < 0).any():
+        if ((numbers := positions(self.ids, ids)) < 0).any() and not others:
             table.refuse_unknown("cnec", ids, self.ids, f"a CNEC in {self.table.table.label}")
         choices = _WRITTEN[:2] if one_direction else _WRITTEN
         return Keys(numbers, table.texts("direction", required=True, choices=choices))

@@ -65,11 +65,17 @@ class Members:
     def _match_cnecs(self, entry: Entry, table: StudyTable, rows: Array, own: Rows) -> Match:
         assert self._cnecs is not None
         mirrors = entry.fields.get("both_directions", False)
+        others = entry.fields.get("outside", False)
         if table.name not in self._keys:
-            self._keys[table.name] = self._cnecs.keys(table, one_direction=mirrors)
-        rows, codes = self._keys[table.name].expand(rows)
+            keys = self._keys[table.name] = self._cnecs.keys(table, mirrors, others)
+            if (unknown := keys.numbers < 0).any():
+                names = listing(np.unique(table.texts("cnec")[unknown]).tolist(), 20)
+                message = f"Rows of {table.table.label} about other CNECs are left out: {names}."
+                self.findings.append(note("warning", "other_cnecs", message))
+        keys = self._keys[table.name]
+        rows, codes = keys.expand(rows[keys.numbers[rows] >= 0])
         table.refuse_repeats(rows, codes, "cnec")
-        if not mirrors:
+        if not (mirrors or others):
             self._refuse_unmonitored(table, rows, codes, own)
         rows = np.append(rows, -1)
         matched = rows[positions(codes, own.codes)]
@@ -135,7 +141,14 @@ class Members:
             raise table.refuse(row, "to", cause, "Correct the zones, or add the row to `borders`.")
         return found
 
-    def inside(self, table: StudyTable, column: str, zones: Array, own: Collection[str]) -> Array:
+    def inside(
+        self,
+        table: StudyTable,
+        column: str,
+        zones: Array,
+        own: Collection[str],
+        quiet: bool = False,
+    ) -> Array:
         """Which rows are about the region. The others must name a zone known to be outside it."""
         inside = np.isin(zones, list(own))
         if inside.all():
@@ -149,6 +162,6 @@ class Members:
         message = (
             f"Rows of {table.table.label} about zones outside the region are left out: {names}."
         )
-        if (finding := note("info", "outside_zones", message)) not in self.findings:
+        if not quiet and (finding := note("info", "outside_zones", message)) not in self.findings:
             self.findings.append(finding)
         return inside

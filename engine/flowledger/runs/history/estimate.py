@@ -49,13 +49,14 @@ def estimate_plan(
     """Writes the study into `folder`. Also gives warnings about the runs."""
     rules = build(plan.sources)
     process = _process(rules, plan.study, name)
-    assert (pool := process.pool) is not None
     used = rules.used_by(process)
-    own = {*used, *_REGION} - {"cnecs", pool.table, ROWS, RUNS, HUBS}
+    assert process.pool is not None
+    own = {*used, *_REGION} - {"cnecs", process.pool.table, ROWS, RUNS, HUBS}
     # The study may already name the file that this estimate is to give.
     study = replace(plan.study, tables={n: t for n, t in plan.study.tables.items() if n in own})
     region = read_region(study, Tables(rules, study))
     layout = Layout(rules, process, list(region.hubs))
+    pool = layout.pool
     labels = {"hub": np.array(layout.hubs), "zone": np.array(study.zones)}
     given = partial(_setting, Settings(rules, study, plan.overrides), labels)
     _require_parameters(rules, used, given)

@@ -107,7 +107,7 @@ class Gatherer:
         ]
 
     def _check_region(self, run: Folder) -> None:
-        """Rows of another region, or of other balances, would pool into a plausible wrong number."""
+        """Rows of another region or of other balances would pool into a plausible wrong number."""
         theirs = run.manifest.get("domain", {}).get("market", {})
         remedy = "Leave out the runs from before the region changed."
         if differ := sorted(set(self._layout.hubs) ^ set(theirs.get("hubs", ()))):

@@ -59,12 +59,13 @@ def span(context: Context, options: Options) -> Outputs:
             cause = f"`{day}` is not a day from {start} until {end}."
             raise table.refuse(row, "day", cause, "Run `flowledger history` with these settings.")
     counted = table.numbers("time_units", required=True)
+    slacks = table.texts("slack")[counted > 0]
     found = {
         "time_units": counted.sum(),
-        "left_out": table.numbers("left_out", required=True).sum(),
         "days": len(set(days[counted > 0].tolist())),
         "window_days": (end - start).days,
-        "slacks": len(set(table.texts("slack")[counted > 0].tolist())),
+        "slacks": len(set(slacks.tolist())),
+        "unnamed_slack": (slacks == "").sum(),
     }
     return {name: np.array(float(value)) for name, value in found.items()}
 
