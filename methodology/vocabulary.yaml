@@ -105,7 +105,8 @@ procedures:
     tables: [contingencies, gsk, gsk_weights, harmonised_gsk, external_hubs, outages, remedial_actions]
     with:
       actions: &actions
-        title: the kinds of remedial action to apply
+        title: the kinds of remedial action to apply as they stand
+        optional: true
         type: list
         choices: [open, close, pst, tap]
     gives:

@@ -89,7 +89,7 @@ rules:
     title: Whether the element is cross-zonal
     source: {article: "2(18), 5(1)"}
     per: cnec
-    formula: first(declared_cross_zonal, false)
+    formula: first(declared_cross_zonal, false if given(flows) else grid_cross_zonal)
 
   in_service:
     title: Whether the monitored branch is in service

@@ -1,12 +1,5 @@
 # Articles 9 and 11(3): shift keys, and the PTDFs that they give on a grid model.
 
-parameters:
-  initial_action_kinds:
-    title: Kinds of remedial action that are applied as they stand
-    source: {article: "10(5), 16(2)"}
-    choices: [open, close, pst, tap]
-    default: []
-
 readings:
   dc_sensitivities:
     source: {article: "11(3)"}
@@ -14,14 +7,26 @@ readings:
   split_area:
     source: {article: "11(3)"}
     reason: Where a contingency splits a synchronous area, its largest island is computed, and shift keys are rescaled over the nodes still connected.
+  keys_of_external_hubs:
+    source: {article: "9(8)"}
+    reason: An external hub with rows in `gsk` has that key, as one for both DC and AC lines must. Otherwise its converters share it by their capacity, or it is the adjacent zone's key, or else that zone's positive injections.
+  positive_injections:
+    source: {article: "9(8)(b), 17(3)"}
+    reason: A positive injection is what a generator, a battery or a negative load feeds in according to the grid file. The load at its node is not deducted.
+
+tables:
+  external_hubs:
+    title: Converters and adjacent zones that the external hubs stand for
+    source: {article: "9(8)"}
+    readings: [keys_of_external_hubs, positive_injections]
+    reads: [hub, node, capacity, zone]
 
 procedures:
   shift_key_sensitivities:
     title: Node-to-slack PTDFs times the shift keys, weighted across the TSOs of a zone
-    source: {article: "9(7), 11(3)", equation: 3}
+    source: {article: "9(7-8), 11(3)", equation: 3}
     readings: [dc_sensitivities]
     call: sensitivities
-    with: {actions: initial_action_kinds}
     gives:
       grid_ptdf: ptdf
       grid_in_service: in_service

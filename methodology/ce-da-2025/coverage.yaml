@@ -48,7 +48,15 @@ coverage:
   9(7): {as: procedure, by: [shift_key_sensitivities, gsk_weights]}
   9(8): {as: procedure, by: [shift_key_sensitivities, external_hubs]}
   9(9): {as: not_computable, reason: Deadline for a later proposal.}
-  10: {as: open, reason: Remedial actions.}
+  10(1): {as: input, by: remedial_actions}
+  10(2-3): {as: not_computable, reason: The TSOs see to a consistent use of their actions across regions.}
+  10(4): {as: input, by: [remedial_actions, uses_actions]}
+  10(5): {as: rule, by: [initial_action_flows, loop_flow_threshold]}
+  10(6): {as: not_computable, reason: "Why an action is withheld is known to its TSO. The run counts those that are offered."}
+  10(7): {as: procedure, by: [nrao_search, actions_cut_off_no_power, actions_need_a_grid]}
+  10(8): {as: input, by: remedial_actions, reason: One table serves every time frame.}
+  10(9-10): {as: procedure, by: [nrao_search, nrao_flows]}
+  10(11): {as: not_computable, reason: The TSOs review their actions.}
   11(1-3): {as: procedure, by: [shift_key_sensitivities, ptdf_init]}
   11(4): {as: rule, by: z2z_ptdf}
   11(5): {as: rule, by: max_z2z_ptdf, reason: "The earlier form of Equation 5 cannot be recovered, so the later one stands in for it."}
@@ -67,7 +75,18 @@ coverage:
   15(1): {as: rule, by: [listed, reaches_threshold]}
   15(2): {as: rule, by: [listed, added_element_qualifies]}
   15(3): {as: rule, by: is_mnec}
-  16: {as: open, reason: The optimisation of remedial actions.}
+  16(1): {as: check, by: nrao_is_no_worse}
+  16(2): {as: procedure, by: [initial_action_flows, nrao_search]}
+  16(3)(a-c): {as: procedure, by: [nrao_search, ram_nrao, ram_rel, nrao_objective, search_agrees_with_rules]}
+  16(3)(d):
+    as: check
+    by: [setting_within_range, change_within_range, parallel_psts_are_equal, action_has_impact,
+         curative_actions_within_cap, mnec_keeps_ram, loop_flow_within_limit]
+  16(4): {as: rule, by: [ptdf_nrao, f_nrao, fref]}
+  16(5): {as: procedure, by: nrao, reason: The run lists the actions that are applied.}
+  16(6): {as: input, by: remedial_actions, reason: Actions that another region foresees are given as initial settings.}
+  16(7): {as: open, reason: "The yearly analysis. The run has its figures, and `optimise_actions` gives the case without."}
+  16(8): {as: not_computable, reason: The TSOs may propose an amendment.}
   17(1): {as: check, by: [margin_for_all_trade, validation_keeps_minimum]}
   17(2): {as: rule, by: [f0, np_ref, grid_np]}
   17(3): {as: rule, by: [f0_all, commercial_flow, grid_net_positions]}

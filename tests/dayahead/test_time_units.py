@@ -4,13 +4,13 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 
 import pytest
-from studies import small_study
 
 from flowledger.errors import InputError
 from flowledger.study.definition import load_study, read_period
 from flowledger.study.table import StudyTable
 from flowledger.study.timefindings import time_findings
 from flowledger.tabular import read_table
+from studies import small_study
 
 SHORT, LONG = "2027-03-28", "2027-10-31"
 

@@ -59,10 +59,13 @@ class Inventory:
         self.label = label
         self.branches = {row[0].strip(): Branch(*row) for row in rows("branch", Branch._fields)}
         self.units = {row[0].strip(): Unit(*row) for row in rows("unit", Unit._fields)}
+        self.areas = frozenset(unit.area for unit in self.units.values())
         self._elements = frozenset(columns["elements"].tolist())
         self._buses: dict[str, list[int]] = {}
         for name, node in rows("bus", ("name", "node")):
             self._buses.setdefault(name, []).append(node)
+        self.node_names: list[str] = columns["node_name"].tolist()
+        self._converter_nodes = frozenset(columns["converter_node"].tolist())
         self._found: dict[UcteBranch, list[Found]] = {}
 
     def knows(self, name: str) -> bool:
@@ -81,6 +84,21 @@ class Inventory:
             cause = f"`{name}` is no bus, generator or load of {self.label}."
             raise InputError(place, cause, "Name one of those.")
         return [unit for node in self._buses[name] for unit in self._units_at.get(node, ())]
+
+    def standing_in(self, name: str) -> list[Unit]:
+        """The units that stand for a converter of that name; none if the grid has a real one."""
+        if name in self._elements:
+            return [self.units[name]] if name in self.units else []
+        nodes = self._buses.get(name, [])
+        units = [unit for node in nodes for unit in self._units_at.get(node, ())]
+        return units if self._converter_nodes.isdisjoint(nodes) else []
+
+    def bus_of(self, name: str, place: Place) -> str:
+        """The node of a unit or a bus, by the name that the grid shows for it."""
+        self.units_of(name, place)
+        return self.node_names[
+            self._buses[name][0] if name in self._buses else self.units[name].node
+        ]
 
     @cached_property
     def _units_at(self) -> dict[int, list[Unit]]:

@@ -23,12 +23,14 @@ _KINDS = {
 
 def inventory(loaded: Loaded, zone_of: Sequence[tuple[Named, str]] = ()) -> dict[str, Any]:
     """`zone_of` overrides the grid's countries, node by node."""
-    buses = list(loaded.names.bus_nodes())
+    buses, injections = list(loaded.names.bus_nodes()), loaded.grid.injections
     return {
         **{f"branch_{name}": values for name, values in _branches(loaded).items()},
         **{f"unit_{name}": values for name, values in _units(loaded, zone_of).items()},
         "bus_name": np.array([name for name, _ in buses], str),
         "bus_node": np.array([node for _, node in buses], int),
+        "node_name": loaded.grid.nodes.name,
+        "converter_node": injections.node[injections.kind == InjectionKind.CONVERTER],
         "elements": np.array(loaded.names.elements, str),
     }
 

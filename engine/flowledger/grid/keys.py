@@ -50,8 +50,15 @@ def _by_node(node: Ints, factor: Floats, count: int) -> Floats:
 
 
 def _area_of(state: State, node: Ints, injection: Ints) -> Ints:
-    connected = np.append(state.topology.connected, True)[injection]
-    return np.where(connected, state.layout.area[node], -1)
+    connected = np.append(state.topology.connected, True)
+    for link in set(state.topology.grid.links).difference(state.layout.running):
+        connected[list(link.converters)] = False
+    return np.where(connected[injection], state.layout.area[node], -1)
+
+
+def running_converter(base: State, injection: int) -> int:
+    """A key on it is cut off by a contingency that stops its link. -1 if it is no such thing."""
+    return injection if any(injection in link.converters for link in base.layout.running) else -1
 
 
 def _cancels(factors: Floats) -> bool:
@@ -124,7 +131,7 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
 
 def _sites(base: State, names: Names, rows: list[ShiftKey], notes: list[str]) -> list[Site]:
     """A virtual hub keeps its PTDFs while its link is out, as it does at a converter station."""
-    sites = [names.site(row.node) for row in rows]
+    sites = [_site(base, names, row.node) for row in rows]
     halves = [dead_half(base.topology, site.node) for site in sites] if rows[0].virtual else [None]
     if None in halves:
         return sites
@@ -134,6 +141,14 @@ def _sites(base: State, names: Names, rows: list[ShiftKey], notes: list[str]) ->
         f"{listing(names.grid.nodes.name[buses])}."
     )
     return [Site(bus) for bus in buses.tolist()]
+
+
+def _site(base: State, names: Names, named: Named) -> Site:
+    site = names.site(named)
+    if site.injection >= 0 or not base.layout.running:
+        return site
+    units = names.element(named).injections
+    return Site(site.node, running_converter(base, units[0])) if units else site
 
 
 def dead_half(topology: Topology, node: int) -> int | None:

@@ -49,6 +49,10 @@ class Solver:
     def _prepared(self) -> Prepared:
         return Prepared(self.case, self._loaded)
 
+    @property
+    def prepared(self) -> Prepared:
+        return self._prepared
+
     def load(self) -> None:
         """Reads the file now."""
         _ = self._loaded

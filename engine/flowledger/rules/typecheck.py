@@ -13,7 +13,7 @@ from flowledger.rules.notation import write
 # The order of an array's axes. CNECs come last, so that one hub's column is contiguous.
 DIMENSIONS = ("zone", "hub", "border", "link", "tso", "constraint", "cnec")
 # Their members are a procedure's output of the same name, so only some scenarios have them.
-OPEN_DIMENSIONS = ("action", "remedy", "circumstance")
+OPEN_DIMENSIONS = ("model_area", "action", "remedy", "circumstance")
 # With those that only another vocabulary has. A rule set has a dimension if it has that fact.
 ALL_DIMENSIONS = (*DIMENSIONS[:-1], *OPEN_DIMENSIONS, "cnec", "participant", "bid", "interval")
 OWNER = "cnec_owner"

@@ -36,6 +36,14 @@ def control_area(code: str) -> Mapping[str, str]:
     return found
 
 
+def is_control_area(tso: str, zone: str = "") -> bool:
+    """Whether it is the TSO of a known part of a zone, or of this zone."""
+    parts = known_areas()["control_areas"].values()
+    return any(
+        part["tso"] == tso and (not zone or part["zone"] == usual_name(zone)) for part in parts
+    )
+
+
 def known_link(code: str) -> str:
     """The link that a known virtual hub is an end of; blank for any other."""
     links = known_areas()["links"].items()

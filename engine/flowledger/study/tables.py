@@ -49,7 +49,10 @@ class Tables:
         self._entries = {n: e for n, e in rules.of_kind("table").items() if "rows" not in e.fields}
         self._given: dict[str, list[Given]] = {}
         self._open: dict[str, StudyTable] = {}
-        self.library = Library(study)
+        # Flows with no exchange anywhere need the keys of zones outside the region too.
+        calls = (entry.fields["call"] for entry in rules.of_kind("procedure").values())
+        self.keeps_outside_keys = "net_positions" in calls
+        self.library = Library(study, self.keeps_outside_keys)
         self.hubs: Sequence[str] = ()  # set once the region is known
         self.findings: list[Finding] = []
         self.files: dict[str, InputFile] = {}
@@ -136,7 +139,8 @@ class Tables:
             parts.append(read_table(each.file.path, each.file.label, known, **each.entry.options))
             self._check_columns(entry.name, parts[-1], known)
         if len(parts) < len(given):
-            parts += self._translate(entry.name, mixed=bool(parts))
+            others = entry.name == "gsk" and {"harmonised_gsk", "zone_kinds"} & set(self._given)
+            parts += self._translate(entry.name, mixed=bool(parts or others))
         table = JoinedTable(parts) if len(parts) > 1 else parts[0]
         seasons, areas = self._rules.head.get("seasons", ()), self.library.areas(self._study.zones)
         opened = StudyTable(entry.name, table, key, self._study, seasons, areas)

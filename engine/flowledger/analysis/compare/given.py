@@ -167,7 +167,10 @@ class Given:
         declared, scenario = signature(entry), self._traces[0].scenario
         found = self._option_reasons(old, new)
         for table in declared.get("tables", ()):
-            if first.table(table) != second.table(table):
+            if not all(table in rules.entries for rules in self._laws.rules):
+                is_given = first.table(table) or second.table(table)
+                found += self._laws.amendments(table) if is_given else []
+            elif first.table(table) != second.table(table):
                 title = self._laws.rules[1].entries[table].title
                 found.append(self.table_cause(table) or Cause(table, "input", title=title))
         if declared.get("needs_grid"):

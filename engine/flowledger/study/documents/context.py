@@ -47,6 +47,7 @@ class Context:
     areas: Areas
     inventory: Callable[[Scenario], Inventory]
     mixed: bool = False
+    outside_keys: bool = False  # whether those of zones outside the region are wanted
     findings: list[Finding] = field(default_factory=list)
     _problems: dict[str, InputError] = field(default_factory=dict)
     _listed: dict[tuple[str, str, str], dict[str, None]] = field(default_factory=dict)

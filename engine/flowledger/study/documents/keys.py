@@ -31,7 +31,7 @@ def gsk(sources: Sequence[Source[ShiftKeys]], context: Context) -> Rows:
         keys: dict[tuple[str, str], list[_Held]] = {}
         for source in for_scenario(sources, scenario):
             for block in source.document.blocks:
-                if hub := context.areas.own(block.area):
+                if hub := context.areas.own(block.area) or _outside(block.area, scenario, context):
                     tso = source.option("tso") or areas.control_area(block.area).get("tso", "")
                     keys.setdefault((hub, tso), []).append((source, block))
                 else:
@@ -44,6 +44,13 @@ def gsk(sources: Sequence[Source[ShiftKeys]], context: Context) -> Rows:
                         rows.add(place, scenario.id, hub, tso, str(block.place), node, factor)
         _require_zones(sources, {hub for hub, _ in keys}, scenario, context)
     return rows
+
+
+def _outside(area: str, scenario: Scenario, context: Context) -> str:
+    """The zone outside the region, if its key is wanted and the grid model has units in it."""
+    if not context.outside_keys or not (name := context.areas.name(area)):
+        return ""
+    return name if name in context.inventory(scenario).areas else ""
 
 
 def _note_outside(source: Source[ShiftKeys], area: str, context: Context) -> None:

@@ -62,8 +62,9 @@ def check_options(entry: TableFile, allowed: Sequence[str], what: str) -> None:
 class Library:
     """`inventory` is set by whoever has the grid models."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, outside_keys: bool = False) -> None:
         self._study = study
+        self._outside_keys = outside_keys
         self._read: dict[tuple[str, str | None], Document] = {}
         self.inventory: Callable[[Scenario], Inventory] = _no_grid
 
@@ -96,7 +97,7 @@ class Library:
             self._check(name, source)
         translation, context = (
             TRANSLATIONS[name],
-            Context(self._study, areas, self.inventory, mixed),
+            Context(self._study, areas, self.inventory, mixed, self._outside_keys),
         )
         rows = translation.rows(sources, context, *[ends] * translation.needs_links)
         context.finish()

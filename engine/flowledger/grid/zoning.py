@@ -1,0 +1,38 @@
+"""How a study divides a grid into zones and hubs. Like `request`, it needs no pypowsybl."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flowledger.grid.request import Named, ShiftKey
+
+
+@dataclass(frozen=True)
+class HubLink:
+    """`mw` is sent from the first hub to the second, by the programme; None with no programme."""
+
+    id: str
+    hubs: tuple[str, str]
+    mw: float | None = None
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """A hub that stands for the exchanges over AC lines of the outside `zone` with `borders`."""
+
+    hub: str
+    zone: Named
+    borders: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Zoning:
+    """A node's zone is that in `zone_of`, or else its country's."""
+
+    zones: tuple[Named, ...]  # the region's real zones
+    keys: tuple[ShiftKey, ...] = ()  # of zones, inside the region or not
+    zone_of: tuple[tuple[Named, str], ...] = ()
+    countries: tuple[tuple[str, str], ...] = ()  # those whose zone has another name
+    converters: tuple[tuple[str, Named], ...] = ()  # of virtual hubs
+    links: tuple[HubLink, ...] = ()
+    neighbours: tuple[Neighbour, ...] = ()
