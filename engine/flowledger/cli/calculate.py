@@ -20,17 +20,31 @@ from flowledger.runs.output import check_target, whole_folder
 if TYPE_CHECKING:
     from flowledger.runs.calculation import Plan
 
+# The folder of each, and its study if that is not the folder's own.
+_EXAMPLES = {
+    "yearly": ("core", ""),
+    "monthly": ("core", "monthly.yaml"),
+    "day-ahead": ("day-ahead", ""),
+}
+
 
 def example(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder to write.")],
+    timeframe: Annotated[
+        str, Option(metavar="T", help="yearly, monthly, day-ahead or intraday.")
+    ] = "yearly",
     force: shared.Force = False,
 ) -> None:
-    """Write the built-in synthetic example study."""
+    """Write a built-in synthetic example study."""
+    if timeframe not in _EXAMPLES:
+        cause = f"there is no example for `{timeframe}`."
+        raise InputError("--timeframe", cause, f"Use one of: {', '.join(_EXAMPLES)}.")
+    source, study = _EXAMPLES[timeframe]
     with whole_folder(folder, force) as new:
         shutil.copytree(
-            bundled("examples") / "core", new, copy_function=shutil.copyfile, dirs_exist_ok=True
+            bundled("examples") / source, new, copy_function=shutil.copyfile, dirs_exist_ok=True
         )
-    say(f"Wrote the synthetic example. Next: flowledger run {folder} --out run")
+    say(f"Wrote the synthetic example. Next: flowledger run {folder / study} --out run")
 
 
 def run(
@@ -45,6 +59,9 @@ def run(
         Option(help="`reference` leaves every AC load flow to pypowsybl. Sets load_flow_solver."),
     ] = None,
     jobs: shared.Jobs = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Compute on this dask.distributed cluster.")
+    ] = None,
     cache: shared.Cache = True,
     force: shared.Force = False,
 ) -> None:
@@ -52,9 +69,11 @@ def run(
     check_target(out, force, [study])
     if solver:
         settings = [*(settings or ()), f"load_flow_solver={solver}"]
-    carry_out(
-        shared.plan(study, methodology, amendments, without, settings, cache), out, force, jobs
-    )
+    if scheduler is not None and (jobs > 1 or not scheduler.strip()):
+        remedy = "Give the scheduler's address, and no `--jobs`: the cluster has its own workers."
+        raise InputError("--scheduler", "this needs an address, and excludes `--jobs`.", remedy)
+    plan = shared.plan(study, methodology, amendments, without, settings, cache)
+    carry_out(plan, out, force, jobs, scheduler)
 
 
 def fallback(
@@ -86,13 +105,19 @@ def fallback(
         carry_out(fallback_plan(plan, earlier, reason, Path(scratch)), out, force)
 
 
-def carry_out(plan: Plan, out: Path, force: bool, jobs: int = 1) -> None:
+def carry_out(
+    plan: Plan, out: Path, force: bool, jobs: int = 1, scheduler: str | None = None
+) -> None:
     from flowledger.render.summary import aligned, summary, warnings
     from flowledger.runs.streaming import run_into
     from flowledger.runs.workers import local_workers
 
     with progress() as report:
         hire = partial(local_workers, jobs=jobs, packed=True, progress=report)
+        if scheduler:
+            from flowledger.runs.cluster import cluster_workers
+
+            hire = partial(cluster_workers, address=scheduler, progress=report)
         done = run_into(plan, out, force, hire, report)
     for warning in warnings(done.tally):
         tell(warning)
