@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.harness import Setting
 
 # Each is a module with `measure(setting)`, which yields rows.
-NAMES = ["dc", "rules", "presolve", "year", "auction"]
+NAMES = ["dc", "ac", "rules", "presolve", "year", "auction"]
 HEADINGS = ["Work", "Peer", "flowledger", "Peer's", "Ratio", "Target", "Answers"]
 
 

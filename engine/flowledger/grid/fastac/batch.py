@@ -1,4 +1,8 @@
-"""Iterates many contingencies side by side, a column each, until each has converged."""
+"""Iterates many contingencies side by side, a column each, until each has converged.
+
+Voltages are the real parts of all buses above their imaginary parts: real arithmetic rounds the
+same way in every place of an array, which complex arithmetic need not.
+"""
 
 from __future__ import annotations
 
@@ -7,143 +11,126 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowledger.grid.acstate import Solution
-from flowledger.grid.fastac import MVA, NotModelled
+from flowledger.grid.fastac import NotModelled
+from flowledger.grid.fastac.iteration import Iteration
 from flowledger.grid.fastac.lane import Lane
-from flowledger.grid.fastac.linear import Correction, Steps
+from flowledger.grid.fastac.linear import Step, Steps
 from flowledger.grid.fastac.model import Model
-from flowledger.grid.request import Floats
+from flowledger.grid.request import Floats, Ints
 
-TOLERANCE = 1e-4 / MVA  # at any bus
-ROUGHLY = 0.1 / MVA  # near enough to see which limits are passed
-MARGIN = 3  # times the mismatch, by which a limit must be passed
-MOST_STEPS = 25  # between two switchings
-MOST_SWITCHINGS = 15
-LARGEST_STEP = 1.0  # radians, or of a voltage
-LARGEST_VOLTAGE_CHANGE = 0.25  # beyond it a collapse is near, and only pypowsybl may judge that
-REALISTIC = (0.55, 1.8)  # inside OpenLoadFlow's range
-
-
-class Column:
-    """A lane's iteration: steps on the corrected base-case Jacobian, with Broyden's updates."""
-
-    def __init__(self, name: str, lane: Lane) -> None:
-        self.name, self.lane = name, lane
-        self.correction: Correction | None = None
-        self._steps: list[tuple[Steps, float]] = []
-        self._switchings = 0
-        self.total = 0
-
-    def review(self, mismatch: Floats, size: float, voltages: Floats) -> bool:
-        """Whether it is solved. If controllers switch, their rows of `mismatch` follow."""
-        lane, model = self.lane, self.lane.model
-        if not np.isfinite(size) or len(self._steps) >= MOST_STEPS:
-            raise NotModelled("it does not converge")
-        # Of units that share a voltage, one that has met its limit stays there: no guessing.
-        near = TOLERANCE if len(model.controls.shared) else ROUGHLY
-        if size < near and lane.switch(MARGIN * max(size, TOLERANCE)):
-            self._switchings += 1
-            if self._switchings > MOST_SWITCHINGS:
-                raise NotModelled("its reactive limits do not settle")
-            mismatch[model.count + model.controls.bus] = lane.control_mismatch()
-            self._steps = []
-        elif size < TOLERANCE:
-            return True
-        if not self._steps:
-            self.correction = lane.correction(voltages)
-        return False
-
-    def improve(self, step: Steps) -> None:
-        steps = self._steps
-        for (earlier, square), (later, _) in zip(steps, steps[1:], strict=False):
-            step += later * np.float32(_dot(earlier, step) / square)
-        if steps:
-            last, square = steps[-1]
-            step /= np.float32(1 - _dot(last, step) / square)
-        steps.append((step.copy(), _dot(step, step)))
-        self.total += 1
-
-
-def _dot(one: Steps, other: Steps) -> float:
-    """Not by BLAS, whose sums depend on its number of threads."""
-    return np.einsum("i,i", one, other)
+IN_CACHE = 16_384  # numbers of one array that are worked on at a time
 
 
 def solve(model: Model, lanes: dict[str, Lane]) -> Iterator[tuple[str, Solution | NotModelled]]:
-    columns = [Column(name, lane) for name, lane in lanes.items()]
+    going = {name: Iteration(lane) for name, lane in lanes.items()}
     start = np.concatenate([model.voltages.real, model.voltages.imag])
-    voltages = np.repeat(start[:, None], len(columns), axis=1)
-    while columns:
-        mismatch = _mismatch(model, voltages, [column.lane for column in columns])
-        sizes = np.maximum(mismatch.max(axis=0), -mismatch.min(axis=0))
-        going = []
-        for at, column in enumerate(columns):
+    voltages, currents = (
+        np.repeat(column[:, None], len(going), axis=1)
+        for column in (start, model.admittance @ start)
+    )
+    while going:
+        mismatch = _mismatch(model, voltages, currents, [each.lane for each in going.values()])
+        sizes, kept = _largest(mismatch), []
+        for column, (name, each) in enumerate(list(going.items())):
             try:
-                if column.review(mismatch[:, at], sizes[at], voltages[:, at]):
-                    yield column.name, _result(model, column.lane, voltages[:, at].copy())
-                else:
-                    going.append(at)
+                if not each.is_solved(mismatch[:, column], sizes[column]):
+                    kept.append(column)
+                    continue
+                yield name, each.solution(voltages[:, column].copy())
             except NotModelled as reason:
-                yield column.name, reason
-        if not going:
-            return
-        if len(going) < len(columns):
-            columns = [columns[at] for at in going]
-            voltages, mismatch = voltages.take(going, axis=1), mismatch.take(going, axis=1)
-        steps = model.factor.solve(mismatch, [column.correction for column in columns])
-        steps = steps.T.copy()
-        for column, step in zip(columns, steps, strict=True):
-            column.improve(step)
-            column.lane.shared -= step[model.circuit.slacks]
-        steps[:, model.circuit.slacks] = 0
-        _move(voltages, steps.T.copy())
+                yield name, reason
+            del going[name]
+        if len(kept) < len(sizes):
+            voltages, mismatch = voltages.take(kept, axis=1), mismatch.take(kept, axis=1)
+        if going:
+            _move(voltages, _steps(model, mismatch, list(going.values())))
+            currents = model.admittance @ voltages
 
 
-def _mismatch(model: Model, voltages: Floats, lanes: list[Lane]) -> Floats:
+def _mismatch(model: Model, voltages: Floats, currents: Floats, lanes: list[Lane]) -> Steps:
+    """What each bus draws beyond what it is given. `currents` are those of the intact grid."""
     count, controls = model.count, model.controls
-    currents = model.admittance @ voltages
-    for at, lane in enumerate(lanes):
+    for column, lane in enumerate(lanes):
         rows = lane.outage.rows
-        currents[rows, at] += np.einsum("ij,j->i", lane.outage.currents, voltages[rows, at])
-    (e, f), (a, b) = (each.reshape(2, count, -1) for each in (voltages, currents))
-    mismatch = np.empty_like(voltages)
-    mismatch[:count] = e * a + f * b
-    mismatch[count:] = f * a - e * b
-    mismatch -= model.fixed_at_bus[:, None]
-    for at, lane in enumerate(lanes):
-        mismatch[lane.outage.rows, at] += lane.outage.lost_power
-        mismatch[lane.outage.dead_rows, at] = 0
+        currents[rows, column] += np.einsum("ij,j->i", lane.outage.currents, voltages[rows, column])
+    mismatch = _as_power(voltages, currents, model.fixed_at_bus)
+    e, f = voltages[:count], voltages[count:]
+    for column, lane in enumerate(lanes):
+        mismatch[lane.outage.rows, column] += lane.outage.lost_power
+        mismatch[lane.outage.dead_rows, column] = 0
         for link in model.links:
             ends = list(link.buses)
-            mismatch[ends, at] += link.drawn(*map(complex, e[ends, at], f[ends, at]))
+            mismatch[ends, column] += link.drawn(*map(complex, e[ends, column], f[ends, column]))
     mismatch[model.takers.buses] -= np.array([lane.dispatch() for lane in lanes]).T
-    rows = count + controls.bus
-    held, own = (
-        np.sqrt(e[bus] ** 2 + f[bus] ** 2).T.copy() for bus in (controls.held, controls.bus)
-    )
-    for lane, *seen in zip(lanes, mismatch[rows].T.copy(), held, own, strict=True):
+
+    def size(buses: Ints) -> Floats:
+        return np.sqrt(e.take(buses, axis=0) ** 2 + f.take(buses, axis=0) ** 2).T.copy()
+
+    rows, held = count + controls.bus, size(controls.held)
+    own = size(controls.bus) if controls.limits_vary else held
+    outputs = mismatch.take(rows, axis=0).T.copy()
+    for lane, *seen in zip(lanes, outputs, held, own, strict=True):
         lane.observe(*seen)
     mismatch[rows] = np.array([lane.control_mismatch() for lane in lanes]).T
-    return mismatch
+    return mismatch.astype(Step)
+
+
+def _in_parts(*arrays: np.ndarray) -> Iterator[list[np.ndarray]]:
+    """The upper and lower half of each array, some buses at a time."""
+    count, width = len(arrays[0]) // 2, arrays[0].shape[1]
+    halves = [half for array in arrays for half in (array[:count], array[count:])]
+    for start in range(0, count, IN_CACHE // width):
+        yield [half[start : start + IN_CACHE // width] for half in halves]
+
+
+def _as_power(voltages: Floats, currents: Floats, given: Floats) -> Floats:
+    """In the place of `currents`."""
+    for e, f, a, b, p, q in _in_parts(voltages, currents, given[:, None]):
+        active = e * a
+        active += f * b
+        a *= f
+        b *= e
+        np.subtract(a, b, out=b)
+        np.subtract(active, p, out=a)
+        b -= q
+    return currents
+
+
+def _largest(mismatch: Steps) -> Steps:
+    """In each column. Folding the rows first spares numpy a short loop for each of them."""
+    sizes = np.abs(mismatch)
+    while len(sizes) > 16:
+        half = len(sizes) // 2
+        np.maximum(sizes[:half], sizes[-half:], out=sizes[:half])
+        sizes = sizes[:-half]
+    return np.asarray(sizes.max(axis=0))
+
+
+def _steps(model: Model, mismatch: Steps, going: list[Iteration]) -> Steps:
+    steps = _transposed(model.factor.solve(mismatch, [each.correction for each in going]))
+    for each, step in zip(going, steps, strict=True):
+        each.take(step)
+    return steps.T
+
+
+def _transposed(columns: Steps) -> Steps:
+    rows, part = np.empty(columns.shape[::-1], Step), IN_CACHE // columns.shape[1]
+    for start in range(0, len(columns), part):
+        rows[:, start : start + part] = columns[start : start + part].T
+    return rows
 
 
 def _move(voltages: Floats, steps: Steps) -> None:
-    (e, f), (angle, size) = (each.reshape(2, -1, steps.shape[1]) for each in (voltages, steps))
-    # A rotation by Cayley's formula, which needs no sine.
-    half = angle / 2
-    turn = half * half
-    scale = (1 - size) / (1 + turn)
-    along, across = -(size + 2 * turn * scale), angle * scale
-    e_change = e * along + f * across
-    f += f * along - e * across
-    e += e_change
-
-
-def _result(model: Model, lane: Lane, voltages: Floats) -> Solution:
-    lane.require_settled()
-    e, f = voltages.reshape(2, -1)
-    size = np.sqrt(e * e + f * f)
-    if not (REALISTIC[0] < size.min() and size.max() < REALISTIC[1]) or (
-        abs(size - abs(model.voltages)).max() > LARGEST_VOLTAGE_CHANGE
-    ):
-        raise NotModelled("a voltage is far from the base case's")
-    return lane.outage.solution(voltages)
+    """Back by each step. Cayley's formula turns a voltage with no need of a sine."""
+    for e, f, *step in _in_parts(voltages, steps):
+        angle, size = map(np.ascontiguousarray, step)
+        turn = angle * angle / 4
+        scale = (1 - size) / (1 + turn)
+        along, across = (size + 2 * turn * scale).astype(float), (angle * scale).astype(float)
+        change = f * across
+        change -= e * along
+        along *= f
+        across *= e
+        along += across
+        f -= along
+        e += change

@@ -54,7 +54,7 @@ class Lane:
             raise NotModelled("it loses a unit that holds a voltage with others")
         self._alive = np.bincount(controls.controller, self._running) > 0
         self._side[~self._alive] = 1
-        voltage = abs(model.voltages[controls.bus])
+        voltage = model.sizes[controls.bus]
         self._limits = model.limits_at(self._running, self._sharing.origin, voltage)
 
     def _at_limits(self) -> None:
@@ -104,10 +104,10 @@ class Lane:
         self._at_limits()
         return True
 
-    def require_settled(self) -> None:
+    def require_room(self) -> None:
         self._sharing.require_room(self.shared)
 
-    def correction(self, voltages: Floats) -> Correction | None:
+    def correction(self) -> Correction | None:
         """From the base case's Jacobian to this state's."""
         model, outage, controls, count = (
             self.model,

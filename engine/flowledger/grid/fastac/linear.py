@@ -64,9 +64,9 @@ class Factor:
         self._lower_columns = _inverse(lower.T.tocsr(), stages)
         self._upper_rows = _inverse(upper, stages)
 
-    def solve(self, right: Floats, corrections: list[Correction | None]) -> Steps:
+    def solve(self, right: Steps, corrections: list[Correction | None]) -> Steps:
         """A column for each correction."""
-        work = right.astype(Step).take(self._row_order, axis=0)
+        work = right.take(self._row_order, axis=0)
         self._forward.run(work)
         for column, correction in enumerate(corrections):
             if correction:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from flowledger.grid.acstate import Solution
+from flowledger.grid.acstate import Powers, Solution
 from flowledger.grid.balance import Balance
 from flowledger.grid.fastac import MVA, NotModelled
 from flowledger.grid.fastac.circuit import Circuit, derivatives, entering
@@ -40,6 +40,7 @@ class Model:
     ) -> None:
         self.base, self.circuit, self.count = base, circuit, circuit.count
         self.voltages = voltages = circuit.voltages(solution)
+        self.sizes: Floats = abs(voltages)
         self._require_same_flows(solution)
         admittance = circuit.matrix()
         real, imaginary = admittance.real, admittance.imag
@@ -57,11 +58,8 @@ class Model:
         self.fixed_at_bus: Floats = np.concatenate(
             [np.bincount(circuit.injection_bus[live], row[live], self.count) for row in self.fixed]
         )
-        drawn = voltages * np.conj(admittance @ voltages)
-        self.drawn: Floats = np.r_[drawn.real, drawn.imag]
-        self._derivatives = derivatives(admittance, voltages)
-        self._settle()
-        self.by_power = self._by_power()
+        self._settle(voltages * np.conj(admittance @ voltages))
+        self.by_power = self._by_power(derivatives(admittance, voltages))
         self.factor = self._factor()
 
     def _require_same_flows(self, solution: Solution) -> None:
@@ -73,10 +71,10 @@ class Model:
         if (abs(ours - theirs)[compared] > AGREEMENT).any():
             raise NotModelled("a branch's base-case flow is not pypowsybl's")
 
-    def _settle(self) -> None:
+    def _settle(self, drawn: Powers) -> None:
         """Finds what the takers give and which controllers are at a limit in the base case."""
         controls, takers = self.controls, self.takers
-        p, q = (self.drawn - self.fixed_at_bus).reshape(2, -1)
+        p, q = np.stack([drawn.real, drawn.imag]) - self.fixed_at_bus.reshape(2, -1)
         for each in self.links:
             p[list(each.buses)] += each.drawn(*self.voltages[list(each.buses)])
         origin = np.bincount(takers.area, takers.from_file.origin)
@@ -85,7 +83,7 @@ class Model:
         powers = takers.from_file.powers(self.shared)
         self.from_base = takers.from_dispatch(powers)
         p[takers.buses] -= takers.by_bus(powers)
-        output, size = q[controls.bus], abs(self.voltages)
+        output, size = q[controls.bus], self.sizes
         self.running = np.ones(len(controls.units), bool)
         self.limits = self.limits_at(self.running, powers, size[controls.bus])
         # A group holds its voltage while any of its controllers is off its limits.
@@ -107,10 +105,9 @@ class Model:
             running, np.where(taker >= 0, powers[taker], self.p[units]), voltage
         )
 
-    def _by_power(self) -> Any:
+    def _by_power(self, matrix: Any) -> Any:
         """The Jacobian as if no unit held a voltage."""
         size, takers = 2 * self.count, self.takers
-        matrix = self._derivatives
         for each in self.links:
             if not each.is_saturated(*self.voltages[list(each.buses)]):
                 across = sparse.csr_array(([1.0, -1.0], ([0, 0], each.buses)), shape=(1, size))
