@@ -4,6 +4,7 @@
 
 facts:
   scenario: {title: Scenario, type: text}
+  realised_grid: {title: The later grid model that the scenario's is a forecast of, type: text, optional: true}
   scenario_count: {title: Number of scenarios}
   duration: {title: Length of a time unit, unit: h, optional: true, yields: true}
   timeframe: {title: Time frame, type: text, choices_from: timeframes}
@@ -23,7 +24,7 @@ facts:
   border: {title: "Border, in one orientation and over one route", per: border, names: border}
   exporter: {title: Exporting zone, per: border, names: zone}
   importer: {title: Importing zone, per: border, names: zone}
-  opposite_border: {title: The same route in the other orientation, per: border, names: border}
+  opposite_border: {title: The same route in the other orientation, per: border, names: border, yields: true}
   is_hvdc: {title: Whether the route is an HVDC link, per: border, type: flag}
   border_link: {title: HVDC link of the route, per: border, names: link, optional: true}
   sending_hub: {title: Virtual hub at the exporter's end, per: border, names: hub, optional: true}
@@ -83,18 +84,23 @@ tables:
     reads: [action, kind, element, when, contingency, value, min, max, group, tso, to_node, min_change, max_change]
     absent: No remedial action is declared.
   circumstances:
+    yields: true
     title: Market outcomes that the study wants validated
     reads: [circumstance, hub, mw]
   rejections:
+    yields: true
     title: Circumstances whose adjustments a TSO rejects
     reads: [circumstance, tso, justification]
   action_limits:
+    yields: true
     title: Limits on the remedial actions in force at once in validation
     reads: [tso, kind, when, actions, max_actions, max_redispatch]
   history_runs:
+    yields: true
     title: The earlier runs that an estimate draws on, day by day
     reads: [day, digest, name, methodology, slack, time_units, left_out]
   history_rows:
+    yields: true
     title: The rows that an estimate takes from each earlier run
 
 # Of the `tables` that a procedure reads, those that only some versions declare count only there.
@@ -485,6 +491,28 @@ procedures:
     gives:
       tso: {title: TSOs that reject the circumstance, per: circumstance, type: text}
       justification: {title: Their justification, per: circumstance, type: text}
+
+  zone_balances:
+    title: Generation less load of each zone, in the scenario's grid and in the realised one
+    needs_grid: true
+    tables: [nodes]
+    with:
+      zones: &judged_zones {title: the zones to look at, per: zone, type: flag}
+    gives:
+      forecast: {title: Generation less load in the forecast, per: zone, unit: MW}
+      realised: {title: Generation less load in the realised grid, per: zone, unit: MW}
+      unmatched: {title: Size of the injections at buses that only one of the two has, per: zone, unit: MW}
+
+  nodal_errors:
+    title: The sum over a zone's buses of how far the shifted forecast is from the realised injection
+    needs_grid: true
+    tables: [nodes, gsk, gsk_weights]
+    with:
+      zones: *judged_zones
+      shift: {title: the change of each zone's net position, per: zone, unit: MW}
+    gives:
+      applied: {title: Nodal forecasting error of the applied shift key, per: zone, unit: MW}
+      harmonised: {title: Nodal forecasting error of a key in proportion to the size of each unit's power, per: zone, unit: MW}
 
   history_span:
     title: How much history an estimate draws on

@@ -5,6 +5,7 @@ extends: ce-da-2025
 amendments:
   - ce-da-2026/floors
   - ce-da-2026/lta
+  - ce-da-2026/forecast-error
   - ce-da-2026/default-history
   - ce-da-2026/harmonised-gsk
   - ce-da-2026/added-cnecs

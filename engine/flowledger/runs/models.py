@@ -41,7 +41,7 @@ class Models:
         self._last: Loaded | None = None
         self._solved = False
         self._inventories: dict[object, Inventory] = {}
-        self._by_scenario: dict[str, Inventory] = {}
+        self._by_scenario: dict[tuple[str, str], Inventory] = {}
         tables.library.inventory = self.inventory
 
     @cached_property
@@ -54,7 +54,8 @@ class Models:
         for label, place in places.items():
             with suppress(*[InputError] * self._may_lack):
                 found[label] = study.input_file(label, place)
-        return found
+        later = {s.realised_grid: s.fields.at("realised_grid") for s in study.scenarios[::-1]}
+        return found | {label: study.input_file(label, at) for label, at in later.items() if label}
 
     def file(self, scenario: Scenario) -> InputFile:
         if "flows" in self._tables.names:
@@ -95,9 +96,9 @@ class Models:
         return loaded
 
     def inventory(self, scenario: Scenario) -> Inventory:
-        if scenario.id not in self._by_scenario:
-            self._by_scenario[scenario.id] = self._inventory(scenario)
-        return self._by_scenario[scenario.id]
+        if (key := (scenario.id, scenario.grid)) not in self._by_scenario:
+            self._by_scenario[key] = self._inventory(scenario)
+        return self._by_scenario[key]
 
     def _inventory(self, scenario: Scenario) -> Inventory:
         file, zone_of = self.file(scenario), []

@@ -20,6 +20,8 @@ PROCEDURES = {
     "optimise_actions": "nrao:optimise_actions",
     "apply_actions": "nrao:apply_actions",
     "extended_domain": "extended:extended_domain",
+    "zone_balances": "history.nodal:zone_balances",
+    "nodal_errors": "history.nodal:nodal_errors",
     "history_span": "history.pooling:span",
     "pool_by_cnec": "history.pooling:pool",
     "pool_by_zone": "history.pooling:pool",

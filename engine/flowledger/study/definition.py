@@ -196,7 +196,8 @@ def _scenarios(items: Items, time_zone: str | None) -> tuple[Scenario, ...]:
         written = fields.text("time")
         time = parse_time(written, fields.at("time"), time_zone) if written else None
         season = timeunits.season_name(fields.text("season"))
-        scenarios[name] = Scenario(name, time, season, fields.text("grid"), fields)
+        grid, realised = fields.text("grid"), fields.text("realised_grid")
+        scenarios[name] = Scenario(name, time, season, grid, fields, realised)
     return tuple(scenarios[name] for name in sorted(scenarios))
 
 

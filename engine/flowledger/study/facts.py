@@ -67,6 +67,7 @@ def scenario_facts(study: Study, scenario: Scenario, cnecs: CnecList | None, row
     facts = {
         "scenario": _single(scenario.id, scenario.fields.at("id")),
         "season": _single(scenario.season, scenario.fields.at("season")),
+        "realised_grid": _single(scenario.realised_grid, scenario.fields.at("realised_grid")),
         "scenario_count": _single(float(len(study.scenarios)), fields.at("scenarios")),
         "duration": _single(
             study.time_unit.total_seconds() / 3600 if study.time_unit else np.nan,

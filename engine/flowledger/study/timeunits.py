@@ -17,6 +17,7 @@ from flowledger.tabular import parse_time
 
 _MINUTE = timedelta(minutes=1)
 _SHORTEST = 5  # minutes; a year of shorter ones would not fit in memory
+_GRIDS = ("grid", "realised_grid")
 _PLACEHOLDERS = {
     "date": "%Y%m%d",
     "year": "%Y",
@@ -36,6 +37,7 @@ class Scenario:
     season: str
     grid: str
     fields: Fields
+    realised_grid: str = ""  # what `grid` is a forecast of
 
 
 def season_name(written: str) -> str:
@@ -105,9 +107,9 @@ def every_unit(study: Fields, period: Period, unit: timedelta | None) -> tuple[S
 def _scenario(local: datetime, fields: Fields) -> Scenario:
     # With a fixed offset: Python compares the times of one ZoneInfo by the clock.
     fixed = local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)
-    grid = _filled(fields.text("grid"), local, fields.at("grid"))
+    grid, realised = (_filled(fields.text(key), local, fields.at(key)) for key in _GRIDS)
     name = local.astimezone(UTC).strftime(_IN_UTC["id"])
-    return Scenario(name, fixed, season_name(fields.text("season")), grid, fields)
+    return Scenario(name, fixed, season_name(fields.text("season")), grid, fields, realised)
 
 
 def _filled(pattern: str, local: datetime, place: Place) -> str:
@@ -157,7 +159,7 @@ def _merge(common: Fields, exceptions: Sequence[Fields]) -> Fields:
     merged, parameters = Fields(common.place), Fields(common.at("parameters"))
     set_at: dict[tuple[bool, str], Place] = {}
     for layer in (common, *exceptions):
-        given = [(merged, layer, key) for key in ("grid", "season") if key in layer]
+        given = [(merged, layer, key) for key in (*_GRIDS, "season") if key in layer]
         given += [(parameters, layer["parameters"], key) for key in layer.get("parameters") or ()]
         for target, source, key in given:
             if earlier := set_at.get((target is merged, key)):

@@ -34,7 +34,7 @@ class Withheld:
         self._slacks: Sequence[str] = folder.manifest["slack"]
 
     def applied_to(self, study: Study) -> Study:
-        named = {scenario.grid for scenario in study.scenarios} - {""}
+        named = {grid for s in study.scenarios for grid in (s.grid, s.realised_grid)} - {""}
         used = {s.grid for s in study.scenarios if s.id not in self._failed} - {""}
         if not used <= set(self.files) <= named:
             cause = "what is withheld is not the study's grid models."
