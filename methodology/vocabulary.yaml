@@ -317,6 +317,8 @@ procedures:
         tolerance: *row_tolerance
       presolved: {title: "the CNECs to work on; another joins them only if it would be exceeded", per: cnec, type: flag}
       limit_presolved: {title: the limits to work on, per: constraint, type: flag}
+      zone_ptdf: {title: the positive zone-to-zone PTDFs of further limits on zones, per: [border, constraint], optional: true}
+      zone_ram: {title: "their margins, blank where there is none", per: constraint, unit: MW, optional: true}
     gives:
       capacity: &last_step {title: "Capacity after the last step, blank if nothing bounds it", per: border, unit: MW}
       used: {title: Whether the steps worked on the CNEC, per: cnec, type: flag}

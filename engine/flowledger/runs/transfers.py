@@ -14,13 +14,13 @@ from flowledger.runs.presolving import presolve_once
 
 
 class _Rows:
-    """The selected CNECs, then the limits that have a margin, then the sets that have one."""
+    """The selected CNECs, then each kind of limit, where it has a margin."""
 
     def __init__(self, options: Options) -> None:
         self._options = options
         self._exists = {"": options["selected"] == 1} | {
             kind: ~np.isnan(options[f"{kind}ram"])
-            for kind in ("limit_", "set_")
+            for kind in ("limit_", "set_", "zone_")
             if f"{kind}ram" in options
         }
 
