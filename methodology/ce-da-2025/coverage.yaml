@@ -104,7 +104,20 @@ coverage:
   19(1): {as: rule, by: [ram_bv, limit_ram_bv]}
   19(2): {as: open, reason: Third-country NTCs in the unlikely direction.}
   20(1-2): {as: rule, by: [cva, iva]}
-  20(3-20): {as: open, reason: Coordinated validation.}
+  20(3): {as: procedure, by: [circumstance_selection, circumstances_before_cva]}
+  20(4-5): {as: rule, by: [cva, given_cva, computes_cva]}
+  20(6): {as: input, by: [validation_mode, extra_flow, is_validated, validated_voltage_level]}
+  20(7): {as: not_computable, reason: Further inputs are the TSOs' decision. Each run records the parameters that it used.}
+  20(8-9): {as: procedure, by: [circumstance_selection, has_a_circumstance, held_in_circumstances]}
+  20(10): {as: procedure, by: [shift_to_circumstances, shift_within_bounds, redispatch_within_potential]}
+  20(11): {as: rule, by: [admissible_flow, scanned_elements_keep_limits]}
+  20(12-14): {as: procedure, by: [remedy_optimisation, flows_with_remedies, circumstance_violation, alternative_is_secure]}
+  20(15): {as: rule, by: [is_scanned, remedies_within_count, redispatch_within_amount, remedies_are_on_offer]}
+  20(16): {as: rule, by: [needed_cva, guards_of_other_elements, uncapped_cva]}
+  20(17): {as: rule, by: [computed_cva, remaining_violation]}
+  20(18): {as: rule, by: [is_rejected, uncapped_cva]}
+  20(19): {as: rule, by: [ram_biv]}
+  20(20): {as: check, by: [no_violation_remains, circumstance_is_excluded]}
   20(21): {as: input, by: [iva, iva_only_reduces, iva_reason_allowed], reason: How much is needed is the TSO's judgement.}
   20(22): {as: rule, by: [added_in_validation, exceptional_cnec_qualifies, exceptional_cnec_justified]}
   20(23): {as: not_computable, reason: The TSOs' own models and tools.}

@@ -12,7 +12,7 @@ from flowledger.rules.evaluate import Array, Index, first_index, missing, positi
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Check
 from flowledger.rules.path import Path, pick, show
-from flowledger.rules.typecheck import OWNER
+from flowledger.rules.typecheck import OPEN_DIMENSIONS, OWNER
 from flowledger.runs import blame
 from flowledger.runs.scope import ScenarioScope
 from flowledger.study.findings import Finding
@@ -21,6 +21,8 @@ REFUSAL = "refusal"
 
 
 def run_check(scope: ScenarioScope, check: Check) -> list[Finding]:
+    if _is_switched_off(scope, check):
+        return []
     failed = _failed(scope, check)
     if not failed.any():
         return []
@@ -44,6 +46,16 @@ def run_check(scope: ScenarioScope, check: Check) -> list[Finding]:
             )
         )
     return findings
+
+
+def _is_switched_off(scope: ScenarioScope, check: Check) -> bool:
+    """A `where` that starts with a single flag keeps an open dimension's procedure from running."""
+    if not set(check.dims) & set(OPEN_DIMENSIONS):
+        return False
+    first = check.where
+    while first.op == "and":
+        first = first.args[0]
+    return not first.type.dims and bool(scope.evaluate(check.entry, first).result == 0)
 
 
 def _failed(scope: ScenarioScope, check: Check) -> Array:

@@ -30,8 +30,8 @@ def unbalanced(market: Market, lta: LtaDomain) -> Array:
 
 
 def extended_domain(context: Context, options: Options) -> Outputs:
-    market = _market(context, options)
-    hull = Hull(_rows(market, options), _lta(context, market, options), market.tolerance)
+    market = market_in(context, options)
+    hull = Hull(_rows(market, options), lta_of(context, market, options), market.tolerance)
     if hull.only_lta:
         message = "The flow-based domain is empty, so the market has the LTA domain alone."
         context.note("warning", "only_lta_domain", message)
@@ -46,7 +46,7 @@ def extended_domain(context: Context, options: Options) -> Outputs:
     return {name: np.where(np.isinf(values), np.nan, values) for name, values in found.items()}
 
 
-def _market(context: Context, options: Options) -> Market:
+def market_in(context: Context, options: Options) -> Market:
     region, area = context.inputs.shared.region, options["hub_area"]
     hubs = np.array([*region.hubs])
     return Market(
@@ -54,7 +54,7 @@ def _market(context: Context, options: Options) -> Market:
         areas=[hubs[area == name].tolist() for name in dict.fromkeys(area.tolist())],
         links=[[k.from_hub, k.to_hub, k.from_zone, k.to_zone] for k in region.links],
         tolerance=float(options["tolerance"]),
-        maxbex_links=str(options["maxbex_links"]),
+        maxbex_links=str(options.get("maxbex_links", "free")),
         held=hubs[options["held"] == 1].tolist() if "held" in options else [],
     )
 
@@ -69,7 +69,7 @@ def _rows(market: Market, options: Options) -> Domain:
     return Domain(ptdf[kept], ram[kept], market.balance())
 
 
-def _lta(context: Context, market: Market, options: Options) -> LtaDomain:
+def lta_of(context: Context, market: Market, options: Options) -> LtaDomain:
     paths = [
         [
             r.exporter,

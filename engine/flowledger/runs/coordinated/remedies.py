@@ -1,0 +1,163 @@
+"""The procedures on the shifted grid: the search for remedies, and the flows under given ones."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from flowledger import validation
+from flowledger.remedial.actions import Action, Choice
+from flowledger.rules.evaluate import Array
+from flowledger.runs import actions
+from flowledger.runs.cache import Arrays
+from flowledger.runs.context import Context, Options, Outputs
+from flowledger.runs.coordinated import tables
+from flowledger.runs.coordinated.market import outcomes_of
+from flowledger.runs.shiftkeys import shift_keys
+from flowledger.validation import allowance
+from flowledger.validation.analysis import Analyst
+from flowledger.validation.search import Search
+from flowledger.validation.system import REDISPATCH, Point, System
+
+_DESCRIBED = {
+    "remedy": "label",
+    "action": "name",
+    "kind": "kind",
+    "when": "when",
+    "contingency": "contingency",
+    "element": "location",
+    "tso": "tso",
+}
+
+
+@cache
+def _software() -> str:
+    folders = Path(validation.__file__).parent, Path(__file__).parent
+    own = [path for folder in folders for path in sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in own)).hexdigest()
+
+
+def _fetch(
+    context: Context, options: Options, more: object, compute: Callable[[System], Arrays]
+) -> Arrays:
+    def on_grid() -> Arrays:
+        inputs, model = context.inputs, actions.action_model(context, str(options["mismatch"]))
+        keys = shift_keys(inputs.shared, inputs.scenario)
+        virtual = np.isin(inputs.labels["hub"], [key.hub for key in keys if key.virtual])
+        system = System(model, options["reference"], virtual, options["bounded"] == 1)
+        return compute(system) | {"notes": np.array(model.offer.left_out, str)}
+
+    digests = {
+        name: (value.shape, hashlib.sha256(np.ascontiguousarray(value).tobytes()).hexdigest())
+        for name, value in options.items()
+    }
+    question = _software(), actions.question(context), digests, more
+    found = context.grids.cache.fetch(question, on_grid)[0]
+    for message in found.pop("notes").tolist():
+        context.note("warning", actions.LEFT_OUT, message)
+    return found
+
+
+def search_remedies(context: Context, options: Options) -> Outputs:
+    outcomes, caps = outcomes_of(context, options), tables.caps(context, options)
+    limits, firm = np.where(options["watched"] == 1, options["limit"], np.inf), options["firm"] == 1
+
+    def compute(system: System) -> Arrays:
+        search = Search(system, int(options["trials"]))
+        analyst = Analyst(system, search, caps, float(options["tolerance"]))
+        each = zip(options["positions"].T, limits, options["reducible"], strict=True)
+        found = [
+            analyst.analyse(positions, limit, firm, outcomes if reducible else None)
+            for positions, limit, reducible in each
+        ]
+        points = [one.remedied for one in found], [one.alternative for one in found]
+        offered = system.model.actions
+        used = {at for point in (*points[0], *points[1]) for at in point.choice}
+        order = sorted(used, key=lambda at: offered[at].label)
+        positions = np.array([point.positions for point in points[1]]).reshape(-1, outcomes.hubs)
+        return _described([offered[at] for at in order]) | {
+            "setting": _settings(system, order, points[0]),
+            "alternative_setting": _settings(system, order, points[1]),
+            "alternative": np.ascontiguousarray(positions.T),
+        }
+
+    return _fetch(context, options, ("search", caps, context.inputs.shared.region), compute)
+
+
+def _described(used: Sequence[Action]) -> Arrays:
+    return {
+        output: np.array([getattr(action, field) for action in used], str)
+        for output, field in _DESCRIBED.items()
+    }
+
+
+def _settings(system: System, order: Sequence[int], points: Sequence[Point]) -> Array:
+    """Remedy by circumstance. That of a redispatch is its change in MW."""
+    found = np.full((len(order), len(points)), np.nan)
+    for column, point in enumerate(points):
+        for row, at in enumerate(order):
+            if at in point.choice:
+                is_unit = system.model.actions[at].kind == REDISPATCH
+                found[row, column] = (
+                    system.change(point.choice, at) if is_unit else point.choice[at]
+                )
+    return found
+
+
+def _choice(system: System, order: Sequence[int], settings: Array) -> Choice:
+    choice: dict[int, float] = {}
+    for at, setting in sorted(zip(order, settings.tolist(), strict=True)):
+        if not np.isnan(setting):
+            is_unit = system.model.actions[at].kind == REDISPATCH
+            choice[at] = setting + (system.offer.before(choice, at) if is_unit else 0)
+    return choice
+
+
+def shift_grid(context: Context, options: Options) -> Outputs:
+    caps, positions = tables.caps(context, options), options["positions"].T
+    labels = options["remedy"].tolist() if "remedy" in options else []
+    settings = options.get("setting", np.empty((0, len(positions))))
+
+    def compute(system: System) -> Arrays:
+        number = {action.label: at for at, action in enumerate(system.model.actions)}
+        if unknown := [label for label in labels if label not in number]:
+            cause = f"the remedy `{unknown[0]}` is not on offer."
+            raise context.entry.refuse("with", cause, "Pass on those that the search gave.")
+        order = [number[label] for label in labels]
+        points = [
+            system.at(own, _choice(system, order, chosen))
+            for own, chosen in zip(positions, settings.T, strict=True)
+        ]
+        return _measured(system, order, points, caps)
+
+    return _fetch(context, options, ("shift", caps), compute)
+
+
+def _measured(
+    system: System, order: Sequence[int], points: Sequence[Point], caps: Sequence[allowance.Cap]
+) -> Arrays:
+    def each(size: int, measure: Callable[[Point], object]) -> Array:
+        return np.array([measure(point) for point in points], float).reshape(len(points), size)
+
+    def potential(point: Point, side: int) -> list[float]:
+        units = [system.model.actions[at].kind == REDISPATCH for at in order]
+        pairs = zip(order, units, strict=True)
+        return [allowance.potential(system, point, at)[side] if on else np.nan for at, on in pairs]
+
+    hubs, used = len(system.reference), each(2, lambda p: allowance.use(system, p.choice, caps[0]))
+    found = {
+        "flow": each(len(system.model.edge), lambda point: point.flow),
+        "diverted": each(hubs, lambda point: point.shifted.diverted).T,
+        "beyond": each(hubs, lambda point: point.shifted.beyond).T,
+        "down": each(len(order), lambda point: potential(point, 0)).T,
+        "up": each(len(order), lambda point: potential(point, 1)).T,
+        "count": used[:, 0],
+        "redispatch": used[:, 1],
+        "imbalance": each(1, lambda point: allowance.imbalance(system, point.choice))[:, 0],
+        "breach": each(1, lambda point: max(allowance.breaches(system, point, caps[1:])))[:, 0],
+    }
+    return {name: np.ascontiguousarray(values) + 0.0 for name, values in found.items()}

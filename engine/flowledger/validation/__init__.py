@@ -1,0 +1,1 @@
+"""Tests market outcomes against the grid, with remedial actions: arrays in, arrays out."""

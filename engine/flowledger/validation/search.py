@@ -1,0 +1,196 @@
+"""Looks for the best actions for a goal. Only exact flows decide what is best.
+
+Flows are not linear in taps, nor in net positions once generators reach their bounds. So linear
+programmes follow each other until one foretells the exact flows. Switchings are tried around that.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from flowledger.errors import InputError
+from flowledger.grid.request import Floats
+from flowledger.remedial.actions import ON, Choice
+from flowledger.validation.allowance import beyond_caps, breaches
+from flowledger.validation.levers import EFFORT
+from flowledger.validation.outcomes import hub_weights
+from flowledger.validation.step import Goal, Proposal, Step, Strides
+from flowledger.validation.system import Point, System
+
+ROUNDS = 20
+CLOSE = 1e-4  # MW
+
+
+@dataclass(frozen=True)
+class Merit:
+    overload: float
+    distance: float
+    effort: float = 0.0
+
+    @property
+    def is_perfect(self) -> bool:
+        return max(self.overload, self.distance) <= CLOSE
+
+    def beats(self, other: Merit, effort: bool = True) -> bool:
+        pairs = [(self.overload, other.overload), (self.distance, other.distance)]
+        pairs += [(self.effort, other.effort)] * effort
+        return next((ours < theirs for ours, theirs in pairs if abs(ours - theirs) > CLOSE), False)
+
+
+HOPELESS = Merit(1e300, 0)
+
+
+@dataclass
+class _Node:
+    """A set of switchings, the best that is known or hoped of it, and what may still be added."""
+
+    point: Point
+    merit: Merit
+    untried: Iterator[int]
+
+
+class Search:
+    def __init__(self, system: System, trials: int) -> None:
+        """A search ends after `trials` sets of switchings that bring no gain."""
+        self._system, self._trials = system, trials
+        self._effect = cache(self._effect_alone)
+
+    def settle(self, goal: Goal, start: Point) -> tuple[Point, Merit]:
+        """The best range actions, and net positions, beside the switchings of `start`."""
+        best, point, strides = (start, self._merit(goal, start)), start, Strides()
+        last: dict[tuple[bool, int], float] = {}
+        for _ in range(ROUNDS):
+            if (proposal := Step(self._system, goal, point, strides).solve()) is None:
+                break
+            last = self._shorten(strides, last, point, proposal)
+            if not last and self._is_same(proposal.choice, point.choice):
+                break
+            point = self._system.at(proposal.positions, proposal.choice)
+            if (merit := self._merit(goal, point)).beats(best[1]):
+                best = point, merit
+            missed = np.abs(point.flow - proposal.flow)[
+                np.maximum(point.flow, proposal.flow) > goal.aim - CLOSE
+            ]
+            if merit is not HOPELESS and missed.sum() <= CLOSE / 10:
+                break
+        return best
+
+    @staticmethod
+    def _is_same(one: Choice, other: Choice) -> bool:
+        return one.keys() == other.keys() and all(abs(one[at] - other[at]) < 1e-7 for at in one)
+
+    def _shorten(
+        self, strides: Strides, last: dict[tuple[bool, int], float], point: Point, new: Proposal
+    ) -> dict[tuple[bool, int], float]:
+        """Halves the stride of each hub and tap that turns back. Gives the steps taken."""
+        system, steps = self._system, dict[tuple[bool, int], float]()
+        steps |= {(True, hub): mw for hub, mw in enumerate(new.positions - point.positions)}
+        for at in {*new.choice, *point.choice}:
+            if system.model.actions[at].kind == "pst":
+                steps[False, at] = system.change(new.choice, at) - system.change(point.choice, at)
+        steps = {key: step for key, step in sorted(steps.items()) if abs(step) > 1e-7}
+        for (is_hub, at), step in steps.items():
+            if step * last.get((is_hub, at), 0) < 0 and abs(step) > abs(last[is_hub, at]) / 2:
+                half = abs(step) / 2
+                (strides.hubs if is_hub else strides.actions)[at] = half if is_hub else half // 1
+        return steps
+
+    def _merit(self, goal: Goal, point: Point) -> Merit:
+        system, actions = self._system, self._system.model.actions
+        if max((point.flow - goal.limit).max(), *breaches(system, point, goal.caps)) > CLOSE:
+            return HOPELESS
+        moves = [at for at in point.choice if at in system.model.device_of]
+        effort = (EFFORT[actions[at].kind] * abs(system.change(point.choice, at)) for at in moves)
+        return Merit(*_shortfall(goal, point), math.fsum(effort))
+
+    def run(self, goal: Goal, start: Point) -> Point:
+        """Adds one switching at a time to the best set so far, the most promising first."""
+        best, merit = self.settle(goal, start)
+        nodes = {self._switched(best): _Node(best, merit, self._candidates(goal, best))}
+        waiting, failures = [*nodes.values()], 0
+        while waiting and failures < self._trials and not merit.is_perfect:
+            parent = min(waiting, key=lambda node: (node.merit.overload, node.merit.distance))
+            if (at := next(parent.untried, None)) is None:
+                waiting = [node for node in waiting if node is not parent]
+                continue
+            if (switched := self._switched(parent.point) ^ {at}) in nodes:
+                continue
+            nodes[switched], failures = parent, failures + 1
+            if (node := self._trial(goal, parent.point, switched, merit)) is not None:
+                waiting.append(node)
+                if node.merit.beats(merit, effort=False):
+                    best, merit, failures = node.point, node.merit, failures - 1
+        return best
+
+    def pruned(self, goal: Goal, point: Point) -> Point:
+        """Without the switchings that later ones have made idle."""
+        merit = self._merit(goal, point)
+        for at in sorted(self._switched(point)) if len(self._switched(point)) > 1 else ():
+            if (fewer := self._with(goal, point, self._switched(point) - {at})) is not None:
+                found, other = self.settle(goal, fewer)
+                point, merit = (point, merit) if merit.beats(other) else (found, other)
+        return point
+
+    def _switched(self, point: Point) -> frozenset[int]:
+        return frozenset(at for at in point.choice if at not in self._system.model.device_of)
+
+    def _with(self, goal: Goal, point: Point, switched: frozenset[int]) -> Point | None:
+        """The point under other switchings, unless they clash or cut off power."""
+        system, choice = self._system, dict.fromkeys(sorted(switched), ON)
+        if not system.offer.allows(choice) or beyond_caps(system, choice, goal.caps) > 0:
+            return None
+        ranges = {at: value for at, value in point.choice.items() if at in system.model.device_of}
+        with suppress(InputError):
+            found = system.at(point.positions, ranges | choice)
+            return found if found.intact else None
+        return None
+
+    def _trial(
+        self, goal: Goal, parent: Point, switched: frozenset[int], best: Merit
+    ) -> _Node | None:
+        """Its merit is exact if it beats `best`."""
+        if (point := self._with(goal, parent, switched)) is None:
+            return None
+        hope = Step(self._system, goal, point, Strides()).solve(relaxed=True)
+        merit = Merit(*_shortfall(goal, hope)) if hope else HOPELESS
+        if merit.beats(best, effort=False):
+            point, merit = self.settle(goal, point)
+        return _Node(point, merit, self._candidates(goal, point))
+
+    def _candidates(self, goal: Goal, point: Point) -> Iterator[int]:
+        """The switchings to add or drop, by the overload that each alone would seem to leave."""
+        system, offer = self._system, self._system.offer
+        flow = point.flow + point.by_hub @ (goal.positions - point.positions)
+        pressed = np.maximum(flow, point.flow) > goal.aim - CLOSE
+        stages = [s for s, rows in system.model.stages.items() if not s or pressed[rows].any()]
+        shift, left = goal.positions - system.reference, {}
+        for at in (at for stage in stages for at in offer.switchings(stage)):
+            rows = (
+                system.model.stages[stage]
+                if (stage := system.model.actions[at].contingency)
+                else slice(None)
+            )
+            after, (change, by_hub) = flow.copy(), self._effect(at)
+            after[rows] += (change + by_hub @ shift) * (-1 if at in point.choice else 1)
+            left[at] = round(float(np.maximum(after - goal.aim, 0).sum()), 6)
+        yield from sorted(left, key=lambda at: (left[at], at))
+
+    def _effect_alone(self, at: int) -> tuple[Floats, Floats]:
+        """What a switching does to the flows and PTDFs of the rows that it reaches."""
+        model = self._system.model
+        stage = model.actions[at].contingency
+        before = after = model.solve_stage({}, stage) if stage else model.solve({})
+        with suppress(InputError):
+            after = model.solve_stage({at: ON}, stage) if stage else model.solve({at: ON})
+        return after.flow - before.flow, after.ptdf - before.ptdf
+
+
+def _shortfall(goal: Goal, found: Point | Proposal) -> tuple[float, float]:
+    apart = np.abs(found.positions - goal.positions)
+    return float(np.maximum(found.flow - goal.aim, 0).sum()), float(hub_weights(len(apart)) @ apart)
