@@ -29,7 +29,7 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="Set a parameter or a reading. Repeats."),
 ]
-Jobs = Annotated[int, Option("--jobs", min=1, help="Grid scenarios to compute at once.")]
+Jobs = Annotated[int, Option("--jobs", min=1, help="Scenarios to compute at once.")]
 Cache = Annotated[bool, Option("--cache/--no-cache", help="Reuse grid results of earlier runs.")]
 
 

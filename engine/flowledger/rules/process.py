@@ -128,7 +128,7 @@ def _process(
     owner = [OWNER] if "cnecs" in files else []
     pool = pool_of(entry, draft, quantities) if "pool" in entry.fields else None
     roots = (*dict.fromkeys([*owner, *(pool.needs if pool else ()), *written, *options]),)
-    return Process(entry, files, domain, checks, roots, listings, lineage, pool)
+    return Process(entry, files, domain, checks, roots, listings, lineage, pool=pool)
 
 
 def _check_domain(

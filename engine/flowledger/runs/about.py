@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from flowledger import errors
 from flowledger._version import __version__
+from flowledger.bundled import bundled
 from flowledger.errors import listing
 from flowledger.rules.model import RuleSet
 from flowledger.rules.values import DEFAULT
@@ -57,6 +63,19 @@ def made_with() -> dict[str, Any]:
         "product": {"name": "flowledger", "version": __version__},
         "libraries": {name: metadata.version(name) for name in _LIBRARIES},
     }
+
+
+@cache
+def software() -> str:
+    """A hash of all that can change a result, apart from the study and its rules."""
+    digest = hashlib.sha256(json.dumps(made_with()).encode())
+    own = [
+        *sorted(Path(errors.__file__).parent.rglob("*.py")),
+        bundled("methodology") / "vocabulary.yaml",
+    ]
+    for path in own:
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
 
 
 def describe(

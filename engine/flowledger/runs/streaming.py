@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from flowledger import errors
 from flowledger.errors import InputError, InterruptedRunError
 from flowledger.runs import about
 from flowledger.runs.assembly import Assembly
@@ -89,10 +88,8 @@ def _write(
 def _identity(calculation: Calculation, hashes: list[str]) -> str:
     """Scenarios are taken up only if the inputs, the rules and the software are the same."""
     plan = calculation.plan
-    digest = hashlib.sha256(json.dumps([hashes, plan.overrides, about.made_with()]).encode())
+    digest = hashlib.sha256(json.dumps([hashes, plan.overrides, about.software()]).encode())
     digest.update(repr(plan.sources).encode())
-    for path in sorted(Path(errors.__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
     return digest.hexdigest()
 
 
@@ -121,7 +118,7 @@ def _unfinished(target: Path, identity: str) -> Iterator[Path]:
         try:
             yield beside / identity
         except InputError as error:
-            if not isinstance(error, InterruptedRunError):
+            if not isinstance(error, InterruptedRunError) or not any((beside / identity).iterdir()):
                 _remove(beside, new_parents)
             raise
     _remove(beside, [])

@@ -5,10 +5,11 @@ from __future__ import annotations
 import multiprocessing
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import cache, partial
+from typing import Any
 
 from flowledger.errors import InterruptedRunError
 from flowledger.runs.parts import carry_out
@@ -16,6 +17,7 @@ from flowledger.runs.plan import Plan
 from flowledger.runs.scenario import Calculation
 from flowledger.runs.schedule import Workers
 from flowledger.runs.tasks import Outcome, Progress, Task
+from flowledger.study.definition import Scenario
 
 _AHEAD = 3  # tasks for each process that are handed out before their turn
 
@@ -36,28 +38,41 @@ def local_workers(
     setup = calculation.plan, grids.slacks() if grids.files else ()
     pool = ProcessPoolExecutor(jobs, context, initializer=_receive, initargs=setup)
 
-    def in_order(tasks: Iterable[Task]) -> Iterator[Outcome]:
-        """So the fault that is reported is the one that a single process would meet first."""
-        running: deque[Future[Outcome]] = deque()
-        for task in tasks:
-            running.append(pool.submit(_work, task, packed))
-            if len(running) > _AHEAD * jobs:
-                yield told(running.popleft().result())
-        while running:
-            yield told(running.popleft().result())
-
-    def told(outcome: Outcome) -> Outcome:
-        done = outcome.position + 1
-        progress(f"Scenario {scenarios[outcome.position].id}", done / len(scenarios))
-        return outcome
-
     try:
-        yield in_order
+        yield in_order(
+            lambda task: pool.submit(_work, packed, task), lambda: jobs, scenarios, progress
+        )
     except BrokenProcessPool as error:
         cause = "a process ended before its scenario was done, perhaps for want of memory."
         raise InterruptedRunError("--jobs", cause, "Run it again, with fewer jobs.") from error
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_order(
+    submit: Callable[[Task], Any],
+    processes: Callable[[], int],
+    scenarios: Sequence[Scenario],
+    progress: Progress,
+) -> Workers:
+    """Outcomes come in the tasks' order, so a fault is the one that one process would meet."""
+
+    def taken(future: Any) -> Outcome:
+        outcome: Outcome = future.result()
+        done = outcome.position + 1
+        progress(f"Scenario {scenarios[outcome.position].id}", done / len(scenarios))
+        return outcome
+
+    def run(tasks: Iterable[Task]) -> Iterator[Outcome]:
+        running: deque[Any] = deque()
+        for task in tasks:
+            running.append(submit(task))
+            while len(running) > _AHEAD * max(processes(), 1):
+                yield taken(running.popleft())
+        while running:
+            yield taken(running.popleft())
+
+    return run
 
 
 _calculation: Callable[[], Calculation]
@@ -69,5 +84,5 @@ def _receive(plan: Plan, slacks: Sequence[str]) -> None:
     _calculation = cache(partial(Calculation, plan, slacks))
 
 
-def _work(task: Task, packed: bool) -> Outcome:
+def _work(packed: bool, task: Task) -> Outcome:
     return carry_out(_calculation(), task, packed)
