@@ -24,7 +24,7 @@ readings:
       kept: it stays negative, and forces an exchange the other way
   whole_set:
     source: {article: "7(2)(c)"}
-    reason: A set of interconnectors is made of whole routes of one zone. Where the study lists none, it is all of that zone's borders.
+    reason: A set of interconnectors is made of whole routes of one zone, and is the same for import and export. Where the study lists none, it is all of that zone's borders.
   constraint_not_allowed:
     source: {article: "7(4)"}
     reason: A constraint of a TSO that may not use it is applied as given, with a finding.
@@ -47,7 +47,7 @@ tables:
     per: constraint
     ignores: [tso]
   interconnector_sets:
-    title: The oriented borders in each zone's set of interconnectors
+    title: The routes in each zone's set of interconnectors
     source: {article: "7(2)(c)"}
     per: border
   polish_balance:
@@ -71,7 +71,7 @@ inputs:
   given_global_limit: {<<: *limit, title: "Limit on the global net position, as given", source: {article: "7(2)(b)"}, table: global_constraints}
   given_set_limit: {<<: *limit, title: "Limit on the set of interconnectors, as given", source: {article: "7(2)(c)"}, table: set_constraints}
   set_zone:
-    title: Zone whose set the oriented border is in
+    title: Zone whose set the route is in
     source: {article: "7(2)(c)"}
     table: interconnector_sets
     column: zone
@@ -236,7 +236,17 @@ rules:
     title: Whether the study lists the oriented border for the constraint
     source: {article: "7(2)(c)"}
     per: [border, constraint]
-    formula: faces and given(set_zone) and set_zone == constraint_zone
+    formula: >-
+      faces and ((given(set_zone) and set_zone == constraint_zone)
+      or (given(set_zone[opposite_border]) and set_zone[opposite_border] == constraint_zone))
+    examples:
+      - name: a route is listed once, either way round
+        given:
+          constraint_zone: C
+          faces: {A>C: true, C>A: false}
+          opposite_border: {A>C: C>A, C>A: A>C}
+          set_zone: {C>A: C}
+        expect: {A>C: true, C>A: false}
 
   in_set:
     title: Whether the oriented border is in the constraint's set of interconnectors
@@ -245,10 +255,10 @@ rules:
     per: [border, constraint]
     formula: named_in_set if any(named_in_set, over=border) else faces
     examples:
-      - given: {constraint_zone: C, faces: {A>C: true, B>C: true, C>A: false}, set_zone: {A>C: C}}
+      - given: {faces: {A>C: true, B>C: true, C>A: false}, named_in_set: {A>C: true, B>C: false, C>A: false}}
         expect: {A>C: true, B>C: false, C>A: false}
       - name: no border is listed
-        given: {constraint_zone: C, faces: {A>C: true, B>C: true, C>A: false}}
+        given: {faces: {A>C: true, B>C: true, C>A: false}, named_in_set: false}
         expect: {A>C: true, B>C: true, C>A: false}
 
 checks:
@@ -276,7 +286,7 @@ checks:
     source: {article: "7(2)(c)"}
     severity: warning
     where: given(set_zone)
-    holds: any(given(set_limit) and named_in_set, over=constraint)
+    holds: any(constraint_zone == set_zone, over=constraint, where=given(set_limit))
     message: "{border} is in a set of {set_zone}, on whose sum there is no limit."
   polish_terms_are_polish:
     source: {article: "7(4)(a)", annex: 1}

@@ -15,7 +15,7 @@ coverage:
   4(5-6): {as: not_computable, reason: Formats and the process description are agreed among the TSOs.}
   4(7): {as: input, by: scenario, reason: Each scenario names its merged grid model.}
   4(8): {as: rule, by: ram, reason: The order of the steps follows from the formulas.}
-  5(1-4): {as: input, by: [cnecs, contingencies, is_cnec, is_cross_zonal], reason: Which elements and contingencies to list is the TSOs' choice.}
+  5(1-4): {as: input, by: [cnecs, contingencies, is_cnec, is_cross_zonal, tie_lines_are_critical], reason: Which other elements and contingencies to list is the TSOs' choice.}
   5(5): {as: input, by: [role, is_mnec]}
   5(6-8): {as: open, reason: The list of internal CNECs and the analysis of the threshold.}
   5(9-10): {as: not_computable, reason: Duties to review and to propose an amendment.}
@@ -26,12 +26,12 @@ coverage:
   6(5): {as: not_computable, reason: Duty to review.}
   7(1): {as: not_computable, reason: Turns on the purpose of a constraint.}
   7(2): {as: rule, by: [regional_limit, global_limit, set_limit, in_set, set_is_row]}
-  7(2)(d): {as: open, reason: Ramping.}
-  7(3): {as: open, reason: Constraints on third-country borders.}
+  7(2)(d): {as: rule, by: [ramp, in_ramp, ramp_allowed, market_ramps]}
+  7(3): {as: rule, by: [limit_sharing_key, set_sharing_key, ntc_ramping]}
   7(4): {as: check, by: [constraint_allowed, polish_terms_are_polish, italian_terms_are_italian], reason: "The transition runs from the go-live, which the text does not date."}
   7(4)(b): {as: open, reason: The half-yearly report.}
   7(5): {as: not_computable, reason: Proposal for an amendment.}
-  7(6): {as: open, reason: Allocation constraints in the fallback ATCs.}
+  7(6): {as: rule, by: [global_limit_left, atc_within_sets, atc_ramping]}
   7(7-9): {as: not_computable, reason: "Notice periods, reviews and proposals."}
   8(1-2): {as: check, by: frm_is_part_of_fmax, reason: Lists the uncertainties that the margin covers.}
   8(3-4): {as: rule, by: [f_exp, flow_deviation, deviations], reason: Updating the grid models and estimating the realised flows are the TSOs' work.}
@@ -102,7 +102,7 @@ coverage:
       cannot be recovered. The formulas are inferred from the stated purpose and from the deleted Equation 21.
   18(2): {as: rule, by: [limit, limit_ptdf, limit_ram_bv]}
   19(1): {as: rule, by: [ram_bv, limit_ram_bv]}
-  19(2): {as: open, reason: Third-country NTCs in the unlikely direction.}
+  19(2): {as: rule, by: [ntc_deducted, wrong_forecast_probability]}
   20(1-2): {as: rule, by: [cva, iva]}
   20(3): {as: procedure, by: [circumstance_selection, circumstances_before_cva]}
   20(4-5): {as: rule, by: [cva, given_cva, computes_cva]}
@@ -131,13 +131,45 @@ coverage:
   21(3): {as: rule, by: [f_ltn, np_ltn, limit_f_ltn]}
   21(4): {as: rule, by: [ram, limit_ram]}
   21(5): {as: rule, by: [lta_after_nominations, lta_results]}
-  21(6): {as: procedure, by: [calculation, redundancy_tolerance]}
-  21(7): {as: open, reason: The fallback.}
+  21(6): {as: procedure, by: [calculation, redundancy_tolerance], reason: A time unit's rows hold for each market time unit within it.}
+  21(7): {as: procedure, by: [time_unit_failure]}
   21(8): {as: not_computable, reason: Deadlines.}
-  22: {as: open, reason: Spanning and default parameters.}
-  23: {as: open, reason: NTCs of the third-country borders.}
-  24: {as: open, reason: ATCs for the coupling's fallback.}
-  25: {as: open, reason: The intraday update.}
+  22(1): {as: rule, by: [time_unit_failure, fallback_method], reason: "The deleted first step, final parameters straight from the initial calculation, is a run with the optimisation off."}
+  22(2): {as: procedure, by: [spanning, can_be_spanned]}
+  22(3): {as: rule, by: [fallback_method, default_requested]}
+  22(4-7): {as: amendment, by: [fallback_method], reason: The March 2026 text adds these. Here default parameters come from the LTAs.}
+  22(8): {as: rule, by: [default_from_lta, default_lta, lta_adjustment]}
+  23(1): {as: rule, by: [sharing_key, ram_separated, tie_fmax]}
+  23(2): {as: rule, by: positive_ptdf}
+  23(3-4): {as: procedure, by: [ntc_iteration, ntc_margin_left, ntc_calculated, ntc_offered, limits_ntcs]}
+  23(5): {as: procedure, by: [ntc_ramping, ntcs_keep_ramp]}
+  23(6): {as: input, by: constant_ntc}
+  23(7): {as: not_computable, reason: Duty to reassess.}
+  24(1-2): {as: rule, by: atc}
+  24(3): {as: rule, by: [atc_ram, atc_limit_ram, global_limit_left, set_room]}
+  24(4): {as: rule, by: [atc, limits_atcs, limit_limits_atcs]}
+  24(5): {as: procedure, by: [atc_iteration, atc_start, atc_extracted, atc_within_sets, atc_ramping, atcs_fit_cnec]}
+  24(6): {as: rule, by: atc_from_lta}
+  24(7): {as: not_computable, reason: "Taken as new in March 2026, like the default parameters that it builds on. The tracked changes do not mark insertions."}
+  25(1-4): {as: not_computable, reason: "Scope, deadlines, and later calculations under other methodologies."}
+  25(5): {as: rule, by: id_atc_adjusted}
+  25(6): {as: not_computable, reason: Names the three stages.}
+  25(7-8): {as: rule, by: [np_aac, np_allocated, ex_nom]}
+  25(9-10): {as: rule, by: [limit_id, set_ram_id, global_ram_id, intraday_limit_allowed, market_ramps]}
+  25(11): {as: procedure, by: [intraday_iteration, intraday_ramping]}
+  25(12-13): {as: procedure, by: intraday, reason: "The run recalculates the day-ahead parameters from the study, whose topology may differ."}
+  25(14): {as: rule, by: [ram_updated, f_aac, f_itcp_id, limit_ram_uid]}
+  25(15-16): {as: rule, by: [amr_reduction, lta_margin_reduction, ram_withdrawn]}
+  25(17): {as: rule, by: [lta_in_effect, ram_id, limit_ram_id]}
+  25(18): {as: rule, by: on_atc}
+  25(19): {as: input, by: atc_validated}
+  25(20): {as: rule, by: [id_positive_ptdf, limits_id_atcs]}
+  25(21): {as: procedure, by: [intraday_iteration, ram_id_start, id_atc_rounded, id_atcs_fit_cnec]}
+  25(22): {as: procedure, by: [intraday_ramping, id_atcs_keep_ramp]}
+  25(23): {as: rule, by: [ram_fb, limit_ram_fb, is_held_intraday]}
+  25(24): {as: rule, by: ram_id_default}
+  25(25): {as: open, reason: The intraday publication.}
+  25(26): {as: not_computable, reason: Duty to reassess.}
   26: {as: not_computable, reason: Reviews and notice periods.}
   27: {as: open, reason: Publication.}
   28: {as: open, reason: Data quality.}
@@ -146,9 +178,13 @@ coverage:
   31: {as: not_computable, reason: Language.}
   Annex 1(1): {as: rule, by: [polish_export, polish_import]}
   Annex 1(2): {as: rule, by: italian_import}
-  Annex 1(2)(ATC): {as: open, reason: The Italian constraints in the fallback ATCs.}
+  Annex 1(2)(ATC): {as: rule, by: [splitting_factor, set_share, atc_within_sets, ramp, ramped_share, atcs_keep_ramp]}
   Annex 1(3): {as: not_computable, reason: This text has no section on SEM.}
   Annex 2: {as: rule, by: [additional_fmax, fmax, affected_elements]}
-  Annex 3: {as: open, reason: Intraday IVA.}
-  Annex 4: {as: open, reason: Validation of intraday ATCs.}
-  Annex 5: {as: open, reason: Adjustments to the third-country TSO's intraday ATCs.}
+  Annex 3(1-3): {as: input, by: [iva_id, intraday_reason]}
+  Annex 3(4): {as: not_computable, reason: Turns on the TSO's own tools and judgement.}
+  Annex 3(5-6): {as: check, by: [intraday_validation_of_own_cnec, intraday_limit_reason_allowed, intraday_default]}
+  Annex 4(1-3): {as: input, by: [atc_validated, atc_validation_reason, id_atc_within_validation]}
+  Annex 4(4): {as: check, by: atc_validation_justified, reason: The items are columns of atc.csv.}
+  Annex 5(1-3): {as: rule, by: [id_atc_adjusted, atc_set, largest_atc_increase]}
+  Annex 5(4): {as: check, by: atc_adjustment_justified}

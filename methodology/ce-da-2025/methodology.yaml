@@ -4,7 +4,7 @@ document: September 2025 text
 note: >-
   Recovered from the deleted text of the March 2026 version with tracked changes. Articles and
   equations have that version's numbers.
-timeframes: [day-ahead]
+timeframes: [day-ahead, intraday]
 seasons: [winter, spring, summer, autumn, winter1, winter2]
 
 results:
