@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from domain.reference import SHAPES, TOLERANCE, assert_proved, largest, naive_presolve, synthetic
-from flowledger.domain import Domain, implied_by, presolve, solver
+from flowledger.domain import Domain, batch, implied_by, presolve, solver
 from flowledger.errors import InputError
 
 FAULTS = {
@@ -15,20 +15,25 @@ FAULTS = {
 }
 
 
+@pytest.fixture
+def no_batches(monkeypatch):
+    monkeypatch.setattr(batch, "STEPS_AN_AXIS", 0)
+
+
 def spoil(monkeypatch, fault):
     simplex = solver.Solver._simplex
     monkeypatch.setattr(solver.Solver, "_simplex", lambda self: FAULTS[fault](*simplex(self)))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_steepest_ascent_alone_gives_the_same_presolve(monkeypatch, shape):
+def test_steepest_ascent_alone_gives_the_same_presolve(monkeypatch, no_batches, shape):
     monkeypatch.setattr(solver.Solver, "_simplex", lambda self: None)
     domain = synthetic(shape, 11, most_hubs=8)
     assert presolve(domain, TOLERANCE).kept.tolist() == naive_presolve(domain).tolist()
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_wrong_answer_is_not_passed_on(monkeypatch, fault):
+def test_a_wrong_answer_is_not_passed_on(monkeypatch, no_batches, fault):
     spoil(monkeypatch, fault)
     domain = synthetic("plain", 1)
     objective = domain.ptdf.sum(axis=0)
@@ -37,7 +42,7 @@ def test_a_wrong_answer_is_not_passed_on(monkeypatch, fault):
     assert_proved(domain, optimum, objective)
 
 
-def test_a_programme_that_nothing_solves_is_refused(monkeypatch):
+def test_a_programme_that_nothing_solves_is_refused(monkeypatch, no_batches):
     spoil(monkeypatch, "no answer")
     monkeypatch.setattr(solver, "ascend", lambda *problem: None)
     with pytest.raises(InputError, match="could not be solved"):

@@ -7,13 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from flowledger.domain.model import NOISE, Domain, Floats, Optimum
-from flowledger.domain.reduction import Conflict, Reduced, normalise, reduce
-from flowledger.domain.search import highest
-from flowledger.domain.solver import Solver
+from flowledger.domain.model import NOISE, Domain, Floats, Indices, Optimum
+from flowledger.domain.reduction import Conflict, Reduced, free_axes, normalise, reduce
+from flowledger.domain.search import all_highest, side_by_side
+from flowledger.domain.solver import Vertex
 
 # Rows that miss each other by no more than this many MW still meet, unless the caller says.
 TOLERANCE = 1e-6
+# A bound with a larger weight rests on a PTDF so slight that noise must first be taken out.
+LARGEST_WEIGHT = 1e6
+
+Pair = tuple[int, int]
 
 
 def net_position_ranges(
@@ -50,23 +54,50 @@ def max_exchanges(
     free: Sequence[int],
     tolerance: float = TOLERANCE,
 ) -> list[Optimum]:
-    """`max_exchange` for each pair. The two directions of a pair share one programme."""
-    found: dict[tuple[int, int], Optimum] = {}
-    for exporter, importer in pairs:
+    """`max_exchange` for each pair."""
+    sections = {(one, other): _section(domain, one, other, free) for one, other in pairs}
+    found = _from_zero(domain, sections) if domain.ram.min(initial=0) >= 0 else {}
+    for (exporter, importer), axes in sections.items():
         if (exporter, importer) not in found:
-            both = _both_ways(domain, exporter, importer, free, tolerance)
+            both = _both_ways(domain, axes, tolerance)
             found[exporter, importer], found[importer, exporter] = both
     return [found[exporter, importer] for exporter, importer in pairs]
 
 
-def _both_ways(
-    domain: Domain, exporter: int, importer: int, free: Sequence[int], tolerance: float
-) -> list[Optimum]:
-    hubs = np.eye(domain.ptdf.shape[1])
-    named = [exporter, importer, *free]
-    if len(set(named)) < len(named) or not all(0 <= hub < len(hubs) for hub in named):
+def _section(domain: Domain, exporter: int, importer: int, free: Sequence[int]) -> Floats:
+    """Columns for the moves that are allowed: the exchange, then each free hub."""
+    named, count = [exporter, importer, *free], domain.ptdf.shape[1]
+    if len(set(named)) < len(named) or not all(0 <= hub < count for hub in named):
         raise ValueError(f"Exporter, importer and free hubs must be distinct hubs, not {named}")
-    axes = np.column_stack([hubs[exporter] - hubs[importer], *hubs[list(free)]])
+    axes = np.zeros((count, len(named) - 1))
+    axes[[exporter, *free], range(len(named) - 1)], axes[importer, 0] = 1, -1
+    return axes
+
+
+def _from_zero(domain: Domain, sections: dict[Pair, Floats]) -> dict[Pair, Optimum]:
+    """What batches settle of a domain that holds zero: nearly every exchange that is bounded."""
+    hubs, found = np.eye(domain.ptdf.shape[1]), {}
+    balanced: dict[bytes, Floats] = {}
+    by_size: dict[int, dict[Pair, Floats]] = {}
+    for pair, axes in sections.items():
+        balance = domain.balance @ axes
+        if (key := balance.tobytes()) not in balanced:
+            balanced[key] = free_axes(balance)
+        by_size.setdefault(balanced[key].shape[1], {})[pair] = (axes @ balanced[key]).T
+    for moves in by_size.values():
+        exporters, axes = hubs[[pair[0] for pair in moves]], np.array(list(moves.values()))
+        vertices = side_by_side(domain.ptdf, domain.ram, exporters, axes)
+        for pair, vertex in zip(moves, vertices, strict=True):
+            if vertex and vertex.weights.max(initial=0) < LARGEST_WEIGHT:
+                order = _counted(vertex)
+                rows, weights = vertex.rows[order], vertex.weights[order]
+                found[pair] = Optimum(
+                    float(weights @ domain.ram[rows]), vertex.point, rows, weights
+                )
+    return found
+
+
+def _both_ways(domain: Domain, axes: Floats, tolerance: float) -> list[Optimum]:
     exchange = np.eye(1, axes.shape[1])
     section = Domain(domain.ptdf @ axes, domain.ram, domain.balance @ axes)
     return [
@@ -79,25 +110,27 @@ def _maximise(domain: Domain, objectives: Floats, tolerance: float) -> list[Opti
     reduced = reduce(domain, tolerance)
     if isinstance(reduced, Conflict):
         return [Optimum.unattained(np.nan) for _ in objectives]
-    solver = Solver(reduced.normals, reduced.room)
+    directions, scales = normalise(objectives, reduced.axes)
+    vertices = iter(all_highest(reduced.normals, reduced.room, directions[scales > 0]))
+    fixed = Optimum(0.0, reduced.axes @ reduced.centre, reduced.rows[:0], np.empty(0))
     return [
-        _optimum(domain, reduced, solver, objective, scale)
-        for objective, scale in zip(*normalise(objectives, reduced.axes), strict=True)
+        _optimum(domain, reduced, next(vertices), scale) if scale else fixed for scale in scales
     ]
 
 
-def _optimum(
-    domain: Domain, reduced: Reduced, solver: Solver, objective: Floats, scale: float
-) -> Optimum:
-    if scale == 0:
-        return Optimum(0.0, reduced.axes @ reduced.centre, reduced.rows[:0], np.empty(0))
-    vertex = highest(solver, objective)
+def _optimum(domain: Domain, reduced: Reduced, vertex: Vertex, scale: float) -> Optimum:
     if vertex.fenced:
         return Optimum.unattained(np.inf)
-    order = np.argsort(vertex.rows)
-    order = order[vertex.weights[order] > NOISE]
+    order = _counted(vertex)
     binding = vertex.rows[order]
     weights = vertex.weights[order] * scale / reduced.scale[binding]
     rows = reduced.rows[binding]
     value = float(weights @ (domain.ram[rows] + reduced.eased[binding]))
     return Optimum(value, reduced.axes @ (reduced.centre + vertex.point), rows, weights)
+
+
+def _counted(vertex: Vertex) -> Indices:
+    """Where the rows with more than a trace of weight stand in the proof, in the rows' order."""
+    order = np.argsort(vertex.rows)
+    counted: Indices = order[vertex.weights[order] > NOISE]
+    return counted

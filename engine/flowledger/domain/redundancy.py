@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 import numpy as np
 
-from flowledger.domain.clarkson import Clarkson
-from flowledger.domain.model import ON_ROW, Domain, Floats, Indices, Presolved
+from flowledger.domain.model import ON_ROW, Domain, Flags, Floats, Indices, Presolved
 from flowledger.domain.reduction import Conflict, reduce
 from flowledger.domain.screen import Screen
-from flowledger.domain.solver import Vertex
-
-# How many of the following rows each optimum is tried on.
-NEIGHBOURS = 512
+from flowledger.domain.sweep import Sweep
+from flowledger.domain.turns import take_turns
 
 
 def presolve(domain: Domain, tolerance: float) -> Presolved:
@@ -32,13 +27,12 @@ def presolve(domain: Domain, tolerance: float) -> Presolved:
     return Presolved(kept, np.empty(0, dtype=np.intp))
 
 
-def _shaping(normals: Floats, room: Floats, leeway: Floats) -> Indices:
+def _shaping(normals: Floats, room: Floats, leeway: Floats) -> Flags:
     screen = Screen(normals, room, leeway)
     rows = _distinct(normals, room, leeway, screen.doubtful())
-    clarkson = Clarkson(normals, room, leeway, rows)
-    _sweep(clarkson, screen, screen.by_likeness(rows))
-    _settle(clarkson, room)
-    return np.flatnonzero(clarkson.standing)
+    sweep = Sweep(normals, room, leeway, screen, rows)
+    sweep.run()
+    return take_turns(sweep)
 
 
 def _distinct(normals: Floats, room: Floats, leeway: Floats, rows: Indices) -> Indices:
@@ -52,50 +46,3 @@ def _distinct(normals: Floats, room: Floats, leeway: Floats, rows: Indices) -> I
     for column in (room, leeway, *normals.T):
         copy[1:] &= np.diff(column[rows]) == 0
     return np.sort(rows[~copy])
-
-
-def _sweep(clarkson: Clarkson, screen: Screen, order: Indices) -> None:
-    """Settles the rows whose fate depends on no other's: those clearly needed, or clearly not."""
-    for position, row in enumerate(order.tolist()):
-        if clarkson.standing[row] and not clarkson.needed[row]:
-            implied, vertex = clarkson.test(row, without=row)
-            clarkson.needed[row] = not implied
-            near = order[position : position + NEIGHBOURS]
-            near = near[clarkson.standing[near] & ~clarkson.needed[near]]
-            clarkson.drop(near[screen.cleared_by(vertex, near)])
-
-
-def _settle(clarkson: Clarkson, room: Floats) -> None:
-    """Drops the rows that touch the domain without shaping it, from the last to the first.
-
-    A drop may widen the domain a little. So that these errors do not add up, such a row goes only
-    if the dropped rows whose proofs rest on it can be proved again without it.
-    """
-    resting_on: dict[int, set[int]] = defaultdict(set)
-    for row in np.flatnonzero(clarkson.standing)[::-1].tolist():
-        resting = resting_on.pop(row, set())
-        if clarkson.needed[row]:
-            continue
-        implied, proof = clarkson.test(row, without=row)
-        if implied and proof.value <= room[row]:
-            proofs = [({row, *resting}, proof)]
-        elif implied and (again := _proved_again(clarkson, resting, row)) is not None:
-            proofs = [({row}, proof), *again]
-        else:
-            continue
-        clarkson.drop(np.array([row]))
-        for proved, proof in proofs:
-            for support in proof.rows.tolist():
-                resting_on[support] |= proved
-
-
-def _proved_again(
-    clarkson: Clarkson, rows: set[int], without: int
-) -> list[tuple[set[int], Vertex]] | None:
-    proofs = []
-    for row in sorted(rows):
-        implied, proof = clarkson.test(row, without)
-        if not implied:
-            return None
-        proofs.append(({row}, proof))
-    return proofs

@@ -10,64 +10,74 @@ dropped, and in whatever order.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from flowledger.domain.model import NOISE, Flags, Floats, Indices
-from flowledger.domain.search import highest
-from flowledger.domain.solver import Solver, Vertex
+from flowledger.domain.search import all_highest
 
 # A row nearer than this to binding gets a programme of its own, so rounding decides nothing.
 CLEARANCE = 1e-4
 ROWS_A_BLOCK = 2048
-ROWS_A_LEAF = 48
+ROWS_A_GROUP = 320
+SAMPLE = 48
 GREEDY_STEPS = 24
 # Half steps leave a remainder that later rows explain more cheaply.
 GREEDY_SHARE = 0.5
+# The steps are left out if they leave more than this share of a sample in doubt.
+WORTHWHILE = 0.7
 
 
 class Screen:
     """A box around the domain, and the bounds on flows that follow from it."""
 
     def __init__(self, normals: Floats, room: Floats, leeway: Floats) -> None:
-        self._normals, self._room, self._widened = normals, room, room + leeway
-        self._axes = _principal_axes(normals)
-        solver = Solver(normals, room)
-        sides = [highest(solver, axis) for axis in np.concatenate([self._axes.T, -self._axes.T])]
+        self._normals, self._room, self.widened = normals, room, room + leeway
+        self.axes = _principal_axes(normals)
+        sides = all_highest(normals, room, np.concatenate([self.axes.T, -self.axes.T]))
         self._open = np.array([side.fenced for side in sides], dtype=float)
-        self._sides = np.array([side.weights @ self._widened[side.rows] for side in sides])
+        self._sides = np.array([side.weights @ self.widened[side.rows] for side in sides])
         self._sides[self._open > 0] = 0
         # In these coordinates the domain is about as wide as it is long.
         width = self._sides.reshape(2, -1).sum(axis=0)
-        self._rounded = self._axes * (np.minimum(width, 10 * np.median(width)) + 1)
-        self._outline = solver.rows
+        self._rounded = self.axes * (np.minimum(width, 10 * np.median(width)) + 1)
+        self.outline = np.unique(np.concatenate([side.rows for side in sides]))
 
     def doubtful(self) -> Indices:
         """The rows that neither the box nor the rows met in finding it can clear."""
         rows = np.arange(len(self._room))
+        sample = rows[:: len(rows) // ROWS_A_GROUP + 1]
+        if len(rows) <= ROWS_A_GROUP or len(self._greedy(sample)) > WORTHWHILE * len(sample):
+            return rows
         blocks = [rows[at : at + ROWS_A_BLOCK] for at in range(0, len(rows), ROWS_A_BLOCK)]
         return np.concatenate([self._greedy(block) for block in blocks])
 
-    def cleared_by(self, vertex: Vertex, rows: Indices) -> Flags:
-        """Which rows are cleared as sums of those that bind at the vertex."""
-        normals, binding = self._normals[rows], self._normals[vertex.rows]
-        weights = np.maximum(normals @ np.linalg.pinv(binding), 0)
-        return self._clear(rows, weights @ self._widened[vertex.rows], normals - weights @ binding)
-
-    def by_likeness(self, rows: Indices) -> Indices:
-        """The rows in an order where neighbours point alike, so one vertex clears many."""
+    def groups(self, rows: Indices, wanted: Flags) -> Iterator[tuple[Indices, Indices]]:
+        """The wanted ones of the rows in groups that point alike, each with its neighbours."""
         directions = self._normals[rows] @ self._rounded
         directions /= np.sqrt(np.einsum("ij,ij->i", directions, directions))[:, None]
-        return rows[np.concatenate(_halved(directions, np.arange(len(rows))))]
+        own: list[Indices] = []
+        alike: list[Indices] = []
+        for leaf in _halved(directions, np.arange(len(rows))):
+            if (chosen := rows[leaf][wanted[rows[leaf]]]).size:
+                own.append(chosen)
+                alike.append(rows[leaf])
+            if sum(map(len, own)) > ROWS_A_GROUP // 3 or len(alike) > 3:
+                yield np.concatenate(own), np.concatenate(alike)
+                own, alike = [], []
+        if own:
+            yield np.concatenate(own), np.concatenate(alike)
 
     def _greedy(self, rows: Indices) -> Indices:
         """Takes from each row, step by step, the outline row that explains most for its RAM."""
-        outline, cost = self._normals[self._outline], self._widened[self._outline]
+        outline, cost = self._normals[self.outline], self.widened[self.outline]
         shapes = outline @ self._rounded
         worth = (shapes / (cost[:, None] + 1)).T.astype(np.float32)
         share = shapes * (GREEDY_SHARE / np.einsum("ij,ij->i", shapes, shapes))[:, None]
         rest, spent = self._normals[rows], np.zeros(len(rows))
         for _ in range(GREEDY_STEPS if len(outline) else 0):
-            left = ~self._clear(rows, spent, rest)
+            left = ~self.clear(rows, spent, rest)
             rows, rest, spent = rows[left], rest[left], spent[left]
             if not rows.size:
                 break
@@ -76,15 +86,18 @@ class Screen:
             weight = np.maximum(np.einsum("ij,ij->i", shape, share[best]), 0)
             rest -= weight[:, None] * outline[best]
             spent += weight * cost[best]
-        return rows[~self._clear(rows, spent, rest)]
+        return rows[~self.clear(rows, spent, rest)]
 
-    def _clear(self, rows: Indices, spent: Floats, rest: Floats) -> Flags:
-        along = rest @ self._axes
-        toward = np.maximum(np.concatenate([along, -along], axis=1), 0)
-        reach = spent + toward @ self._sides
-        closed = toward @ self._open <= NOISE
-        clear: Flags = closed & (reach * (1 + 1e-9) + CLEARANCE < self._room[rows])
+    def clear(self, rows: Indices, spent: Floats, rest: Floats) -> Flags:
+        """`spent` is what each proof's rows allow, and `rest` is what they leave of the row."""
+        clear: Flags = (spent + self.reach(rest)) * (1 + 1e-9) + CLEARANCE < self._room[rows]
         return clear
+
+    def reach(self, normals: Floats) -> Floats:
+        """The largest flows in the box."""
+        along = normals @ self.axes
+        toward = np.maximum(np.concatenate([along, -along], axis=1), 0)
+        return np.where(toward @ self._open <= NOISE, toward @ self._sides, np.inf)
 
 
 def _principal_axes(normals: Floats) -> Floats:
@@ -97,9 +110,9 @@ def _principal_axes(normals: Floats) -> Floats:
 
 def _halved(points: Floats, members: Indices) -> list[Indices]:
     """The leaves of a tree that splits the points, again and again, where they spread most."""
-    if len(members) <= ROWS_A_LEAF:
+    if len(members) <= ROWS_A_GROUP:
         return [members]
-    sample = points[members[:: len(members) // ROWS_A_LEAF]]
+    sample = points[members[:: len(members) // SAMPLE + 1]]
     sample -= sample.mean(axis=0)
     farthest = sample[np.einsum("ij,ij->i", sample, sample).argmax()]
     order = np.argsort(points[members] @ (sample @ farthest @ sample), kind="stable")

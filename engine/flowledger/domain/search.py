@@ -2,15 +2,47 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
-from flowledger.domain.model import ON_ROW, Floats, Indices
+from flowledger.domain.batch import Batch, Rows
+from flowledger.domain.model import NOISE, ON_ROW, Floats, Indices
 from flowledger.domain.solver import Solver, Vertex
 
 # The fence starts near, where arithmetic is precise, and moves out only while it binds.
 # A side that reaches the last one, a million million MW away, is open.
 RADII = (2.0**15, 2.0**20, 2.0**30, 2.0**40)
 ROWS_A_ROUND = 16
+ROWS_AT_FIRST = 500
+
+
+def all_highest(normals: Floats, room: Floats, objectives: Floats) -> list[Vertex]:
+    """`highest` for each objective."""
+    found = side_by_side(normals, room, objectives, np.eye(normals.shape[1]))
+    solver = cache(lambda: Solver(normals, room))
+    return [known or highest(solver(), objectives[at]) for at, known in enumerate(found)]
+
+
+def side_by_side(
+    normals: Floats, room: Floats, objectives: Floats, axes: Floats
+) -> list[Vertex | None]:
+    """The optima along `axes` that one batch finds and proves as strictly as `Solver` does."""
+    if not normals.size or not objectives.size:
+        return [None] * len(objectives)
+    every, batch = np.arange(len(room)), Batch(normals, room, objectives, axes)
+    batch.solve(every[:: len(room) // ROWS_AT_FIRST + 1], Rows(normals, room, every))
+    (rows, weights, rest), points = batch.proofs(), batch.point.T
+    slack = room[rows] - np.einsum("kij,kj->ki", normals[rows], points)
+    residual = np.abs(axes @ rest[:, :, None]).max(axis=(1, 2), initial=0)
+    proved = (batch.loading <= 1) & (residual <= NOISE / 10)
+    proved &= ((np.abs(slack) <= ON_ROW) | (weights == 0)).all(axis=1)
+    return [
+        Vertex(float(weight @ room[row]), point, row[weight > 0], weight[weight > 0], False)
+        if holds
+        else None
+        for holds, point, row, weight in zip(proved, points, rows, weights, strict=True)
+    ]
 
 
 def highest(solver: Solver, objective: Floats, enough: float = np.inf) -> Vertex:
