@@ -91,6 +91,14 @@ rules:
     per: cnec
     formula: first(declared_cross_zonal, false if given(flows) else grid_cross_zonal)
 
+  critical_tie_lines:
+    title: Number of the border's tie lines that are critical network elements
+    source: {article: "5(1)"}
+    per: border
+    formula: count(grid_border == border, over=cnec, where=stands_for_tie_line and given(grid_border))
+    examples:
+      - {given: {stands_for_tie_line: true, grid_border: A>B}, expect: {A>B: 1, B>A: 0}}
+
   in_service:
     title: Whether the monitored branch is in service
     source: {article: "15(1)"}
@@ -141,6 +149,12 @@ rules:
       else "an amended rule removes it"
 
 checks:
+  tie_lines_are_critical:
+    source: {article: "5(1-2)"}
+    severity: warning
+    where: not given(flows) and not is_ahc_border
+    holds: critical_tie_lines >= tie_line_count
+    message: Of the {tie_line_count} tie lines of {border} in the grid model, `cnecs` watches {critical_tie_lines} in that direction.
   monitored_branch_in_service:
     source: {article: "15(1)"}
     severity: warning

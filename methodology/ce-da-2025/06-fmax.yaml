@@ -13,6 +13,19 @@ parameters:
     default: 0.1
     min: 0
     max: 1
+  stated_fmax_tolerance:
+    title: How far a stated Fmax may be from the computed one without a warning
+    source: {article: "6(2)(d)"}
+    note: The text has no such value. It changes no result.
+    unit: MW
+    default: 1
+    min: 0
+  reference_voltage_tolerance:
+    title: How far the reference voltage may be from the nominal one without a warning
+    source: {article: "6(2)(e)"}
+    note: The text has no such value. It changes no result.
+    default: 0.2
+    min: 0
   affected_elements:
     title: Elements whose Fmax also stands for tie-lines that are not modelled
     source: {annex: 2}
@@ -23,7 +36,7 @@ parameters:
 readings:
   unstated_imax_method:
     source: {article: "6(2)(a)"}
-    reason: Where a row does not state its method, a limit given for one scenario is dynamic, one given for a season is seasonal, and any other is fixed.
+    reason: Where a row does not state its method, a limit given for a scenario or a time is dynamic, one given for a season is seasonal, and any other is fixed.
   other_frm:
     source: {article: "8(11)"}
     reason: Every FRM is a tenth of Fmax until an amendment is approved, yet a study may give another value.
@@ -49,7 +62,7 @@ tables:
     per: cnec
     absent: Imax is that of `cnecs`.
   unmodelled_lines:
-    title: Fmax of the tie-lines that the grid model lacks, summed for each oriented border
+    title: Fmax of the tie-lines that the grid model lacks, summed for each border
     source: {annex: 2}
     per: border
     absent: Every tie-line is modelled.
@@ -82,6 +95,7 @@ inputs:
     optional: true
   imax_season: {title: Season that the row is given for, source: {article: "6(2)(a)(i)"}, table: cnecs, column: season, type: text, optional: true}
   imax_scenario: {title: Scenario that the row is given for, source: {article: "6(2)(a)(ii)"}, table: cnecs, column: scenario, type: text, optional: true}
+  imax_time: {title: Time that the row is given for, source: {article: "6(2)(a)(ii)"}, table: cnecs, column: time, type: text, optional: true}
   u_ref:
     title: Reference voltage
     source: {article: "6(2)(e)"}
@@ -110,15 +124,22 @@ inputs:
     table: cnecs
     type: text
     optional: true
-  unmodelled_fmax:
-    title: Fmax of the border's unmodelled lines
+  stated_fmax:
+    title: Fmax as the TSO's file states it
+    source: {article: "6(2)(d)"}
+    table: cnecs
+    column: fmax
+    unit: MW
+    above: 0
+    optional: true
+  given_unmodelled_fmax:
+    title: Fmax of the border's unmodelled lines, as given
     source: {annex: 2}
-    symbol: F_{max,nML}
     table: unmodelled_lines
     column: mw
     unit: MW
     min: 0
-    default: 0
+    optional: true
     required: true
 
 rules:
@@ -141,7 +162,8 @@ rules:
     choices: [fixed, seasonal, dynamic]
     formula: >-
       "dynamic" if given(dynamic_imax)
-      else first(declared_imax_method, "dynamic" if given(imax_scenario) else "seasonal" if given(imax_season) else "fixed")
+      else first(declared_imax_method,
+      "dynamic" if given(imax_scenario) or given(imax_time) else "seasonal" if given(imax_season) else "fixed")
     examples:
       - {given: {dynamic_imax: 2300, declared_imax_method: seasonal}, expect: dynamic}
       - {given: {imax_season: summer}, expect: seasonal}
@@ -170,6 +192,17 @@ rules:
     formula: sqrt(3) * imax * u * cos_phi
     examples:
       - {given: {imax: 2000, u: 400, cos_phi: 1}, expect: 1385.6406, tolerance: 1e-4}
+
+  unmodelled_fmax:
+    title: Fmax of the border's unmodelled lines
+    source: {annex: 2}
+    note: A thermal limit holds both ways, unless the other orientation has a row of its own.
+    symbol: F_{max,nML}
+    per: border
+    unit: MW
+    formula: first(given_unmodelled_fmax, given_unmodelled_fmax[opposite_border], 0)
+    examples:
+      - {given: {given_unmodelled_fmax: {A>C: 150}, opposite_border: {A>C: C>A, C>A: A>C}}, expect: 150}
 
   additional_fmax:
     title: Fmax added for the unmodelled lines of the element's border
@@ -238,6 +271,20 @@ checks:
     where: given(given_frm)
     holds: frm <= fmax
     message: The FRM of {frm} is more than the Fmax of {fmax}.
+  reference_voltage_fits_grid:
+    source: {article: "6(2)(e)"}
+    severity: warning
+    where: not given(flows)
+    holds: >-
+      abs(u_ref - nominal_1) <= reference_voltage_tolerance * nominal_1
+      or abs(u_ref - nominal_2) <= reference_voltage_tolerance * nominal_2
+    message: The reference voltage is {u_ref}, and the grid model has {nominal_1} and {nominal_2} at the two ends.
+  stated_fmax_follows_imax:
+    source: {article: "6(2)(d)", equation: 1}
+    severity: warning
+    where: given(stated_fmax) and not given(dynamic_imax)
+    holds: min(abs(stated_fmax - own_fmax), abs(stated_fmax - fmax)) <= stated_fmax_tolerance
+    message: The study states an Fmax of {stated_fmax}. The run uses {fmax}, from {imax} and {u}.
   fixed_limit_stays_fixed:
     source: {article: "6(2)(a)(iii)"}
     severity: warning
@@ -265,6 +312,6 @@ checks:
   unmodelled_lines_affect_an_element:
     source: {annex: 2}
     severity: warning
-    where: unmodelled_fmax > 0
+    where: first(given_unmodelled_fmax, 0) > 0
     holds: any(affected_by == exporter or affected_by == importer, over=cnec, where=given(affected_by))
     message: No CNEC is `affected_by` a zone of {border}, so its unmodelled {unmodelled_fmax} add nothing.

@@ -35,6 +35,8 @@ procedures:
       splits_area: splits_area
       node_1: node_1
       node_2: node_2
+      nominal_1: nominal_1
+      nominal_2: nominal_2
       reversed_in_file: reversed_in_file
 
 checks:

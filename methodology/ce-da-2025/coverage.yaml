@@ -139,6 +139,7 @@ coverage:
   22(3): {as: rule, by: [fallback_method, default_requested]}
   22(4-7): {as: amendment, by: [fallback_method], reason: The March 2026 text adds these. Here default parameters come from the LTAs.}
   22(8): {as: rule, by: [default_from_lta, default_lta, lta_adjustment]}
+  22(9): {as: rule, by: [default_ntc, ntc]}
   23(1): {as: rule, by: [sharing_key, ram_separated, tie_fmax]}
   23(2): {as: rule, by: positive_ptdf}
   23(3-4): {as: procedure, by: [ntc_iteration, ntc_margin_left, ntc_calculated, ntc_offered, limits_ntcs]}

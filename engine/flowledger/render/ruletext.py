@@ -63,6 +63,8 @@ def _signature(rules: RuleSet, entry: Entry) -> str:
     text = f" [{', '.join(filter(None, traits))}]" if any(traits) else ""
     if "default" in fields:
         return f"{text} = {field_text(fields['default'])}"
+    if "default_from" in fields:
+        return f"{text} = the common value of {fields['default_from']}"
     if "formula" in fields:
         return f"{text} = {formula_text(entry)}"
     return f"{text}, no default" if entry.kind == "parameter" else text
