@@ -28,7 +28,7 @@ add:
   readings:
     previous_months:
       source: {article: "22(4-5)"}
-      reason: The months end where the study's period starts. Each time unit with no fallback is one historical domain, an empty one too.
+      reason: The months end where the period starts in which the parameters are to apply. Each time unit with no fallback is one historical domain, an empty one too.
     representative_is_oriented:
       source: {article: "22(5)(a-b)"}
       reason: A CNE is a branch in one monitored direction, since the PTDFs of its two directions would cancel in the mean. Its TSO is that of its latest row.

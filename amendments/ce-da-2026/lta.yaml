@@ -47,6 +47,12 @@ replace:
     examples:
       - {given: {limit: 330}, expect: 330}
 
+  cva:
+    source: {article: "20(4)"}
+    formula: asked_cva
+    examples:
+      - {given: {asked_cva: 180}, expect: 180}
+
   iva:
     source: {article: "20(21)"}
     formula: first(given_iva, 0)

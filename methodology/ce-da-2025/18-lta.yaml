@@ -235,7 +235,7 @@ checks:
     source: {article: "20(28)", equation: "21, deleted"}
     severity: warning
     where: lta_by_margin and selected
-    holds: first(given_cva, 0) + first(given_iva, 0) <= largest_validation
+    holds: asked_cva + first(given_iva, 0) <= largest_validation
     tolerance: 1e-6
     message: Validation asks for more than the {largest_validation} that the LTAs leave. A CVA of {cva} and an IVA of {iva} are applied.
   limit_validation_leaves_lta:

@@ -201,17 +201,27 @@ rules:
       - {name: the floor caps it, given: {uncapped_cva: 250, ram_bv: 400, lowest_ram_biv: 200}, expect: 200}
       - {name: the RAM is under the floor, given: {uncapped_cva: 250, ram_bv: 180, lowest_ram_biv: 200}, expect: 0}
 
-  cva:
-    title: Coordinated validation adjustment
+  asked_cva:
+    title: Reduction that the coordinated validation asks for
     source: {article: "20(4)"}
     readings: [given_and_computed_cva]
-    symbol: CVA
     per: cnec
     unit: MW
     formula: max(computed_cva, first(given_cva, 0)) if computes_cva else first(given_cva, 0)
     examples:
       - {given: {computes_cva: false, given_cva: 40}, expect: 40}
       - {name: the larger one holds, given: {computes_cva: true, computed_cva: 150, given_cva: 40}, expect: 150}
+
+  cva:
+    title: Coordinated validation adjustment
+    source: {article: "20(4), 20(28)"}
+    symbol: CVA
+    per: cnec
+    unit: MW
+    formula: min(asked_cva, largest_validation) if lta_by_margin else asked_cva
+    examples:
+      - {given: {asked_cva: 180}, expect: 180}
+      - {name: the LTAs must still fit, given: {lta_by_margin: true, asked_cva: 180, largest_validation: 100}, expect: 100}
 
   ram_biv:
     title: RAM before individual validation
@@ -229,7 +239,7 @@ rules:
     per: cnec
     formula: any(is_cause, over=circumstance)
 
-  remaining_violation:
+  overload_after_cva:
     title: Overload of the element in the worst outcome that is left after CVA, under the alternative's remedies
     source: {article: "20(17), 20(20)"}
     per: [circumstance, cnec]
@@ -241,6 +251,13 @@ rules:
       - name: the floor leaves 30 MW too much
         given: {is_cause: true, highest_market_flow: 200, secure_market_flow: 170, alternative_flow: 1000, admissible_flow: 1000}
         expect: 30
+
+  remaining_violation:
+    title: Violation that is left to individual validation
+    source: {article: "20(17), 20(20)"}
+    per: [circumstance, cnec]
+    unit: MW
+    formula: overload_after_cva if overload_after_cva > validation_tolerance else 0
 
   stays_possible:
     title: Whether the market can still reach the circumstance after CVA
@@ -289,7 +306,7 @@ checks:
     source: {article: "20(17), 20(20)"}
     severity: warning
     where: computes_cva
-    holds: remaining_violation <= validation_tolerance
+    holds: remaining_violation == 0
     message: After CVA the market can still overload it by {remaining_violation}, as `{circumstance}` shows. That is left to individual validation.
   circumstance_is_excluded:
     source: {article: "20(16), 20(20)"}

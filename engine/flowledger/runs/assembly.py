@@ -84,7 +84,7 @@ class Assembly:
             for file, columns in rows.items():
                 waiting.setdefault(file, []).append(dict(columns))
                 # An array takes room even when it is empty.
-                cells += len(columns) * (len(columns["scenario"]) + 20)
+                cells += len(columns) * (len(next(iter(columns.values()))) + 20)
             if cells > most:
                 cells = 0
                 yield from joined()

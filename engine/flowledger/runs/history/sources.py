@@ -80,8 +80,8 @@ def survey(paths: Sequence[Path], study: Study, start: date) -> tuple[list[Sourc
             sources.append(Source(min(unit.time for unit in units.values()), about["digest"], path))
         else:
             outside += 1
-    window = f"from {start} until {study.period.start}, when the study's period starts"
+    window = f"from {start} until {study.period.start}, when the estimate is to apply"
     if not sources:
-        remedy = "Give earlier runs, or a study of the period in which the estimate is to apply."
+        remedy = "Give earlier runs, or say with `--period` when the estimate is to apply."
         raise InputError("RUN", f"no run has a time unit {window}.", remedy)
     return sorted(sources), [f"Runs with no time unit {window}: {outside}."] * bool(outside)
