@@ -30,4 +30,4 @@ tables:
   external_constraints: external_constraints.csv
   validation: validation.csv
   nominations: nominations.csv
-  itcp_ntc: itcp_ntc.csv
+  itcp_borders: itcp_borders.csv

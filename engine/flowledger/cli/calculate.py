@@ -25,6 +25,7 @@ _EXAMPLES = {
     "yearly": ("core", ""),
     "monthly": ("core", "monthly.yaml"),
     "day-ahead": ("day-ahead", ""),
+    "intraday": ("day-ahead", "intraday.yaml"),
 }
 
 
