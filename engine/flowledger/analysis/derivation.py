@@ -13,6 +13,7 @@ from flowledger.rules.model import Entry, Quantity
 from flowledger.rules.notation import write
 from flowledger.rules.path import Path, is_blank, pick, show
 from flowledger.runs.record import Record
+from flowledger.runs.standin import rules_in
 
 TERM = "term"
 _MOST_TERMS = 200  # of a sum over CNECs, which can have a million
@@ -71,8 +72,8 @@ class Deriver:
 
     def __init__(self, record: Record, scenario: str, subject: Index) -> None:
         self._record = record
-        self._rules = record.rules
         self._trace = record.trace(scenario)
+        self._rules = rules_in(record.rules, record.process, self._trace)
         self._subject = subject
         self._paths: dict[str, Path] = {}
         self._steps: dict[tuple[object, ...], Step] = {}

@@ -20,6 +20,7 @@ from flowledger.analysis.verify.precise import At, NotANumberError, Precise
 from flowledger.analysis.verify.traces import row_of
 from flowledger.rules.model import Check, Process, Quantity, RuleSet
 from flowledger.runs.scenario import Evaluated
+from flowledger.runs.standin import rules_in
 from flowledger.runs.trace import Trace
 
 BITS = 200  # sixty decimal digits
@@ -53,10 +54,14 @@ class Independent:
 
     def scenario(self, result: Evaluated) -> None:
         trace = result.trace
+        rules, stand_in = (
+            rules_in(self._rules, self._process, trace),
+            self._process.stand_in(trace.fallback),
+        )
         for name in trace.values:
-            if (quantity := self._rules.quantities[name]).formula is not None:
+            if (quantity := rules.quantities[name]).formula is not None:
                 self._rule(trace, quantity)
-        for check in self._process.checks:
+        for check in stand_in.checks if stand_in else self._process.checks:
             failed = {(f.cnec, f.direction) for f in result.findings if f.check == check.entry.name}
             self._check(trace, check, failed)
 
