@@ -81,11 +81,12 @@ def test_no_floor_eases_a_forced_exchange(run):
 def test_a_limit_may_be_reduced_after_a_contingency(run, version, ram, reason):
     tables = {
         "external_constraints": LIMITS + "PL,export,330\n",
-        "limit_validation": f"zone,direction,iva,reason,justification\nPL,export,300,{reason},Why\n",
+        "limit_validation": f"zone,direction,iva,reason\nPL,export,300,{reason}\n",
     }
     found = run(tables, version)
     assert reach(found, "PL")[1] == approx(ram)
     assert ("limit_reason_allowed" in failed(found)) == (reason == "security")
+    assert "limit_validation_justified" in failed(found)
 
 
 def test_the_polish_formulas(run):
@@ -132,6 +133,7 @@ def test_the_italian_formula_limits_the_import_over_all_borders(run):
     [
         ("AT,PL,PL\nCZ,PL,PL\n", {"PL": -1}),
         ("AT,PL,PL\n", {"KP": 1}),
+        ("PL,AT,PL\n", {"KP": 1}),
         ("CZ,PL,PL\n", {"PL": -1, "KP": -1}),
     ],
 )

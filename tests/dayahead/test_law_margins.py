@@ -1,11 +1,12 @@
 """From Imax to the final RAM, on studies worked out by hand."""
 
+import pandas as pd
 import pytest
 from pytest import approx
 
 import flowledger
 from dayahead.law_studies import IMAX, NEW, OLD, day_ahead, failed, with_columns
-from studies import amendment, findings, row
+from studies import YEARLY, amendment, copy_case, findings, row
 
 VALIDATION = "cnec,direction,tso,reason,justification,cva,iva\n"
 
@@ -76,6 +77,36 @@ def test_fixed_seasonal_and_dynamic_limits(tmp_path):
     assert found["fmax"].tolist() == approx([1039.2305, 692.8203, 1385.6406, 831.3844])
 
 
+@pytest.mark.parametrize("kind", ["csv", "parquet", "xlsx"])
+def test_a_limit_for_a_time_is_dynamic(tmp_path, kind):
+    study = day_ahead(tmp_path, {"cnecs": with_columns("cnecs", time=["2027-03-03T09:00Z", ""])})
+    table = pd.read_csv(study / "cnecs.csv", parse_dates=["time"] * (kind == "parquet"))
+    getattr(table, {"xlsx": "to_excel"}.get(kind, f"to_{kind}"))(
+        study / f"cnecs.{kind}", index=False
+    )
+    head = study / "study.yaml"
+    head.write_text(head.read_text().replace("cnecs.csv", f"cnecs.{kind}"))
+    assert flowledger.run(study).cnecs["imax_method"].tolist() == ["dynamic"] * 2 + ["fixed"] * 2
+
+
+def test_a_stated_fmax_is_only_compared(run):
+    found = run({"cnecs": with_columns("cnecs", fmax=[1000.5, 950])})
+    assert found.cnecs["fmax"].tolist() == approx([1000] * 4)
+    assert set(findings(found, "stated_fmax_follows_imax")["cnec"]) == {"L2"}
+
+
+def test_the_list_of_cnecs_is_held_against_the_grid(tmp_path):
+    cnecs = pd.read_csv(YEARLY / "cnecs.csv")
+    cnecs.loc[cnecs["cnec"] == "C0003", "u_ref"] = 220
+    tables = {"cnecs": cnecs.to_csv(index=False), "validation": None}
+    study = copy_case(YEARLY, tmp_path / "study", tables, timeframe="day-ahead", parameters=None)
+    found = flowledger.run(study, NEW)
+    assert set(findings(found, "reference_voltage_fits_grid")["cnec"]) == {"C0003"}
+    # Three of the case's tie lines are listed in one direction only.
+    said = findings(found, "tie_lines_are_critical")["message"]
+    assert said.str.extract(r"(\w+>\w+)")[0].tolist() == ["CZ>AT", "HU>RO", "SK>PL"]
+
+
 def test_a_declared_method_is_recorded(run):
     tables = {
         "cnecs": with_columns("cnecs", imax_method=["seasonal", "fixed"]),
@@ -115,6 +146,11 @@ def test_unmodelled_lines_add_to_the_fmax_of_affected_elements(run, reading, frm
     assert not failed(found)
 
 
+def test_unmodelled_lines_carry_both_ways(run):
+    found = run(ANNEX_2 | {"unmodelled_lines": "from,to,mw\nPL,AT,60\nCZ,PL,500\n"})
+    assert found.cnecs["fmax"].tolist() == approx([1030, 1030, 1000, 1000])
+
+
 @pytest.mark.parametrize(
     ("change", "check"),
     [
@@ -131,8 +167,10 @@ def listed(role, spread, u_ref=400, cross_zonal="false"):
     """L2 with a role and a maximum zone-to-zone PTDF."""
     return {
         "cnecs": "cnec,branch,tso,direction,imax,u_ref,role,cross_zonal\n"
-        f"L1,line 1,T1,both,{IMAX},400,,\nL2,line 2,T2,direct,{IMAX},{u_ref},{role},{cross_zonal}\n",
-        "flows": "cnec,direction,fref,f0_all,ptdf_AT,ptdf_CZ,ptdf_PL\nL1,direct,540,400,0.5,-0.1,0\n"
+        f"L1,line 1,T1,both,{IMAX},400,,\n"
+        f"L2,line 2,T2,direct,{IMAX},{u_ref},{role},{cross_zonal}\n",
+        "flows": "cnec,direction,fref,f0_all,ptdf_AT,ptdf_CZ,ptdf_PL\n"
+        "L1,direct,540,400,0.5,-0.1,0\n"
         f"L2,direct,0,0,{0.1 + spread},0.1,0.1\n",
     }
 

@@ -16,28 +16,98 @@ BAD = {
     "no exchanges": ({"exchanges": None}, "`exchanges`"),
     "no f0_all": ({"flows": TRIANGLE["flows"].replace("f0_all", "remark")}, "f0_all"),
     "blank f0_all": ({"flows": TRIANGLE["flows"].replace(",250,", ",,")}, "flows.csv:3", "f0_all"),
-    "negative iva": ({"validation": VALIDATION + "L1,direct,T1,security,Why,0,-5\n"}, "validation.csv:2", "`iva`", "L1"),
-    "negative cva": ({"validation": VALIDATION + "L1,direct,T1,security,Why,-5,0\n"}, "validation.csv:2", "`cva`", "L1"),
-    "another's cnec": ({"validation": VALIDATION + "L1,direct,T2,security,Why,0,5\n"}, "validation.csv:2", "belongs to T1"),
-    "no amount": ({"validation": "cnec,direction,tso,reason,reduction\nL1,direct,T1,security,5\n"}, "validation.csv:2", "no `iva`"),
-    "no reason": ({"validation": VALIDATION + "L1,direct,T1,,Why,0,5\n"}, "validation.csv:2", "reason"),
-    "unknown reason": ({"validation": VALIDATION + "L1,direct,T1,weather,Why,0,5\n"}, "validation.csv:2", "weather"),
+    "negative iva": (
+        {"validation": VALIDATION + "L1,direct,T1,security,Why,0,-5\n"},
+        "validation.csv:2",
+        "`iva`",
+        "L1",
+    ),
+    "negative cva": (
+        {"validation": VALIDATION + "L1,direct,T1,security,Why,-5,0\n"},
+        "validation.csv:2",
+        "`cva`",
+        "L1",
+    ),
+    "another's cnec": (
+        {"validation": VALIDATION + "L1,direct,T2,security,Why,0,5\n"},
+        "validation.csv:2",
+        "belongs to T1",
+    ),
+    "no amount": (
+        {"validation": "cnec,direction,tso,reason,reduction\nL1,direct,T1,security,5\n"},
+        "validation.csv:2",
+        "no `iva`",
+    ),
+    "no reason": (
+        {"validation": VALIDATION + "L1,direct,T1,,Why,0,5\n"},
+        "validation.csv:2",
+        "reason",
+    ),
+    "unknown reason": (
+        {"validation": VALIDATION + "L1,direct,T1,weather,Why,0,5\n"},
+        "validation.csv:2",
+        "weather",
+    ),
     "negative nomination": ({"nominations": "from,to,mw\nAT,CZ,-5\n"}, "nominations.csv:2", "mw"),
     "nomination abroad": ({"nominations": "from,to,mw\nAT,HU,5\n"}, "nominations.csv:2", "HU"),
     "unknown role": ({"cnecs": with_columns("cnecs", role=["", "mnek"])}, "cnecs.csv:3", "mnec"),
-    "percent as a number": ({"cnecs": with_columns("cnecs", r_amr=[70, ""])}, "cnecs.csv:2", "r_amr"),
-    "unknown border": ({"cnecs": with_columns("cnecs", affected_by=["CH", ""])}, "cnecs.csv:2", "affected_by"),
-    "no border": ({"cnecs": with_columns("cnecs", affected_element=["", "Sils-Soazza"])}, "cnecs.csv:3", "affected_by"),
-    "kiloamperes": ({"dynamic_limits": "cnec,direction,imax\nL1,both,1.5\n"}, "dynamic_limits.csv:2", "[kA]"),
-    "a term is missing": ({"polish_balance": POLISH.replace("PL,9,0", "PL,9,")}, "polish_balance.csv:2", "p_na"),
-    "a later term is missing": ({"polish_balance": POLISH.replace(",0\n", ",\n")}, "polish_balance.csv:2", "p_cd_min"),
-    "two balances": ({"polish_balance": POLISH, "sem_balance": SEM}, "polish_balance.csv:2", "both"),
-    "set of a third zone": ({"interconnector_sets": "from,to,zone\nAT,CZ,PL\n"}, "interconnector_sets.csv:2", "neither end"),
-    "limit of a link": (LINK | {"external_constraints": "constraint,mw\nK:AT>PL,5\n"}, "external_constraints.csv:2", "mptc"),
-    "no limit to reduce": ({"limit_validation": "zone,direction,iva,reason\nPL,export,5,contingency\n"}, "limit_validation.csv:2", "PL:export"),
+    "percent as a number": (
+        {"cnecs": with_columns("cnecs", r_amr=[70, ""])},
+        "cnecs.csv:2",
+        "r_amr",
+    ),
+    "unknown border": (
+        {"cnecs": with_columns("cnecs", affected_by=["CH", ""])},
+        "cnecs.csv:2",
+        "affected_by",
+    ),
+    "no border": (
+        {"cnecs": with_columns("cnecs", affected_element=["", "Sils-Soazza"])},
+        "cnecs.csv:3",
+        "affected_by",
+    ),
+    "kiloamperes": (
+        {"dynamic_limits": "cnec,direction,imax\nL1,both,1.5\n"},
+        "dynamic_limits.csv:2",
+        "[kA]",
+    ),
+    "a term is missing": (
+        {"polish_balance": POLISH.replace("PL,9,0", "PL,9,")},
+        "polish_balance.csv:2",
+        "p_na",
+    ),
+    "a later term is missing": (
+        {"polish_balance": POLISH.replace(",0\n", ",\n")},
+        "polish_balance.csv:2",
+        "p_cd_min",
+    ),
+    "two balances": (
+        {"polish_balance": POLISH, "sem_balance": SEM},
+        "polish_balance.csv:2",
+        "both",
+    ),
+    "set of a third zone": (
+        {"interconnector_sets": "from,to,zone\nAT,CZ,PL\n"},
+        "interconnector_sets.csv:2",
+        "neither end",
+    ),
+    "limit of a link": (
+        LINK | {"external_constraints": "constraint,mw\nK:AT>PL,5\n"},
+        "external_constraints.csv:2",
+        "mptc",
+    ),
+    "no limit to reduce": (
+        {"limit_validation": "zone,direction,iva,reason\nPL,export,5,contingency\n"},
+        "limit_validation.csv:2",
+        "PL:export",
+    ),
     "unknown kind": ({"zone_kinds": "zone,kind\nPL,hub\n"}, "zone_kinds.csv:2", "external_hub"),
-    "hub with two borders": ({"zone_kinds": "zone,kind\nPL,external_hub\n"}, "zone_kinds.csv:2", "one route"),
-}  # fmt: skip
+    "hub with two borders": (
+        {"zone_kinds": "zone,kind\nPL,external_hub\n"},
+        "zone_kinds.csv:2",
+        "one route",
+    ),
+}
 
 
 @pytest.mark.parametrize("case", BAD)

@@ -8,7 +8,7 @@ from typing import Any
 from flowledger.errors import InputError, Place, suggest
 from flowledger.rules import catalogue, values
 from flowledger.rules.evaluate import Array
-from flowledger.rules.model import RuleSet
+from flowledger.rules.model import Entry, RuleSet
 from flowledger.rules.values import DEFAULT, Setting
 from flowledger.rules.yamlfile import Fields
 from flowledger.study import names
@@ -42,8 +42,7 @@ class Settings:
         return layers
 
     def _add(self, layers: _Layers, written: str, value: Any, place: Place | str) -> None:
-        if written in self._rules.entries and written not in self.names:
-            entry = self._rules.entries[written]
+        if (entry := self._rules.entries.get(written)) and self._is_fixed(entry):
             remedy = "Only parameters, and readings with choices, can be set. Write an amendment."
             raise InputError(place, f"`{written}` is a fixed {entry.kind}.", remedy)
         is_own = written.partition(".")[0] in self.names
@@ -57,6 +56,12 @@ class Settings:
         layers.setdefault(name, []).extend(
             values.settings(self._rules.quantities[name], given, place)
         )
+
+    def _is_fixed(self, entry: Entry) -> bool:
+        """Not so the namesake of another version's parameter: that one is only unused here."""
+        if entry.name in self.names:
+            return False
+        return bool(entry.amended_by) or entry.name not in catalogue.declared_anywhere()[0]
 
     def final(self, name: str, scenario: Scenario | None = None) -> dict[str, Setting]:
         """The value for each member that has its own, and the `DEFAULT` for the rest."""
