@@ -104,6 +104,8 @@ tables:
     title: The rows that an estimate takes from each earlier run
 
 # Of the `tables` that a procedure reads, those that only some versions declare count only there.
+# With `rests_on`, `explain` follows an output into the options of its own member, and into those of
+# the CNEC or the limit that the listed outputs name.
 procedures:
   sensitivities:
     title: DC sensitivities of each branch, in its contingency state, to each hub's shift key
@@ -320,7 +322,8 @@ procedures:
       zone_ptdf: {title: the positive zone-to-zone PTDFs of further limits on zones, per: [border, constraint], optional: true}
       zone_ram: {title: "their margins, blank where there is none", per: constraint, unit: MW, optional: true}
     gives:
-      capacity: &last_step {title: "Capacity after the last step, blank if nothing bounds it", per: border, unit: MW}
+      capacity: &last_step {title: "Capacity after the last step, blank if nothing bounds it", per: border, unit: MW, rests_on: [bound]}
+      bound: &bound {title: Row that keeps the capacity from growing, per: border, type: text}
       used: {title: Whether the steps worked on the CNEC, per: cnec, type: flag}
       limit_used: {title: Whether the steps worked on the limit, per: constraint, type: flag}
 
@@ -336,6 +339,7 @@ procedures:
       key_tolerance: {title: how far the mean use of the presolved CNECs may be from their mean key}
     gives:
       capacity: *last_step
+      bound: *bound
       key: {title: Key after the last step, per: cnec}
       presolved: {title: Whether the CNEC is not redundant for the borders that grow, per: cnec, type: flag}
 
@@ -348,7 +352,7 @@ procedures:
       step: {title: "the largest change from the time unit before, blank where there is none", per: constraint, unit: MW}
       duration: {title: the length of a time unit, unit: h}
     gives:
-      capacity: {title: Capacity within the ramping constraints, per: border, unit: MW}
+      capacity: {title: Capacity within the ramping constraints, per: border, unit: MW, rests_on: []}
       previous: {title: That capacity in the study's previous time unit, per: border, unit: MW}
       largest_change: {title: Change allowed since that time unit, per: constraint, unit: MW}
 
@@ -449,8 +453,8 @@ procedures:
       flow: {title: Flow in the shifted grid, per: [circumstance, cnec], unit: MW}
       diverted: {title: Part of the shift that other generators give for those at a bound, per: [hub, circumstance], unit: MW}
       beyond: {title: Part of the shift that no generator of the key has room for, per: [hub, circumstance], unit: MW}
-      down: {title: Redispatch potential downwards in the shifted grid, per: [remedy, circumstance], unit: MW}
-      up: {title: Redispatch potential upwards in the shifted grid, per: [remedy, circumstance], unit: MW}
+      down: {title: How far down the unit or link can go in the shifted grid, per: [remedy, circumstance], unit: MW}
+      up: {title: How far up it can go, per: [remedy, circumstance], unit: MW}
       count: {title: Most remedies in force at once, per: circumstance}
       redispatch: {title: Most redispatch in force at once, per: circumstance, unit: MW}
       imbalance: {title: Largest imbalance of the redispatch, per: circumstance, unit: MW}
@@ -481,7 +485,7 @@ procedures:
       contingency: {title: Contingency that the remedy follows, per: remedy, type: text}
       element: {title: Element that the remedy acts on, per: remedy, type: text}
       tso: {title: TSO of the remedy, per: remedy, type: text}
-      setting: {title: "Tap, set point, MW of redispatch, or 1 for a switching; blank if not used", per: [remedy, circumstance]}
+      setting: {title: "Tap, change in MW of a unit or a link, or 1 for a switching; blank if not used", per: [remedy, circumstance]}
       alternative_setting: {title: That setting in the alternative circumstance, per: [remedy, circumstance]}
       alternative: {title: Net position in the alternative circumstance, per: [hub, circumstance], unit: MW}
 

@@ -11,7 +11,7 @@ CNECS = "cnec,branch,contingency,tso,direction,imax,u_ref,role,validation,extra_
 
 
 def element(name, branch, fmax, contingency="", direction="both", role="", mode="", extra=""):
-    imax = fmax / (3**0.5 * 0.4)
+    imax = float(fmax) / (3**0.5 * 0.4)
     return f"{name},{branch},{contingency},T1,{direction},{imax!r},400,{role},{mode},{extra}\n"
 
 
@@ -107,5 +107,5 @@ class Results:
 
 def validate(folder, *arguments, **fields):
     results = Results(study(folder / "study", *arguments, **fields))
-    assert not results.errors
+    assert not results.errors, results.errors
     return results

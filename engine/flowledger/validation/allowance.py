@@ -48,22 +48,17 @@ def beyond_caps(system: System, choice: Choice, caps: Sequence[Cap]) -> float:
 
 
 def output_before(system: System, point: Point, at: int) -> float:
-    """A unit's power in the shifted grid, just before this redispatch."""
+    """The power of a unit or a link in the shifted grid, just before this action."""
     device = system.model.device_of[at]
     moved = system.offer.before(point.choice, at) - system.initial[device]
     return float(point.output[device] + moved)
 
 
 def potential(system: System, point: Point, at: int) -> tuple[float, float]:
-    """How far down and up a redispatch can still go. Outside its range, a unit may only return."""
-    action, (low, high) = system.model.actions[at], system.output_range(at)
-    if system.unit_area(at) < 0:
-        return 0.0, 0.0
+    """How far down and up a shifted device can still go. Outside its range, it may only return."""
+    (low, high), (down, up) = system.output_range(at), system.largest_change(at)
     output = output_before(system, point, at)
-    down, up = low - output, high - output
-    if action.contingency:
-        down, up = max(down, action.down), min(up, action.up)
-    return min(down, 0.0), max(up, 0.0)
+    return min(max(low - output, down), 0.0), max(min(high - output, up), 0.0)
 
 
 def imbalance(system: System, choice: Choice) -> float:
@@ -77,8 +72,8 @@ def imbalance(system: System, choice: Choice) -> float:
 
 def breaches(system: System, point: Point, caps: Sequence[Cap]) -> Iterator[float]:
     """Each is zero or less if the point's choice may be used."""
-    actions, choice = system.model.actions, point.choice
-    free = {at: setting for at, setting in choice.items() if actions[at].kind != REDISPATCH}
+    choice = point.choice
+    free = {at: setting for at, setting in choice.items() if not system.is_shifted(at)}
     yield float(not (point.intact and system.offer.allows(free)))
     for at in choice.keys() - free.keys():
         (down, up), change = potential(system, point, at), system.change(choice, at)

@@ -37,10 +37,10 @@ class Levers:
         system: System,
         point: Point,
         caps: Sequence[Cap],
-        hubs: Ints | None,
+        hubs: Ints,
         strides: Mapping[int, float],
     ) -> None:
-        """`hubs` are the columns of the net positions, if they may move. `strides` say how far
+        """`hubs` are the columns of the net positions; none if these are fixed. `strides` say how far
         some actions may move from the point's settings."""
         self._programme, self._system, self._point = programme, system, point
         self._caps, self._hubs, self._strides = caps, hubs, strides
@@ -91,16 +91,16 @@ class Levers:
     def _tidy(self, move: Sequence[int], setting: float) -> float:
         """Without the solver's rounding noise."""
         actions = [self._actions[at] for at in move]
-        if actions[0].kind == REDISPATCH:
+        if self._system.is_shifted(move[0]):
             return setting
         setting = float(round(setting) if actions[0].kind == "pst" else round(setting, 9))
         return min(max(setting, *(each.low for each in actions)), *(each.high for each in actions))
 
     def _moves(self, stage: str) -> list[tuple[int, ...]]:
-        """Parallel devices move as one. Units never do."""
+        """Parallel devices move as one. Those that the shift moves never do."""
         moves = self._system.offer.ranges(stage)
-        units = [(at,) for move in moves for at in move if self._actions[at].kind == REDISPATCH]
-        return [*(move for move in moves if self._actions[move[0]].kind != REDISPATCH), *units]
+        units = [(at,) for move in moves for at in move if self._system.is_shifted(at)]
+        return [*(move for move in moves if not self._system.is_shifted(move[0])), *units]
 
     def _open(self, stage: str) -> dict[int, Lever]:
         if stage not in self._stages:
@@ -108,8 +108,8 @@ class Levers:
             for move in self._moves(stage):
                 used = int(self._programme.columns(0, 1, True)[0]) if self._is_gated(move) else None
                 own |= {at: self._lever(at, used) for at in move}
-                if self._actions[move[0]].kind == REDISPATCH:
-                    self._within_potential(move[0])
+                if self._system.is_shifted(move[0]):
+                    self._within_potential(move[0], used)
                 else:
                     self._within_range(move, used)
             self._balance(own)
@@ -130,8 +130,9 @@ class Levers:
         actions = [self._actions[at] for at in move]
         if any(cap.count < _INF and cap.covers(each) for cap in self._caps for each in actions):
             return True
-        if actions[0].kind == REDISPATCH:
-            return False
+        if self._system.is_shifted(move[0]):
+            own, earlier = self._system.output_range(move[0]), self._earlier_range(move[0])
+            return earlier[0] < own[0] or earlier[1] > own[1]
         spans = [self._before(at) for at in move]
         may_stay = all(
             each.low <= low and high <= each.high and each.down <= 0 <= each.up
@@ -141,18 +142,17 @@ class Levers:
 
     def _reach(self, at: int) -> tuple[float, float]:
         """The most that the action can move its device down, and up."""
-        action = self._actions[at]
-        if action.kind != REDISPATCH:
+        action, system = self._actions[at], self._system
+        if not system.is_shifted(at):
             low, high = self._before(at)
             return min(high - action.low, -action.down), min(action.high - low, action.up)
-        if self._system.unit_area(at) < 0:
-            return 0.0, 0.0
-        low, high = self._system.output_range(at)
-        outputs = output_before(self._system, self._point, at), self._output(at)
-        span = max(high, *outputs) - min(low, *outputs)
-        return (
-            (min(span, -action.down), min(span, action.up)) if action.contingency else (span,) * 2
-        )
+        ends = [*system.output_range(at), *self._earlier_range(at), self._output(at)]
+        span, (down, up) = max(ends) - min(ends), system.largest_change(at)
+        return min(span, -down), min(span, up)
+
+    def _earlier_range(self, at: int) -> tuple[float, float]:
+        """That of a shifted device's preventive action, or failing one the action's own."""
+        return self._system.output_range(self._preventive.get(self._device_of[at], at))
 
     def _output(self, at: int) -> float:
         return float(self._point.output[self._device_of[at]])
@@ -201,20 +201,21 @@ class Levers:
                 factors = sign * np.array([*terms[1], otherwise - most])
                 self._programme.row([*terms[0], used], factors, -_INF, sign * otherwise)
 
-    def _within_potential(self, at: int) -> None:
-        """The shift and the redispatch share the unit's range."""
-        (low, high), output = self._system.output_range(at), self._output(at)
-        (columns, factors), point = self._change(at, True), self._point
-        slopes = point.output_by_hub[self._device_of[at]] * (self._hubs is not None)
-        hubs = [] if self._hubs is None else self._hubs.tolist()
-        level = output - slopes @ point.positions
-        for sign, edge, outwards in ((1, high, columns[0]), (-1, low, columns[1])):
-            # A unit that is at the edge or past it goes no further, and holds nothing else back.
-            if sign * (edge - output) <= SLIP:
-                self._programme.row([outwards], [1], 0, 0)
-            elif np.isfinite(edge):
-                row = sign * np.array([*factors, *slopes[: len(hubs)]])
-                self._programme.row([*columns, *hubs], row, -_INF, sign * (edge - level))
+    def _within_potential(self, at: int, used: int | None) -> None:
+        """The shift and the action share the device's range."""
+        (columns, factors), output = self._change(at, True), self._output(at)
+        slopes = self._point.output_by_hub[self._device_of[at]][: len(self._hubs)]
+        level = output - slopes @ self._point.positions[: len(self._hubs)]
+        allowed = np.subtract(self._system.output_range(at), level)
+        for side, sign in enumerate((-1, 1)):
+            # A device that is at the edge or past it goes no further, and holds nothing else back.
+            if sign * (allowed[side] + level - output) <= SLIP:
+                self._programme.row([columns[1 - side]], [1], 0, 0)
+                allowed[side] = sign * _INF
+        low, high = np.subtract(self._earlier_range(at), level)
+        idle = min(low, output - level), max(high, output - level)
+        terms = [*columns, *self._hubs.tolist()], [*factors, *slopes.tolist()]
+        self._if_used(used, terms, (allowed[0], allowed[1]), idle)
 
     def _balance(self, own: Mapping[int, Lever]) -> None:
         units = [at for at in own if self._actions[at].kind == REDISPATCH]

@@ -106,7 +106,7 @@ class Explorer:
 
     def require(self, ptdf: Floats, least: float) -> None:
         """From now on, only outcomes that put at least this flow on the row count."""
-        self._programme.row(self._columns, ptdf, least - SLIP / 10, np.inf)
+        self._programme.keep(self._programme.row(self._columns, -ptdf, -np.inf, np.inf), -least)
 
     def nearest(self, point: Floats) -> Floats | None:
         costs = self._positions.distance_from(point)

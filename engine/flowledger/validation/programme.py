@@ -12,6 +12,7 @@ from flowledger.grid.request import Floats, Ints
 
 SLIP = 1e-6  # MW by which a solution may pass a row that was not taken in
 ROWS_AT_ONCE = 25
+_HAIRS = (0, SLIP, 20 * SLIP)
 # No limit on time, and nothing in parallel: the answer must not depend on the machine's load.
 OPTIONS = {
     "output_flag": False,
@@ -40,6 +41,8 @@ class Programme:
         self.watchers: list[Callable[[Floats], bool]] = []
         self.whole: list[int] = []
         self.size = 0
+        self._kept: list[tuple[int, float]] = []
+        self.columns(0, 0)  # HiGHS calls a programme with no column empty, and not solved
 
     def columns(self, low: ArrayLike, high: ArrayLike, whole: bool = False) -> Ints:
         lows, highs = np.broadcast_arrays(np.atleast_1d(low), high)
@@ -61,15 +64,21 @@ class Programme:
     def extend(self, row: int, column: int, factor: float) -> None:
         self._highs.changeCoeff(row, column, factor)
 
-    def bound(self, row: int, low: float, high: float) -> None:
-        self._highs.changeRowBounds(row, low, high)
+    def keep(self, row: int, optimum: float) -> None:
+        """Holds a row at an earlier optimum, which rounding may make it miss by a hair."""
+        self._kept.append((row, optimum))
 
     def minimise(self, costs: Callable[[], Costs], whole: bool = False) -> Floats | None:
         """The optimum, or None if none is found. The costs may grow with the rows."""
-        solution = self._settled(costs)
-        if solution is None or not whole or self._is_whole(solution):
-            return solution
-        return self._settled(costs, whole=True)
+        for hair in _HAIRS if self._kept else (0,):
+            for row, optimum in self._kept:
+                self._highs.changeRowBounds(row, -np.inf, optimum + hair)
+            solution = self._settled(costs)
+            if solution is not None and whole and not self._is_whole(solution):
+                solution = self._settled(costs, whole=True)
+            if solution is not None:
+                return solution
+        return None
 
     def _is_whole(self, solution: Floats) -> bool:
         values = solution[self.whole]

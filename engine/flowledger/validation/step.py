@@ -13,7 +13,7 @@ from flowledger.remedial.devices import Device
 from flowledger.validation.allowance import Cap
 from flowledger.validation.levers import Levers
 from flowledger.validation.outcomes import Outcomes, Positions
-from flowledger.validation.programme import SLIP, Costs, Programme, worst
+from flowledger.validation.programme import Costs, Programme, worst
 from flowledger.validation.system import Point, System
 
 
@@ -60,8 +60,9 @@ class Step:
     def __init__(self, system: System, goal: Goal, point: Point, strides: Strides) -> None:
         self._goal, self._point, self._programme = goal, point, Programme()
         self._distance, self._hubs = self._free_positions(strides.hubs)
-        hubs = self._hubs if goal.outcomes else None
-        self._levers = Levers(self._programme, system, point, goal.caps, hubs, strides.actions)
+        self._levers = Levers(
+            self._programme, system, point, goal.caps, self._hubs, strides.actions
+        )
         self._stages = [*system.model.stages]
         self._stage = np.zeros(len(point.flow), np.int64)
         self._slope, self._rest = point.by_device.copy(), point.flow.copy()
@@ -113,11 +114,13 @@ class Step:
         programme = self._programme
         if (solution := programme.minimise(self._overload, not relaxed)) is None:
             return None
-        programme.bound(self._total, -np.inf, solution[self._overloads].sum() + SLIP / 10)
+        programme.keep(self._total, solution[self._overloads].sum())
         if self._goal.outcomes:
             solution = self._improved(solution, lambda: self._distance, relaxed)
             columns, costs = self._distance
-            programme.row(columns, costs, -np.inf, costs @ solution[columns] + SLIP / 10)
+            programme.keep(
+                programme.row(columns, costs, -np.inf, np.inf), costs @ solution[columns]
+            )
         if not relaxed:
             solution = self._improved(solution, self._levers.effort, relaxed)
         positions = solution[self._hubs] + 0.0 if self._goal.outcomes else self._point.positions

@@ -1,6 +1,7 @@
 """The grid at any net positions and under any choice of actions: exact flows, and their slopes.
 
-The setting of a redispatch counts from the unit's power in the grid file. The shift comes on top.
+The shift moves units, and the links that are hubs. Their settings count from the grid file, and the
+shift comes on top.
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ _STEP = 1e-3  # MW, over which a slope is taken where a contingency loses part o
 
 @dataclass(frozen=True)
 class Point:
-    """`output` is each redispatchable unit's power before any choice; 0 for other devices."""
+    """`output` is the power of each device that the shift moves, before any choice."""
 
     positions: Floats
     choice: Choice
@@ -50,6 +51,7 @@ class System:
         self.states = {name: model.after(base, name) for name in model.contingencies}
         self.initial = self.offer.positions({})
         self._units = {at: d for at, d in enumerate(model.devices) if d.kind == REDISPATCH}
+        self._traded = self._traded_links(virtual)
         self._power = self._balanced(base, self._in_file(base))
         self._shifter = Shifter(base, model.keys, virtual, self._after_initial(), bounded)
         # Where power is lost, the shifted grid has another mismatch to settle than the file's.
@@ -60,6 +62,23 @@ class System:
             for name, sites in lost.items()
             if (hubs := self._shifter.hubs_at(sites)) or has_power[sites].any()
         }
+
+    def _traded_links(self, virtual: Flags) -> dict[int, tuple[int, float]]:
+        """For a link whose exchange the market sets: a hub, and its MW for each of the link's."""
+        keys = self.model.keys
+        hub_at = {int(keys[hub].node[0]): hub for hub in np.flatnonzero(virtual).tolist()}
+        return {
+            at: (hub_at[site.node], sign)
+            for at, device in enumerate(self.model.devices)
+            if device.kind == "hvdc"
+            for site, sign in zip(device.sites, (-1.0, 1.0), strict=True)
+            if site.node in hub_at
+        }
+
+    def is_shifted(self, at: int) -> bool:
+        """Whether the shift moves the action's device."""
+        device = self.model.device_of.get(at)
+        return device in self._units or device in self._traded
 
     def _areas(self, state: State) -> Ints:
         """Of each site; -1 where it is out."""
@@ -118,12 +137,12 @@ class System:
             added[rows] = response[rows, first]
             by_hub[np.ix_(rows, hubs)] = response[rows, first + 1 : first + 1 + len(hubs)]
             first += 1 + len(hubs)
-        flow, outputs = solution.flow + added, self._outputs(shifted)
+        flow, outputs = solution.flow + added, self._outputs(shifted, positions)
         return Point(
             positions, choice, flow, by_hub, solution.slope, *outputs, shifted, solution.intact
         )
 
-    def _outputs(self, shifted: Shifted) -> tuple[Floats, Floats]:
+    def _outputs(self, shifted: Shifted, positions: Floats) -> tuple[Floats, Floats]:
         output = np.zeros(len(self.initial))
         by_hub = np.zeros((len(output), len(self.reference)))
         for at, device in self._units.items():
@@ -131,6 +150,9 @@ class System:
             own = self._power[sites[sites < self._count]].sum() + self.initial[at] - device.start
             output[at] = own + shifted.change[sites].sum()
             by_hub[at] = shifted.slopes[sites].sum(axis=0)
+        for at, (hub, sign) in self._traded.items():
+            output[at] = self.initial[at] + sign * (positions[hub] - self.reference[hub])
+            by_hub[at, hub] = sign
         return output, by_hub
 
     def _sites(self, device: Device) -> Ints:
@@ -139,10 +161,12 @@ class System:
         return np.flatnonzero(self._node == site.node) if whole_node else np.array([site.injection])
 
     def output_range(self, at: int) -> tuple[float, float]:
-        """Of a redispatch. A preventive change is offered from the grid as it stands, so a shift
-        uses it up like any other part of the range."""
+        """Of a shifted device. A preventive redispatch is offered from the grid as it stands, so a
+        shift uses up its largest change like any other part of the range."""
         action, device = self.model.actions[at], self.model.device_of[at]
         low, high = action.low, action.high
+        if device not in self._units:
+            return low, high
         if not action.contingency:
             start = self.initial[device]
             low, high = max(low, start + action.down), min(high, start + action.up)
@@ -151,10 +175,19 @@ class System:
             low, high = max(low, injections.low[unit]), min(high, injections.high[unit])
         return low, high
 
+    def largest_change(self, at: int) -> tuple[float, float]:
+        """Of a shifted device, down and up, from where the shift and earlier actions leave it."""
+        action = self.model.actions[at]
+        if self.unit_area(at) < 0:
+            return 0.0, 0.0
+        if action.kind == REDISPATCH and not action.contingency:
+            return -np.inf, np.inf
+        return min(action.down, 0.0), max(action.up, 0.0)
+
     def unit_area(self, at: int) -> int:
-        """Of a redispatch, once its contingency has happened; -1 if the unit is then out."""
+        """Of a shifted device, once the action's contingency has happened; -1 if it is out."""
         state = self.states.get(self.model.actions[at].contingency, self.model.base)
-        return area_of(self._units[self.model.device_of[at]].sites[0], state)
+        return min(area_of(s, state) for s in self.model.devices[self.model.device_of[at]].sites)
 
     def change(self, choice: Choice, at: int) -> float:
         """How far a range action moves its device."""

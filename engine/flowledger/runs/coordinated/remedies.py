@@ -23,6 +23,8 @@ from flowledger.validation.analysis import Analyst
 from flowledger.validation.search import Search
 from flowledger.validation.system import REDISPATCH, Point, System
 
+_IN_MW = ("hvdc", REDISPATCH)
+_DIGITS, _HAIR = 10, 1e-8
 _DESCRIBED = {
     "remedy": "label",
     "action": "name",
@@ -96,24 +98,27 @@ def _described(used: Sequence[Action]) -> Arrays:
 
 
 def _settings(system: System, order: Sequence[int], points: Sequence[Point]) -> Array:
-    """Remedy by circumstance. That of a redispatch is its change in MW."""
-    found = np.full((len(order), len(points)), np.nan)
-    for column, point in enumerate(points):
-        for row, at in enumerate(order):
-            if at in point.choice:
-                is_unit = system.model.actions[at].kind == REDISPATCH
-                found[row, column] = (
-                    system.change(point.choice, at) if is_unit else point.choice[at]
-                )
-    return found
+    """Remedy by circumstance. That of a unit or a link is its change in MW."""
+
+    def setting(choice: Choice, at: int) -> float:
+        if at in choice and system.model.actions[at].kind in _IN_MW:
+            return round(system.change(choice, at), _DIGITS)
+        return choice.get(at, np.nan)
+
+    found = [[setting(point.choice, at) for point in points] for at in order]
+    return np.array(found, float).reshape(len(order), len(points))
 
 
 def _choice(system: System, order: Sequence[int], settings: Array) -> Choice:
     choice: dict[int, float] = {}
     for at, setting in sorted(zip(order, settings.tolist(), strict=True)):
         if not np.isnan(setting):
-            is_unit = system.model.actions[at].kind == REDISPATCH
-            choice[at] = setting + (system.offer.before(choice, at) if is_unit else 0)
+            in_mw = system.model.actions[at].kind in _IN_MW
+            choice[at] = setting + (system.offer.before(choice, at) if in_mw else 0)
+            action = system.model.actions[at]
+            # Adding up again must not carry a set point past the end of its range.
+            ends = (end for end in (action.low, action.high) if abs(end - choice[at]) < _HAIR)
+            choice[at] = next(ends, choice[at])
     return choice
 
 
@@ -144,9 +149,10 @@ def _measured(
         return np.array([measure(point) for point in points], float).reshape(len(points), size)
 
     def potential(point: Point, side: int) -> list[float]:
-        units = [system.model.actions[at].kind == REDISPATCH for at in order]
-        pairs = zip(order, units, strict=True)
-        return [allowance.potential(system, point, at)[side] if on else np.nan for at, on in pairs]
+        return [
+            allowance.potential(system, point, at)[side] if system.is_shifted(at) else np.nan
+            for at in order
+        ]
 
     hubs, used = len(system.reference), each(2, lambda p: allowance.use(system, p.choice, caps[0]))
     found = {
