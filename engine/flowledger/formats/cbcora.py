@@ -14,7 +14,7 @@ from flowledger.formats.model import (
 )
 from flowledger.formats.xmltree import Node
 
-_UNREAD = ("CVA", "IVA", "Fmax", "minRAMfactor", "complexVariantId")
+_UNREAD = ("complexVariantId",)
 
 
 def read_cbcora(root: Node) -> Constraints:
@@ -49,6 +49,10 @@ def _cnec(node: Node) -> Cnec:
     branch, outage, frm = node.one("branch"), node.find("outage"), node.find("frmMw")
     forward = node.one("direction").choice("DIRECT", "MONODIR", "OPPOSITE") != "OPPOSITE"
     general = _limits(node, "imax", forward) or (Limit(forward, "share", 1, "", node.place),)
+    mnec, factor = node.find("MNEC"), node.find("minRAMfactor")
+    if factor and not 0 <= factor.number() <= 100:
+        raise factor.refuse("is out of range.", "Give a percentage from 0 to 100.")
+    reasons = (node.get(f"{tag}Justification") for tag in ("CVA", "IVA") if _amount(node, tag))
     return Cnec(
         id=node.attribute("id").strip(),
         branch=_branch(branch),
@@ -63,7 +67,18 @@ def _cnec(node: Node) -> Cnec:
         is_cnec=node.one("CNEC").flag(),
         place=node.place,
         frm_place=frm.place if frm else None,
+        is_mnec=mnec is not None and mnec.flag(),
+        fmax=_amount(node, "Fmax"),
+        min_ram_factor=factor.number() / 100 if factor else None,
+        cva=_amount(node, "CVA"),
+        iva=_amount(node, "IVA"),
+        justification=" ".join(filter(None, reasons)),
     )
+
+
+def _amount(node: Node, tag: str) -> float | None:
+    """Zero stands for one that is not given."""
+    return (given.number() or None) if (given := node.find(tag)) else None
 
 
 def _limits(node: Node, prefix: str, forward: bool) -> tuple[Limit, ...]:
@@ -100,8 +115,12 @@ def _action(node: Node) -> Action:
     unusable = ""
     if others:
         unusable = "it has several sets of actions"
-    elif foreign := sorted(kinds - {"STATUS", "PSTTAP"}):
+    elif foreign := sorted(kinds - {"STATUS", "PSTTAP", "HVDCSETPOINT"}):
         unusable = f"an action of the type {foreign[0]} is not modelled"
+    elif "HVDCSETPOINT" in kinds and (
+        len(first.all("action")) > 1 or not first.all("action", "node")
+    ):
+        unusable = "an action of the type HVDCSETPOINT must stand alone, and name its node"
     after = tuple(each.filled() for each in first.all("afterCOList", "afterCOId")) or ("",)
     return Action(
         id=node.attribute("id").strip(),
@@ -116,14 +135,18 @@ def _action(node: Node) -> Action:
 
 
 def _step(node: Node) -> Step:
-    element = _branch(node.one("branch"))
     if node.attribute("type") == "STATUS":
-        return Step(node.one("value").choice("open", "close"), element)
-    taps, relative = (
+        return Step(node.one("value").choice("open", "close"), _branch(node.one("branch")))
+    absolute, relative = (
         (found.one("min").number(), found.one("max").number())
         if (found := node.find(tag))
         else None
         for tag in ("range", "relativeRange")
     )
+    if node.attribute("type") == "HVDCSETPOINT":
+        at = node.one("node")
+        converter = Element(at.attribute("code").strip(), at.place)
+        return Step("converter", converter, None, absolute, relative, node.get("HVDCGroupId"))
     value = given.number() if (given := node.find("value")) else None
-    return Step("pst", element, value, taps, relative, node.get("PSTGroupId"))
+    element = _branch(node.one("branch"))
+    return Step("pst", element, value, absolute, relative, node.get("PSTGroupId"))

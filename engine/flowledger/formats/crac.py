@@ -21,7 +21,11 @@ _ALWAYS = ("freeToUseUsageRules", "onInstantUsageRules")
 _IN_STATE = ("onStateUsageRules", "onContingencyStateUsageRules")
 _SWITCHING = ("topologicalActions", "terminalsConnectionActions", "switchActions")
 _TAPS = {"pstSetpoints": "setpoint", "phaseTapChangerTapPositionActions": "tapPosition"}
-_RANGES = ("hvdcRangeActions", "injectionRangeActions", "counterTradeRangeActions")
+_RANGES = {"pstRangeActions": "pst", "hvdcRangeActions": "hvdc"}
+_COSTLY = ("injectionRangeActions", "counterTradeRangeActions")
+_SINCE = ("absolute", "relativetopreviousinstant", "relativetoinitialnetwork")
+_EARLIER = "relativetoprevioustimestep"
+_USAGE = "ra-usage-limits-per-instant"
 
 
 def read_crac(root: Entry) -> Constraints:
@@ -44,18 +48,33 @@ def read_crac(root: Entry) -> Constraints:
         )
     actions = [
         _action(entry, key, instants, outages)
-        for key in ("networkActions", "pstRangeActions", *_RANGES)
+        for key in ("networkActions", *_RANGES, *_COSTLY)
         for entry in root.entries(key)
     ]
-    unread = ("angleCnecs", "voltageCnecs", "ra-usage-limits-per-instant")
+    unread = [key for key in ("angleCnecs", "voltageCnecs") if root.fields.get(key)]
+    cap, others = _usage_limits(root, instants)
     return Constraints(
         label=root.place.file,
         interval=None,
         cnecs=tuple(_cnec(entry, instants, outages) for entry in root.entries("flowCnecs")),
         outages=tuple((None, outage) for outage in outages.values()),
         actions=tuple(actions),
-        unread=tuple(key for key in unread if root.fields.get(key)),
+        unread=(*unread, *others),
+        most_curative=cap,
     )
+
+
+def _usage_limits(root: Entry, instants: Mapping[str, str]) -> tuple[float | None, list[str]]:
+    """The most actions at the first curative instant, and the limits that are not read."""
+    curative = next((name for name, kind in instants.items() if kind == "curative"), "")
+    cap, others = None, dict[str, None]()
+    for entry in root.entries(_USAGE):
+        read = ["instant"]
+        if entry.text("instant") == curative:
+            cap, read = entry.number("max-ra"), [*read, "max-ra"]
+        given = (key for key, value in entry.fields.items() if getattr(value, "fields", True))
+        others |= {f"{key} in {_USAGE}": None for key in given if key not in read}
+    return cap, list(others)
 
 
 def _choice(entry: Entry, key: str, choices: Mapping[str, str] | tuple[str, ...]) -> str:
@@ -102,7 +121,19 @@ def _cnec(entry: Entry, instants: Mapping[str, str], outages: Mapping[str, Outag
         instant="outage" if instant == "auto" else instant,
         currents=_by_side(entry, "iMax"),
         voltages=_by_side(entry, "nominalV"),
+        is_mnec=entry.flag("monitored"),
+        loop_flow=_loop_flow(entry),
     )
+
+
+def _loop_flow(cnec: Entry) -> Limit | None:
+    extensions = cnec.entry("extensions")
+    if (entry := extensions.entry("LoopFlowThreshold") if extensions else None) is None:
+        return None
+    if (value := entry.number("inputThreshold")) is None or value < 0:
+        raise entry.refuse("the loop flow threshold needs an `inputThreshold` of 0 or more.")
+    unit = _UNITS[_choice(entry, "inputThresholdUnit", _UNITS)]
+    return Limit(True, unit, value, "LoopFlowThreshold", entry.place)
 
 
 def _by_side(entry: Entry, key: str) -> tuple[float, ...]:
@@ -136,13 +167,15 @@ def _action(
     foreign = [name for name in lists if name not in known and not name.endswith("UsageRules")]
     preventive, after, later = _usage(entry, instants, outages)
     unusable = ""
-    if key in _RANGES or foreign:
-        unusable = f"`{key if key in _RANGES else foreign[0]}` are not modelled"
+    if key in _COSTLY or foreign:
+        unusable = f"`{key if key in _COSTLY else foreign[0]}` are not modelled"
+    elif _EARLIER in map(_range_type, entry.entries("ranges")):
+        unusable = "its range depends on the time step before"
     elif conditional:
         unusable = f"it depends on a condition (`{conditional[0]}`)"
     elif later:
         unusable = f"it acts at the instant `{later}`"
-    steps = () if unusable else (_range(entry),) if key == "pstRangeActions" else _steps(entry)
+    steps = () if unusable else (_range(entry, _RANGES[key]),) if key in _RANGES else _steps(entry)
     name, tso = entry.filled("id"), entry.text("operator")
     return Action(name, None, tso, preventive, after, tuple(steps), entry.place, unusable)
 
@@ -183,15 +216,20 @@ def _steps(entry: Entry) -> Iterator[Step]:
             yield Step("pst", _element(each), tap)
 
 
-def _range(entry: Entry) -> Step:
-    bounds: dict[bool, tuple[float, float]] = {}
+def _range_type(entry: Entry) -> str:
+    return (
+        _choice(entry, "rangeType", (*_SINCE, _EARLIER)) if entry.text("rangeType") else _SINCE[0]
+    )
+
+
+def _range(entry: Entry, kind: str) -> Step:
+    bounds: dict[str, tuple[float, float]] = {}
     for each in entry.entries("ranges"):
-        absolute = each.text("rangeType").lower() in ("", "absolute")
-        low, high = bounds.get(absolute, (-math.inf, math.inf))
+        low, high = bounds.get(since := _range_type(each), (-math.inf, math.inf))
         least, most = each.number("min"), each.number("max")
-        bounds[absolute] = (
+        bounds[since] = (
             low if least is None else max(low, least),
             high if most is None else min(high, most),
         )
-    group = entry.text("groupId")
-    return Step("pst", _element(entry), None, bounds.get(True), bounds.get(False), group)
+    absolute, relative, from_grid = map(bounds.get, _SINCE)
+    return Step(kind, _element(entry), None, absolute, relative, entry.text("groupId"), from_grid)

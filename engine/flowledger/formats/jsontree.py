@@ -66,6 +66,11 @@ class Entry:
             raise self.refuse(f"`{key}` must be a list of {what}.")
         return items
 
+    def entry(self, key: str) -> Entry | None:
+        if not isinstance(found := self.fields.get(key), Entry | None):
+            raise self.refuse(f"`{key}` must be an object.")
+        return found
+
     def entries(self, *keys: str) -> list[Entry]:
         """The objects of all these lists."""
         lists = (self._items(key, lambda item: isinstance(item, Entry), "objects") for key in keys)

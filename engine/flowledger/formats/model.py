@@ -120,18 +120,31 @@ class Cnec:
     instant: str = ""
     currents: tuple[float, ...] = ()  # A, by side; NaN where it is not given
     voltages: tuple[float, ...] = ()  # kV, likewise
+    is_mnec: bool = False
+    min_ram_factor: float | None = None  # the share of Fmax to be offered for trade
+    loop_flow: Limit | None = None  # for both directions, and before the FRM comes off
+    fmax: float | None = None  # MW
+    cva: float | None = None  # MW
+    iva: float | None = None
+    justification: str = ""  # of those two
 
 
 @dataclass(frozen=True)
 class Step:
-    """`open`, `close` or `pst`. `relative` is a range of taps around the one before the action."""
+    """`open`, `close`, `pst`, `hvdc`, or the `converter` at one end of a link.
+
+    `absolute` is a range of taps or MW, `relative` one around the setting at the instant before,
+    and `from_grid` one around the grid model's.
+    """
 
     kind: str
     element: Element
     value: float | None = None
-    taps: tuple[float, float] | None = None
+    absolute: tuple[float, float] | None = None
     relative: tuple[float, float] | None = None
     group: str = ""
+    from_grid: tuple[float, float] | None = None
+    to: Element | None = None  # the receiving end of a link that has no name of its own
 
 
 @dataclass(frozen=True)
@@ -162,6 +175,7 @@ class Constraints:
     outages: tuple[tuple[Interval | None, Outage], ...]
     actions: tuple[Action, ...]
     unread: tuple[str, ...] = ()
+    most_curative: float | None = None  # actions after one contingency
 
 
 @dataclass(frozen=True, slots=True)
@@ -206,6 +220,7 @@ class Hubs:
     areas: dict[str, str]
     hubs: tuple[Hub, ...]
     internal_links: tuple[str, ...]
+    poles: tuple[tuple[str, str], ...] = ()  # of those links: the nodes at the two ends
 
 
 Document = ShiftKeys | Constraints | Programme | Hubs

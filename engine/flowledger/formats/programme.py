@@ -43,4 +43,6 @@ def read_hubs(root: Node) -> Hubs:
         for node in root.all("MarketAreas", "MarketArea")
     }
     internal = tuple(node.attribute("Code") for node in root.all("InternalHVDCs", "HVDC"))
-    return Hubs(root.label, areas, tuple(hubs.values()), internal)
+    lines = root.all("InternalHVDCs", "HVDC", "pole", "lineList", "line")
+    poles = tuple((line.attribute("from").strip(), line.attribute("to").strip()) for line in lines)
+    return Hubs(root.label, areas, tuple(hubs.values()), internal, poles)

@@ -110,11 +110,13 @@ class ActionModel:
         self.zone_keys: Sequence[Key] = ()
         self.net_positions: Floats = np.empty(0)
         self._before = lru_cache(maxsize=3)(partial(_Preventive, self))
+        self._last: tuple[_Settings, Floats, _Preventive] | None = None
 
     def follow_exchanges(self, keys: Sequence[Key], net_positions: Floats) -> None:
         """Says what `Solution.commercial` is the flow of."""
         self.zone_keys, self.net_positions = keys, net_positions
         self._before.cache_clear()
+        self._last = None
 
     @cached_property
     def powered(self) -> dict[str, Flags]:
@@ -137,12 +139,18 @@ class ActionModel:
     def solve(self, choice: Choice, columns: Floats | None = None, bare: bool = False) -> Solution:
         """`columns` are injections by node, whose flows are the solution's `response`."""
         settings = self._preventive(choice, bare)
-        before = self._before(settings) if columns is None else _Preventive(self, settings, columns)
+        before = self._before(settings) if columns is None else self._with(settings, columns)
         parts = [(np.arange(len(self.edge)), before.solution)]
         for stage in sorted({self.actions[at].contingency for at in choice} - {""}):
             own = tuple(in_stage(choice, self.actions, stage).items())
             parts.append((self.stages[stage], before.cured(stage, own)))
         return _joined(parts, len(self.edge))
+
+    def _with(self, settings: _Settings, columns: Floats) -> _Preventive:
+        last = self._last
+        if not (last and last[0] == settings and np.array_equal(last[1], columns)):
+            last = self._last = settings, columns.copy(), _Preventive(self, settings, columns)
+        return last[2]
 
     def solve_stage(self, choice: Choice, stage: str) -> Solution:
         """On the rows of `stages[stage]` only."""

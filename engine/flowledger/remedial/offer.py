@@ -20,7 +20,7 @@ ROUNDING = 1e-9
 
 
 class Offer:
-    """An action that cannot be used is left out, and `left_out` says why. An initial one is refused.
+    """An action that cannot be used is `left_out`, with the reason; an initial one is refused.
 
     A stage is a contingency's name for its curative actions, and empty for the preventive ones.
     """
@@ -84,6 +84,18 @@ class Offer:
                 if len({positions[self.device_of[at]] for at in move}) > 1:
                     return False
         return all(self._in_range(choice, at) for at in choice if at in self.device_of)
+
+    def can_be(self, choice: Choice) -> bool:
+        """Whether each setting is a number, and each tap one that its shifter has."""
+        pairs = [
+            (self.devices[self.device_of[at]], choice[at]) for at in {*choice} & {*self.device_of}
+        ]
+        return all(
+            setting in range(int(device.low), int(device.high) + 1)
+            if device.kind == "pst"
+            else math.isfinite(setting)
+            for device, setting in pairs
+        )
 
     def _in_range(self, choice: Choice, at: int) -> bool:
         action, change = self.actions[at], choice[at] - self.before(choice, at)

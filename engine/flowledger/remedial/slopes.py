@@ -30,7 +30,7 @@ class Pattern(Key):
 
 
 class Slopes:
-    """A phase shift acts as a transfer between the shifter's ends, as a link does between its own."""
+    """A phase shift acts as a transfer between the shifter's ends, as a link's flow does."""
 
     def __init__(self, devices: Sequence[Device], grid: Grid) -> None:
         self._devices, self._grid = devices, grid

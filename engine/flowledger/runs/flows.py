@@ -11,7 +11,7 @@ from flowledger.runs.context import Context, Options, Outputs
 
 
 def sensitivities(context: Context, options: Options) -> Outputs:
-    return context.grid(options["actions"]).sensitivities()
+    return context.grid(options.get("actions", ())).sensitivities()
 
 
 def load_flow(context: Context, options: Options) -> Outputs:
@@ -24,7 +24,7 @@ def load_flow(context: Context, options: Options) -> Outputs:
         last_resort_mismatch=plain.get("last_resort_mismatch"),
         solver=plain.get("solver", "reference"),
     )
-    return context.grid(options["actions"]).flows(cascade, context.progress)
+    return context.grid(options.get("actions", ())).flows(cascade, context.progress)
 
 
 def infer_areas(context: Context, options: Options) -> Outputs:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from flowledger.errors import InputError, Place
-from flowledger.rules.compile import build
+from flowledger.rules.compile import build, signature
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, RuleSet
 from flowledger.runs.blame import NoValueError
@@ -62,14 +62,14 @@ class _Placeholders:
         self.action_kinds: set[tuple[str, ...]] = set()
 
     def call(self, entry: Entry, options: Mapping[str, Any]) -> Mapping[str, Array]:
-        if "actions" in options:
-            self.action_kinds.add(tuple(options["actions"].tolist()))
+        if signature(entry).get("needs_grid"):
+            self.action_kinds.add(tuple(map(str, options.get("actions", ()))))
         outputs = {}
         for quantity in self._inputs.shared.rules.quantities.values():
             if quantity.entry is entry:
                 kind = quantity.type
                 value = (*kind.choices, "?")[0] if kind.kind == "text" else 1.0
-                shape = [len(self._inputs.labels[dim]) for dim in kind.dims]
+                shape = [len(self._inputs.labels.get(dim, "?")) for dim in kind.dims]
                 outputs[quantity.output] = np.full(shape, value)
         return outputs
 

@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from flowledger.analysis.verify import tolerance
 from flowledger.analysis.verify.differences import unequal
 from flowledger.analysis.verify.extracts import read_cnecs
 from flowledger.analysis.verify.withheld import Withheld
 from flowledger.errors import InputError
+from flowledger.rules.compile import signature
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, Quantity
 from flowledger.runs.plan import Plan
@@ -105,13 +107,21 @@ class _Replay:
 
     def call(self, entry: Entry, options: Mapping[str, Any]) -> Outputs:
         outputs = _Needed(entry, self._anew.call(entry, options))
-        for quantity in self._inputs.shared.rules.quantities.values():
-            if quantity.entry.name != entry.name or (old := self._output(quantity)) is None:
-                continue
-            new = outputs.get(quantity.output)
+        own = (
+            q for q in self._inputs.shared.rules.quantities.values() if q.entry.name == entry.name
+        )
+        stored = {q.output: old for q in own if (old := self._output(q)) is not None}
+        if search := signature(entry).get("search"):
+            # Its choice is replayed as it is stored. Only a clearly better one counts against it.
+            name, margin = search["objective"], float(options[search["margin"]])
+            new, old = outputs.get(name), stored.get(name)
+            is_beaten = new is not None and old is not None and tolerance.beats(new, old, margin)
+            outputs |= {k: v for k, v in stored.items() if not (is_beaten and k == name)}
+        for output, old in stored.items():
+            new = outputs.get(output)
             self.moved |= new is not None and bool(unequal(old, new).any())
             if new is None or self._prefer_stored:
-                outputs[quantity.output] = old
+                outputs[output] = old
         return outputs
 
     def _output(self, quantity: Quantity) -> Array | None:

@@ -8,11 +8,18 @@ that carries next to nothing, a small change of flow is a large change of power 
 from __future__ import annotations
 
 from flowledger.rules import units
+from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Quantity
 
 MW = 1e-3
 KV = 1e-4
 OTHER = 1e-9
+SEARCH = 0.01  # of its objective, by which a search that is not exhaustive may end elsewhere
+
+
+def beats(new: Array, stored: Array, margin: float) -> bool:
+    """Whether a search's new objective is clearly the better one."""
+    return bool(new > stored + margin + MW + SEARCH * abs(stored))
 
 
 def of_output(quantity: Quantity) -> float:

@@ -1,10 +1,11 @@
-"""F301 documents and JSON CRACs as the tables `cnecs` and `contingencies`."""
+"""F301 documents and JSON CRACs as the tables `cnecs`, `contingencies` and `validation`."""
 
 from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from flowledger.errors import InputError, Place
@@ -22,6 +23,13 @@ from flowledger.study.documents.context import (
 
 Sources = Sequence[Source[Constraints]]
 _CNECS = "scenario cnec branch direction contingency instant tso name eic side"
+# The columns of `cnecs` that only some rule sets read.
+_FURTHER: dict[str, Callable[[Cnec], str | float | None]] = {
+    "role": lambda cnec: "mnec" if not cnec.is_cnec else "both" if cnec.is_mnec else "cnec",
+    "fmax": lambda cnec: cnec.fmax,
+    "r_amr": lambda cnec: cnec.min_ram_factor,
+}
+_FOR_ACTIONS = ("loop_flow_threshold [MW]", "max_curative_actions")
 
 
 class Rating(NamedTuple):
@@ -39,24 +47,26 @@ def current(sources: Sources, context: Context) -> Iterator[tuple[Scenario, Sour
         now = [each for each in own if holds(each.document.interval, scenario, each.entry.label)]
         if own and not now:
             intervals = [each.document.interval for each in own if each.document.interval]
-            context.problem(
-                not_covered(Place(own[0].entry.label), "the document", scenario, intervals)
-            )
-        yield from ((scenario, source) for source in now)
+            place = Place(own[0].entry.label)
+            context.fail(scenario, not_covered(place, "the document", scenario, intervals))
+        if now and context.has_grid(scenario):
+            yield from ((scenario, source) for source in now)
 
 
 def cnecs(sources: Sources, context: Context) -> Rows:
-    rows = Rows(*_CNECS.split(), "imax [A]", "u_ref [kV]", "frm [MW]")
+    read = context.reading.columns.get("cnecs", ())
+    further = [name for name in _FURTHER if name in read]
+    rows = Rows(*_CNECS.split(), "imax [A]", "u_ref [kV]", "frm [MW]", *further, *_FOR_ACTIONS)
+    for source in sources:
+        _note_unread(source, context)
     for scenario, source in current(sources, context):
         label, grid = source.entry.label, context.inventory(scenario)
-        for field in source.document.unread:
-            message = f"These fields of {label} are not read; use the study's tables and parameters"
-            context.note("warning", "unread_field", message, field)
         listed = [cnec for cnec in source.document.cnecs if holds(cnec.interval, scenario, label)]
         for cnec in listed:
-            if cnec.is_cnec:
+            if _is_watched(cnec, context):
                 with context.item(source, "CNECs", cnec.id):
-                    _add_cnec(rows, cnec, scenario, source, grid, context)
+                    for each in _at_instants(cnec, source):
+                        _add_cnec(rows, each, scenario, source, grid, context)
             else:
                 message = f"Branches that {label} does not mark as CNECs are left out"
                 context.note("info", "not_a_cnec", message, cnec.id)
@@ -64,6 +74,55 @@ def cnecs(sources: Sources, context: Context) -> Rows:
             cause = f"the document has no CNEC for scenario `{scenario.id}`."
             context.problem(InputError(Place(label), cause, "Give one that lists CNECs for it."))
     return rows
+
+
+def _is_watched(cnec: Cnec, context: Context) -> bool:
+    return cnec.is_cnec or (cnec.is_mnec and "role" in context.reading.columns.get("cnecs", ()))
+
+
+def _note_unread(source: Source[Constraints], context: Context) -> None:
+    label, cnecs, columns = source.entry.label, source.document.cnecs, context.reading.columns
+    unread = {"Fmax": "fmax", "minRAMfactor": "r_amr"}
+    fields = [
+        tag
+        for tag, column in unread.items()
+        if column not in columns.get("cnecs", ()) and any(map(_FURTHER[column], cnecs))
+    ]
+    if "max_curative_actions" not in columns.get("cnecs", ()):
+        fields += ["max-ra"] * (source.document.most_curative is not None)
+    amounts = ["CVA"] * any(c.cva for c in cnecs) + ["IVA"] * any(c.iva for c in cnecs)
+    validation = context.study.tables.get("validation")
+    if "iva" not in columns.get("validation", ()):
+        fields = amounts + fields
+    elif amounts and not (validation and label in (each.label for each in validation.files)):
+        message = f"These fields of {label} are not applied, unless `validation` names it too"
+        for field in amounts:
+            context.note("warning", "unread_field", message, field)
+    for field in (*fields, *source.document.unread):
+        message = f"These fields of {label} are not read; use the study's tables and parameters"
+        context.note("warning", "unread_field", message, field)
+
+
+def _at_instants(cnec: Cnec, source: Source[Constraints]) -> list[Cnec]:
+    """An F301's outage has a limit before curative actions, and one after them."""
+    wanted = source.option("limit")
+    if not cnec.outage or cnec.instant or wanted not in ("temporary", "both"):
+        return [cnec]
+    early = replace(cnec, limits=cnec.temporary_limits, instant="outage")
+    return [early] if wanted == "temporary" else [cnec, replace(early, id=f"{cnec.id} - outage")]
+
+
+def _loop_flow(cnec: Cnec, rating: Rating, branch: Branch) -> float | None:
+    """In MW, less the FRM that the document gives."""
+    if (limit := cnec.loop_flow) is None:
+        return None
+    own = _given(cnec.currents, rating.side) or (branch.limit_1, branch.limit_2)[rating.side - 1]
+    if limit.unit == "share" and not own > 0:
+        cause = f"the loop flow threshold of `{cnec.id}` is a share of a limit that it lacks."
+        raise InputError(limit.place, cause, "Give it in MW, or give the CNEC an `iMax`.")
+    per_ampere = math.sqrt(3) * rating.u_ref / 1000
+    factor = {"MW": 1.0, "A": per_ampere, "share": own * per_ampere}[limit.unit]
+    return limit.value * factor - (cnec.frm or 0.0)
 
 
 def _add_cnec(
@@ -77,13 +136,10 @@ def _add_cnec(
     branch, is_reversed = grid.branch(cnec.branch)
     for element in cnec.outage.elements if cnec.outage else ():
         grid.names(element)
-    if not (tso := cnec.tso or source.option("tso")):
-        cause = "some CNECs name no operator, and each needs a TSO."
-        remedy = f"Name theirs in the document, or in the study: {source.advice('tso: NAME')}."
-        raise InputError(Place(source.entry.label), cause, remedy)
-    temporary = cnec.outage and source.option("limit") == "temporary"
-    limits = cnec.temporary_limits if temporary else cnec.limits
-    instant = "outage" if temporary and not cnec.instant else cnec.instant
+    tso, read = _tso(cnec, source), context.reading.columns.get("cnecs", ())
+    limits, instant = cnec.limits, cnec.instant
+    if cnec.fmax and "fmax" in read and not any(limit.source for limit in limits):
+        limits = tuple(Limit(each.forward, "MW", cnec.fmax, "Fmax", cnec.place) for each in limits)
     for forward in sorted({limit.forward for limit in limits}):
         ratings = [
             rating
@@ -91,7 +147,7 @@ def _add_cnec(
             if limit.forward == forward
             for rating in _ratings(cnec, limit, branch, source, grid, context)
         ]
-        imax, u_ref, side, *origins = min(ratings, key=lambda each: each.imax * each.u_ref)
+        imax, u_ref, side, *origins = rating = min(ratings, key=lambda each: each.imax * each.u_ref)
         direction = "direct" if forward != is_reversed else "opposite"
         outage = cnec.outage.id if cnec.outage else ""
         rows.add(
@@ -108,10 +164,37 @@ def _add_cnec(
                 cnec.eic,
             ),
             *(str(side), imax, u_ref, cnec.frm),
+            *(value(cnec) for name, value in _FURTHER.items() if name in read),
+            *(_loop_flow(cnec, rating, branch), source.document.most_curative),
             imax=origins[0],
             u_ref=origins[1],
             frm=sys.intern(str(cnec.frm_place or "")),
         )
+
+
+def _tso(cnec: Cnec, source: Source[Constraints]) -> str:
+    if not (tso := cnec.tso or source.option("tso")):
+        cause = "some CNECs name no operator, and each needs a TSO."
+        remedy = f"Name theirs in the document, or in the study: {source.advice('tso: NAME')}."
+        raise InputError(Place(source.entry.label), cause, remedy)
+    return str(tso)
+
+
+def validation(sources: Sources, context: Context) -> Rows:
+    """A document gives no reason from the text's list, so each counts as one of security."""
+    keys = ("scenario", "cnec", "direction", "tso")
+    rows = Rows(*keys, "cva [MW]", "iva [MW]", "reason", "justification")
+    for scenario, source in current(sources, context):
+        label, grid = source.entry.label, context.inventory(scenario)
+        for cnec in (each for each in source.document.cnecs if each.cva or each.iva):
+            if not holds(cnec.interval, scenario, label) or not _is_watched(cnec, context):
+                continue
+            with context.item(source, "Reductions", cnec.id):
+                is_reversed = grid.branch(cnec.branch).reversed
+                direction = "direct" if cnec.limits[0].forward != is_reversed else "opposite"
+                key = scenario.id, cnec.id, direction, _tso(cnec, source)
+                rows.add(cnec.place, *key, cnec.cva, cnec.iva, "security", cnec.justification)
+    return rows
 
 
 def _ratings(

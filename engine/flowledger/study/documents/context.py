@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Generic, TypeVar
 
-from flowledger.errors import InputError, Place, listing
+from flowledger.errors import InputError, Place, ScenarioError, listing
 from flowledger.formats.inventory import Inventory, UnknownNameError
 from flowledger.formats.model import Interval
 from flowledger.study.areas import Areas
@@ -40,6 +40,16 @@ class Source(Generic[D]):
 
 
 @dataclass
+class Reading:
+    """What the rule set wants of the documents, and the scenarios that they could not serve."""
+
+    outside_keys: bool = False  # those of zones outside the region
+    columns: Mapping[str, Collection[str]] = field(default_factory=dict)  # that it reads, by table
+    spares: bool = False  # whether a scenario may fail and leave the others
+    failed: dict[str, ScenarioError] = field(default_factory=dict)
+
+
+@dataclass
 class Context:
     """`mixed` says that tables stand beside the documents, and may give what those lack."""
 
@@ -47,7 +57,7 @@ class Context:
     areas: Areas
     inventory: Callable[[Scenario], Inventory]
     mixed: bool = False
-    outside_keys: bool = False  # whether those of zones outside the region are wanted
+    reading: Reading = field(default_factory=Reading)
     findings: list[Finding] = field(default_factory=list)
     _problems: dict[str, InputError] = field(default_factory=dict)
     _listed: dict[tuple[str, str, str], dict[str, None]] = field(default_factory=dict)
@@ -58,6 +68,24 @@ class Context:
 
     def problem(self, error: InputError) -> None:
         self._problems.setdefault(f"{error.place}{error.cause}", error)
+
+    def fail(self, scenario: Scenario, error: InputError) -> None:
+        """A fault of one scenario. It is the study's if no other is left."""
+        failed = self.reading.failed
+        failed.setdefault(scenario.id, ScenarioError(*error.args))
+        if not self.reading.spares or len(failed) == len(self.study.scenarios):
+            del failed[scenario.id]
+            self.problem(error)
+
+    def has_grid(self, scenario: Scenario) -> bool:
+        try:
+            self.inventory(scenario)
+        except ScenarioError as error:
+            if not self.reading.spares:
+                raise
+            self.fail(scenario, error)
+            return False
+        return True
 
     @contextmanager
     def item(self, source: Source[Any], what: str, name: str) -> Iterator[None]:

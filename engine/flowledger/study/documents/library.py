@@ -13,7 +13,7 @@ from flowledger.formats.reading import read_document
 from flowledger.study.areas import Areas
 from flowledger.study.definition import InputFile, Scenario, Study, TableFile
 from flowledger.study.documents import actions, constraints, keys, market
-from flowledger.study.documents.context import Context, Rows, Source
+from flowledger.study.documents.context import Context, Reading, Rows, Source
 from flowledger.study.findings import Finding
 from flowledger.tabular.made import MadeTable
 
@@ -44,7 +44,8 @@ TRANSLATIONS = {
     ),
     "cnecs": Translation((Constraints,), constraints.cnecs, ("tso", "unknown", "u_ref", "limit")),
     "contingencies": Translation((Constraints,), constraints.contingencies),
-    "remedial_actions": Translation((Constraints,), actions.remedial_actions, ("unknown",)),
+    "validation": Translation((Constraints,), constraints.validation, ("tso", "unknown")),
+    "remedial_actions": Translation((Constraints, Hubs), actions.remedial_actions, ("unknown",)),
     "exchanges": Translation((Programme,), market.exchanges, needs_links=True),
     "borders": Translation((Programme,), market.borders, needs_links=True),
     "hvdc": Translation((Hubs, Programme), market.hvdc, ("mptc",)),
@@ -62,9 +63,9 @@ def check_options(entry: TableFile, allowed: Sequence[str], what: str) -> None:
 class Library:
     """`inventory` is set by whoever has the grid models."""
 
-    def __init__(self, study: Study, outside_keys: bool = False) -> None:
+    def __init__(self, study: Study, reading: Reading | None = None) -> None:
         self._study = study
-        self._outside_keys = outside_keys
+        self.reading = reading or Reading()
         self._read: dict[tuple[str, str | None], Document] = {}
         self.inventory: Callable[[Scenario], Inventory] = _no_grid
 
@@ -97,7 +98,7 @@ class Library:
             self._check(name, source)
         translation, context = (
             TRANSLATIONS[name],
-            Context(self._study, areas, self.inventory, mixed, self._outside_keys),
+            Context(self._study, areas, self.inventory, mixed, self.reading),
         )
         rows = translation.rows(sources, context, *[ends] * translation.needs_links)
         context.finish()

@@ -1,0 +1,134 @@
+"""The taps and set points of one stage, as columns and rows of a programme."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from flowledger.grid.request import Floats
+from flowledger.remedial.devices import Device
+from flowledger.remedial.milp import Programme
+from flowledger.remedial.offer import Offer
+
+NUDGE = 1e-3  # the cost of crossing a whole range, so that of equal settings the nearest wins
+DECIMALS = 3  # of a set point in MW
+
+
+def reach(offer: Offer, stage: str, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The positions that a stage can end on, from those that the stage before it can."""
+    least, most = low.copy(), high.copy()
+    for at in (at for move in offer.ranges(stage) for at in move):
+        action, device = offer.actions[at], offer.device_of[at]
+        first = max(action.low, low[device] + action.down)
+        last = min(action.high, high[device] + action.up)
+        if first <= last:
+            least[device], most[device] = min(low[device], first), max(high[device], last)
+    return least, most
+
+
+def step_of(device: Device) -> float:
+    """The usual shift of one tap. Shifts are counted in these, which keeps the rows well scaled."""
+    if device.taps is None:
+        return 1.0
+    return float(np.abs(np.diff(device.taps[:, 2])).max(initial=0.0)) or 1.0
+
+
+def shifts(devices: Sequence[Device], positions: Floats) -> Floats:
+    return np.array([d.shift(p) for d, p in zip(devices, positions.tolist(), strict=True)], float)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """With `exact`, each tap has its own angle. Otherwise the angles are taken as evenly spaced."""
+
+    offer: Offer
+    cost: float  # of using an action
+    exact: bool
+
+
+class Levers:
+    """A column for each device's position, and one for its shift in steps."""
+
+    def __init__(self, position: list[int], shift: list[int], low: Floats, high: Floats) -> None:
+        self.position, self.shift, self.low, self.high = position, shift, low, high
+        self.used: dict[tuple[int, ...], int] = {}
+
+    @classmethod
+    def held(cls, programme: Programme, offer: Offer, positions: Floats, moved: Floats) -> Levers:
+        """Devices that stay at `positions`, where their shifts are `moved`."""
+        steps = [step_of(device) for device in offer.devices]
+        position, shift = (
+            [programme.column(value, value) for value in values.tolist()]
+            for values in (positions, moved / steps)
+        )
+        return cls(position, shift, positions, positions)
+
+    def then(self, programme: Programme, terms: Terms, stage: str, around: Floats) -> Levers:
+        """After the stage's ranges. Even spacing is right at the positions `around`."""
+        offer = terms.offer
+        after = Levers([*self.position], [*self.shift], *reach(offer, stage, self.low, self.high))
+        for move in offer.ranges(stage):
+            used = after.used[move] = programme.column(0, 1, -terms.cost, whole=True)
+            for at in move:
+                self._move(programme, offer, after, at, used)
+                after._angle(programme, terms, offer.device_of[at], around)
+            for one, other in pairwise(offer.device_of[at] for at in move):
+                after._equal(programme, one, other, used)
+        return after
+
+    def _move(self, programme: Programme, offer: Offer, after: Levers, at: int, used: int) -> None:
+        action, device = offer.actions[at], offer.device_of[at]
+        low, high, before = after.low[device], after.high[device], self.position[device]
+        now = after.position[device] = programme.column(low, high, whole=action.kind == "pst")
+        rise, fall = (programme.column(0, high - low, -NUDGE / max(high - low, 1)) for _ in "+-")
+        programme.row({now: 1, before: -1, rise: -1, fall: 1}, 0, 0)
+        up, down = (
+            min(action.up, high - self.low[device]),
+            max(action.down, low - self.high[device]),
+        )
+        programme.row({now: 1, before: -1, used: -up}, high=0)
+        programme.row({now: 1, before: -1, used: -down}, low=0)
+        # A device may stand outside the range for as long as it is not moved.
+        if action.low > low:
+            programme.row({now: 1, used: low - action.low}, low=low)
+        if action.high < high:
+            programme.row({now: 1, used: high - action.high}, high=high)
+
+    def _angle(self, programme: Programme, terms: Terms, at: int, around: Floats) -> None:
+        device, position = terms.offer.devices[at], self.position[at]
+        if device.taps is None:
+            self.shift[at] = position
+            return
+        low, high, step = int(self.low[at]), int(self.high[at]), step_of(device)
+        angles = {tap: device.shift(tap) / step for tap in range(low, high + 1)}
+        shift = self.shift[at] = programme.column(-np.inf, np.inf)
+        if terms.exact:
+            is_at = {tap: programme.column(0, 1, whole=True) for tap in angles}
+            programme.row(dict.fromkeys(is_at.values(), 1), 1, 1)
+            programme.row({position: -1, **{is_at[tap]: tap for tap in angles}}, 0, 0)
+            programme.row({shift: -1, **{is_at[tap]: angles[tap] for tap in angles}}, 0, 0)
+        else:
+            slope = (angles[high] - angles[low]) / max(high - low, 1)
+            offset = device.shift(around[at]) / step - slope * around[at]
+            programme.row({shift: 1, position: -slope}, offset, offset)
+
+    def _equal(self, programme: Programme, one: int, other: int, used: int) -> None:
+        """Parallel devices that start apart stay so until they are used."""
+        for first, second in ((one, other), (other, one)):
+            apart = max(self.high[first] - self.low[second], 0)
+            terms = {self.position[first]: 1, self.position[second]: -1, used: apart}
+            programme.row(terms, high=apart)
+
+    def settings(self, offer: Offer, columns: Floats, before: Levers) -> dict[int, float]:
+        """Of the actions that move their device."""
+        found = {}
+        for at in (at for move, used in self.used.items() if columns[used] > 0.5 for at in move):
+            action, device = offer.actions[at], offer.device_of[at]
+            digits = 0 if action.kind == "pst" else DECIMALS
+            now, then = (round(float(columns[e.position[device]]), digits) for e in (self, before))
+            if now != then:
+                found[at] = min(max(now, action.low), action.high) + 0.0
+        return found

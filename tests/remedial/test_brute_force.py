@@ -1,0 +1,104 @@
+"""Whole runs on synthetic meshes, against a search that tries everything on a naive DC model."""
+
+import math
+
+import numpy as np
+import pytest
+
+from remedial.meshes import TAPS, Mesh, brute_force
+from remedial.results import Results
+
+SWITCHINGS = [
+    "open C0,open,C0,preventive",
+    "close spare,close,SPARE,preventive",
+    "open C1,open,C1,curative",
+    "open C3,open,C3,curative",
+]
+
+
+def watched(seed, margins, stretch=0.0):
+    mesh = Mesh(seed, stretch)
+    for contingency in ("", *mesh.lost):
+        for branch in mesh.random.choice(["L0", "L3", "L4", "L5", "L8", "C2"], 2, replace=False):
+            low, high = margins if contingency else (margins[1], 2 * margins[1])
+            mesh.watch(
+                str(branch),
+                contingency,
+                max(mesh.random.uniform(low, high), 1 - abs(mesh.start(contingency)[branch][0])),
+            )
+    mesh.watch("L1", "", 30, "mnec").watch("L7", "L2", 80, "mnec")
+    return mesh.watch("L4", "L6", 2 * margins[1], instant="outage")
+
+
+def case(seed, folder, stretch=0.0, **parameters):
+    """Every third has parallel shifters, every other a cap, and some start overloaded."""
+    mesh = watched(seed, (-120, 150) if seed % 4 < 2 else (20, 200), stretch)
+    parallel, cap = seed % 3 == 0, 1 if seed % 2 else math.inf
+    relative, loop_flows = seed % 5 != 4, seed % 7 < 4
+    group = "both" * parallel
+    actions = [*SWITCHINGS, *(f"{p},pst,{p},preventive,,,-2,2,,,{group}" for p in ("P0", "P1"))]
+    actions += [f"{p},pst,{p},curative,,,,,-1,2,{group}" for p in ("P0", "P1")[: 1 + parallel]]
+    settings = [{"P0": a, "P1": b} for a in TAPS for b in TAPS if a == b or not parallel]
+
+    def cures(taps):
+        reached = (tap for tap in TAPS if -1 <= tap - taps["P0"] <= 2)
+        return [{"P0": tap, "P1": tap if parallel else taps["P1"]} for tap in reached]
+
+    own = {
+        "nrao_min_impact": 0,
+        "nrao_margin": "relative" if relative else "absolute",
+        "limit_loop_flows": loop_flows,
+    } | ({"max_curative_actions": cap} if cap == 1 else {})
+    best = brute_force(
+        mesh,
+        ["C0", "SPARE"],
+        ["C1", "C3"],
+        settings,
+        cures,
+        cap,
+        relative=relative,
+        loop_flows=loop_flows,
+    )
+    return Results(mesh.study(folder, actions, **own | parameters)), best
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_optimum_is_that_of_a_brute_force_search(tmp_path, seed):
+    found, best = case(seed, tmp_path)
+    assert found.objective == pytest.approx(best, abs=0.01)
+    assert found.summary["exhaustive"] and not found.failed
+
+
+@pytest.mark.parametrize("seed", [2, 5])
+def test_so_it_is_where_taps_change_the_reactance(tmp_path, seed):
+    found, best = case(seed, tmp_path, stretch=4.0)
+    assert found.objective == pytest.approx(best, abs=0.01)
+    assert not found.failed
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_one_action_at_a_time_keeps_every_constraint_and_gains(tmp_path, seed):
+    found, best = case(seed, tmp_path, nrao_most_states=0)
+    assert found.summary["objective_before"] + 1 < found.objective <= best + 0.01
+    assert not found.summary["exhaustive"] and not found.failed
+
+
+def test_a_set_point_is_the_best_of_a_fine_grid(tmp_path):
+    mesh = Mesh(11).watch("L3", "", 10).watch("L8", "", 60).watch("C1", "L2", 40)
+    sketch = mesh.sketch().hvdc("LINK", "N3", "N5", 0.0, max_p=250)
+    found = Results(mesh.study(tmp_path, ["link,hvdc,LINK,preventive,,,-400,400"], sketch))
+
+    def margin(mw):
+        extra = mw * (np.eye(9)[5] - np.eye(9)[3])
+        return min(
+            mesh.margin(
+                [row for row in mesh.rows if row[1] == lost],
+                mesh.solve({"SPARE", lost}, extra=extra),
+                mesh.start(lost),
+            )
+            for lost in ("", "L2")
+        )
+
+    assert found.objective == pytest.approx(margin(found.chosen["link", ""]), abs=1e-6)
+    assert found.objective >= max(map(margin, range(-250, 251))) - 0.01 > margin(0) + 5
+    assert not found.failed
