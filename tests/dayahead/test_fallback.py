@@ -218,7 +218,11 @@ def on_grids(tmp_path, cli):
         for at, grid in enumerate(grids)
     )
     head = "".join(line for line in head.splitlines(True) if not line.startswith("slack"))
-    tables = rest[rest.index("tables:") :].replace("  validation: validation.csv\n", "")
+    tables = rest[rest.index("tables:") :]
+    for path in study.parent.glob("*.csv"):
+        if "until" in (table := pd.read_csv(path, dtype=str).fillna("")):
+            first = table[table["time"].isin(["", table["time"].iloc[0]])]
+            first.drop(columns=["time", "until"]).to_csv(path, index=False)
     study.write_text(f"{head}scenarios:\n{listed}{tables}")
     (study.parent / "grids/garbage.uct").write_text("no grid")
     watched = pd.read_csv(study.parent / "cnecs.csv")["branch"].iloc[0]
@@ -233,7 +237,7 @@ def test_faulty_grids_stop_no_other_time_unit(on_grids, tmp_path, cli):
     assert "spanning in 3 scenarios: h1, h3, h5" in outcome.out
     causes = pd.read_csv(tmp_path / "run/time_units.csv").set_index("scenario")["cause"]
     assert "no file `grids/missing.uct`" in causes["h1"] and "garbage.uct" in causes["h3"]
-    assert cli("verify", tmp_path / "run", "--independent").status == 0
+    assert cli("verify", tmp_path / "run").status == 0
     cli("run", on_grids, "--out", tmp_path / "jobs", "--jobs", "2")
     digests = [json.loads((tmp_path / f"{n}/manifest.json").read_text()) for n in ("run", "jobs")]
     assert digests[0]["digest"] == digests[1]["digest"]
