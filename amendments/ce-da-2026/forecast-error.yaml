@@ -165,7 +165,7 @@ add:
       severity: warning
       during: gsk_quality
       holds: nfe_days >= floor(nfe_months_to_deviate * nfe_window_days / nfe_months)
-      message: A switch to a key of one's own takes an analysis of {nfe_months_to_deviate} months, and these are {nfe_days} days.
+      message: A switch to a key of one's own takes an analysis of {nfe_months_to_deviate} months, and the runs cover {nfe_days} of {nfe_window_days} days.
     applied_key_outperforms:
       source: {article: "9(5)(c), 9(6)"}
       severity: warning

@@ -24,6 +24,8 @@ def summary(record: Record, tally: Tally) -> list[tuple[str, str]]:
     ]
     if amendments := [amendment.name for amendment in record.rules.amendments]:
         lines.append(("Amendments", ", ".join(amendments)))
+    if record.process.pool:
+        lines.append(("Estimate", record.process.entry.title))
     if "fallback" in about:
         lines.append(("Fallback", f"{record.process.entry.title}: {about['fallback']['reason']}"))
     failed = [each for each in about["scenarios"] if "fallback" in each]

@@ -14,7 +14,7 @@ from flowledger.grid.request import ShiftKey
 from flowledger.rules.evaluate import Array
 from flowledger.runs import madekeys
 from flowledger.runs.context import Context, Options, Outputs
-from flowledger.runs.shiftkeys import zone_keys
+from flowledger.runs.shiftkeys import shift_keys
 from flowledger.study.definition import Scenario
 from flowledger.study.inputs import StudyInputs
 
@@ -35,9 +35,10 @@ def zone_balances(context: Context, options: Options) -> Outputs:
 def nodal_errors(context: Context, options: Options) -> Outputs:
     inputs, scenario = context.inputs.shared, context.inputs.scenario
     found = {name: _blank(context) for name in ("applied", "harmonised")}
+    every_key = shift_keys(inputs, scenario)
     for at, zone in _zones(context, options):
         forecast, realised = _injections(context, zone)
-        applied = zone_keys(inputs, scenario, [zone])
+        applied = [key for key in every_key if key.hub == zone]
         keys = {"applied": applied, "harmonised": _harmonised(inputs, scenario, zone, applied)}
         for name, key in keys.items():
             shares = madekeys.by_node(inputs.tables.library.inventory(scenario), key)
