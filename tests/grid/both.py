@@ -25,7 +25,7 @@ class Compared:
 def compare(grid, method="ac", mismatch="generators"):
     case, cascade = grid._prepared, Cascade((method,), (method,), mismatch)
     ours = Methods(case, cascade, mismatch, Areas())
-    fast = dict((state.name, rows) for state, rows in ours._solve_fast(method, case.states))
+    fast = {state.name: rows for state, rows in ours._solve_fast(method, case.states)}
     reference = Methods(case, replace(cascade, solver="reference"), mismatch, Areas())
     solved = reference.solve(method, [state for state in case.states if state.name in fast])
     theirs = {state.name: outcome.rows for state, outcome in solved}
@@ -79,7 +79,19 @@ def controlled(seed):
             pd.Index(["SVC"], name="id"),
         )
     )
-    network.create_minmax_reactive_limits(id="VSC.2", min_q=-20, max_q=20)
+    network.create_curve_reactive_limits(
+        id=["VSC.2"] * 2, p=[-200, 200], min_q=[-5, -30], max_q=[5, 30]
+    )
+    # The first three hold no voltage: not started, with no range, and with a wild target.
+    for bus, p, min_p, reach in (
+        ("D", 0.005, 10, 50),
+        ("E", 5, 0, 0.4),
+        ("F", 5, 0, 50),
+        ("G", 0, 10, 9),
+    ):
+        grid.bus(bus).line(bus, "N7", x=30, r=2).generator(bus, p, 50, min_p, max_q=reach)
+    network.update_generators(id="GF", target_v=500)
+    network.update_generators(id="GG", fictitious=True)
     station = network.get_vsc_converter_stations(all_attributes=True).loc["VSC.2"]
     if station["bus_breaker_bus_id"] in ("N1", "N5", "N8"):
         network.update_vsc_converter_stations(id="VSC.2", target_v=400, voltage_regulator_on=True)

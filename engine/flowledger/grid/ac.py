@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from flowledger.grid import ballast
 from flowledger.grid.acstate import Solution, Tables
 from flowledger.grid.balance import Balance, left_on_slack
 from flowledger.grid.model import Change, EdgeKind, InjectionKind
@@ -63,13 +66,19 @@ class AcSolver:
         self._balance = balance
         self._watched = watched
         self._tables = Tables(self.grid)
+        self.is_large = len(self.grid.nodes.id) > LARGE_GRID
+
+    @cached_property
+    def _owner(self) -> Ints:
+        """As a number, which is quicker to look for than a name."""
+        return np.unique(self.grid.edges.owner, return_inverse=True)[1]
 
     def solve(
         self, state: State, method: str, read: Callable[[Any], None] | None = None
     ) -> Attempt:
         """`read` is shown the solved network."""
-        failures, large = [], len(self.grid.nodes.id) > LARGE_GRID
-        for start in (STARTS[1], STARTS[0], STARTS[2]) if large else STARTS:
+        failures = []
+        for start in (STARTS[1], STARTS[0], STARTS[2]) if self.is_large else STARTS:
             with self._variants.changed(_with_links_stopped(state)) as network:
                 attempt = self._solve(network, state, method, start)
                 if attempt.solution and read:
@@ -157,12 +166,23 @@ class AcSolver:
 
     def batchable(self, state: State, watched: Ints) -> list[str] | None:
         """The elements to give a security analysis, or None if it would compute another state."""
+        # It shares lost power from the base case's dispatch on, under other limits.
+        return None if self.loses_power(state) else self.elements(state, watched)
+
+    def loses_power(self, state: State) -> bool:
+        if (
+            state.layout is self.base.layout
+            and max(state.lost, default=0) < 2 * self.grid.edge_count
+        ):
+            return False
+        dropped = (self.base.injection_area() >= 0) & (state.injection_area() < 0)
+        return bool(self.grid.injections.p[dropped].any())
+
+    def elements(self, state: State, watched: Ints) -> list[str] | None:
+        """What the state loses, if a security analysis can be told that and give its flows."""
         grid, base, count = self.grid, self.base, self.grid.edge_count
-        dropped = (base.injection_area() >= 0) & (state.injection_area() < 0)
         if (
             state.curative
-            # It shares lost power from the base case's dispatch on, under other limits.
-            or grid.injections.p[dropped].any()
             or self._balance.mismatch == "generators_unlimited"
             or (state.layout.slacks, state.layout.running)
             != (base.layout.slacks, base.layout.running)
@@ -172,7 +192,7 @@ class AcSolver:
         edges = [terminal % count for terminal in state.lost if terminal < 2 * count]
         units = [terminal - 2 * count for terminal in state.lost if terminal >= 2 * count]
         owners = sorted(set(grid.edges.owner[edges].tolist()))
-        whole = np.flatnonzero(np.isin(grid.edges.owner, owners))
+        whole = np.flatnonzero(np.isin(self._owner, self._owner[edges]))
         two_sided = whole[grid.edges.kind[whole] <= EdgeKind.TRANSFORMER]
         if (
             state.topology.closed[np.r_[whole, count + two_sided]].any()
@@ -183,13 +203,21 @@ class AcSolver:
         return [*owners, *grid.injections.id[units].tolist()]
 
     def batch(
-        self, lost: Mapping[str, list[str]], watched: Mapping[str, Ints], method: str, start: Start
+        self,
+        lost: Mapping[str, list[str]],
+        watched: Mapping[str, Ints],
+        method: str,
+        start: Start,
+        from_file: bool = False,
     ) -> dict[str, Solution]:
-        """The watched edges of those contingencies that a security analysis solves."""
+        """The watched edges of those contingencies that a security analysis solves.
+
+        `from_file` has the generators of the one area share from the file's dispatch on.
+        """
         security, edges = pypowsybl().security, self.grid.edges
         analysis = security.create_analysis()
         for name, elements in lost.items():
-            analysis.add_multiple_elements_contingency(elements, name)
+            analysis.add_multiple_elements_contingency(elements + ballast.UNITS * from_file, name)
             chosen = np.union1d(watched[name], edges.twin[watched[name]])
             is_leg = edges.kind[chosen] == EdgeKind.LEG
             levels = self.grid.nodes.level[np.r_[edges.node_1[chosen], edges.node_2[chosen]]]
@@ -199,7 +227,13 @@ class AcSolver:
                 voltage_level_ids=_distinct(levels[levels != ""]),
                 three_windings_transformer_ids=_distinct(edges.owner[chosen[is_leg]]),
             )
-        with self._variants.changed(_with_links_stopped(self.base)) as network:
+        with (
+            self._variants.changed(_with_links_stopped(self.base)) as network,
+            ExitStack() as added,
+        ):
+            if from_file:
+                slack = self.base.layout.slacks[self.areas(self.base)[0]]
+                added.enter_context(ballast.ballast(network, self.grid, slack))
             # A mismatch that cannot be shared must fail here: only a single run tells its size.
             parameters = security.Parameters(
                 load_flow_parameters=self._parameters(

@@ -110,13 +110,34 @@ class Methods:
     def _batched(self, method: str, states: Sequence[State]) -> dict[str, Floats]:
         """What a security analysis solves. Whatever it does not is then run on its own."""
         case = self.case
-        lost = {s.name: self._ac.batchable(s, case.edges[s.name]) for s in states if s.name}
-        elements = {name: ids for name, ids in lost.items() if ids}
-        if not elements or not self._base_attempt(method).solution:
+        groups: dict[bool, dict[str, list[str]]] = {}
+        for state in (state for state in states if state.name):
+            if ids := self._ac.elements(state, case.edges[state.name]):
+                from_file = self._shares_from_file(method, state, ids)
+                if from_file or not self._ac.loses_power(state):
+                    groups.setdefault(from_file, {})[state.name] = ids
+        if not groups or not (base := self._base_attempt(method)).solution:
             return {}
-        solutions = self._ac.batch(elements, case.edges, method, self._base_attempt(method).start)
+        solutions = {}
+        for from_file, lost in groups.items():
+            solutions |= self._ac.batch(lost, case.edges, method, base.start, from_file)
         found = {s.name: self._rows(s, solutions[s.name]) for s in states if s.name in solutions}
         return {name: rows for name, rows in found.items() if rows is not None}
+
+    def _shares_from_file(self, method: str, state: State, lost: list[str]) -> bool:
+        """On a large grid, splits share one analysis in place of a load flow each.
+
+        One branch to an island with no power leaves next to nothing to share, in either way.
+        """
+        return (
+            state.splits
+            and self._ac.is_large
+            and (
+                self.fast is not None
+                and self.fast.takes_ballast.get(REACTIVE_LIMITS[method], False)
+            )
+            and (len(lost) == 1 or self._ac.loses_power(state))
+        )
 
     def _rows(self, state: State, solution: Solution) -> Floats | None:
         """None if a branch in service has no value."""

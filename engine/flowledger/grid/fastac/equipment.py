@@ -10,6 +10,7 @@ import pandas as pd
 
 from flowledger.grid.acstate import Powers
 from flowledger.grid.fastac import NotModelled
+from flowledger.grid.injections import NO_POWER
 from flowledger.grid.model import Grid, InjectionKind, NodeKind
 from flowledger.grid.request import Flags, Floats, Ints
 from flowledger.grid.states import State
@@ -18,7 +19,7 @@ REGULATED = "regulated_bus_breaker_bus_id"
 SENSOR = "regulated_element_id"
 TARGET = ["target_v", REGULATED, SENSOR]
 REGULATION = [*TARGET, "target_q", "voltage_regulator_on", "min_q", "max_q"]
-NO_POWER = 1e-4  # MW
+NOT_STARTED = 0.01  # MW, under which a unit that has a minimum power holds no voltage
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Equipment:
     p: Floats
     q: Floats  # into the grid, while it holds no voltage
     regulates: Flags
+    stopped: Flags  # it would regulate if it gave any power
     regulated: Ints  # a node, or -1
     sensors: frozenset[str]  # the other elements at whose terminals units measure a voltage
     target_v: Floats
@@ -49,12 +51,13 @@ def read_equipment(network: Any, base: State) -> Equipment:
     p = grid.injections.p.copy()
     p[[end for link in set(grid.links) - set(base.layout.running) for end in link.converters]] = 0
     kind, ids = grid.injections.kind, pd.Index(grid.injections.id, dtype=object)
+    power = pd.Series(p, ids)[kind != InjectionKind.BUS]
     elements = pd.concat(
         [
-            _generators(network),
+            _generators(network, power),
             _batteries(network),
             _vsc_stations(network),
-            _lcc_stations(network, pd.Series(p, ids)),
+            _lcc_stations(network, power),
             _compensators(network),
             _boundaries(network),
             -network.get_loads(attributes=["q0"]).rename(columns={"q0": "target_q"}),
@@ -81,6 +84,7 @@ def read_equipment(network: Any, base: State) -> Equipment:
         p=p,
         q=q,
         regulates=numbers("voltage_regulator_on", 0.0) > 0,
+        stopped=numbers("stopped", 0.0) > 0,
         regulated=buses.get_indexer(table[REGULATED].astype(object)),
         sensors=frozenset(elements[SENSOR][elements[SENSOR] != elements.index].dropna()),
         target_v=numbers("target_v"),
@@ -95,13 +99,14 @@ def read_equipment(network: Any, base: State) -> Equipment:
     )
 
 
-def _generators(network: Any) -> Any:
-    extra = ["target_p", "min_p", "condenser", "fictitious"]
+def _generators(network: Any, power: Any) -> Any:
+    extra = ["min_p", "condenser", "fictitious"]
     units = network.get_generators(attributes=REGULATION + extra)
-    stopped = (units["target_p"].abs() < NO_POWER) & (units["min_p"] > NO_POWER)
-    units["voltage_regulator_on"] &= ~stopped | units["condenser"] | units["fictitious"]
+    stopped = (units["min_p"] > NO_POWER) & (power.reindex(units.index).abs() < NOT_STARTED)
+    stopped &= units["voltage_regulator_on"] & ~units["condenser"] & ~units["fictitious"]
+    units["voltage_regulator_on"] &= ~stopped
     keys = network.get_extensions("coordinatedReactiveControl")["q_percent"]
-    return units[REGULATION].assign(q_percent=keys.reindex(units.index))
+    return units[REGULATION].assign(q_percent=keys.reindex(units.index), stopped=stopped)
 
 
 def _batteries(network: Any) -> Any:
@@ -116,7 +121,7 @@ def _vsc_stations(network: Any) -> Any:
 
 def _lcc_stations(network: Any, power: Any) -> Any:
     factor = network.get_lcc_converter_stations(attributes=["power_factor"])["power_factor"]
-    drawn = power[power.index.isin(factor.index)].reindex(factor.index) * np.tan(np.arccos(factor))
+    drawn = power.reindex(factor.index) * np.tan(np.arccos(factor))
     return pd.DataFrame({"target_q": -drawn.abs()})
 
 
@@ -159,4 +164,5 @@ def _curves(network: Any, ids: Any) -> dict[int, Floats]:
     values = points[["p", "min_q", "max_q"]].to_numpy(float)
     order = np.lexsort((values[:, 0], owner))
     owners, starts = np.unique(owner[order], return_index=True)
-    return dict(zip(owners.tolist(), np.split(values[order], starts)[1:], strict=True))
+    curves = zip(owners.tolist(), np.split(values[order], starts)[1:], strict=True)
+    return {unit: points for unit, points in curves if unit >= 0}

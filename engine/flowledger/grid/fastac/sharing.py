@@ -56,6 +56,8 @@ class Takers:
     def __init__(self, circuit: Circuit, balance: Balance, equipment: Equipment) -> None:
         self.injections: Ints = np.flatnonzero((balance.weight != 0) & (circuit.injection_bus >= 0))
         chosen, p = self.injections, circuit.grid.injections.p
+        if equipment.stopped[chosen].any():
+            raise NotModelled("sharing the mismatch starts a unit")
         self.bus: Ints = circuit.injection_bus[chosen]
         origin, low, high = (column[chosen] / MVA for column in (p, balance.low, balance.high))
         weight, self._ceiling = balance.weight[chosen], equipment.max_target_p[chosen] / MVA
@@ -78,6 +80,8 @@ class Takers:
     def from_dispatch(self, powers: Floats) -> Sharing:
         """As a security analysis shares, for which a pump that has stopped is a generator."""
         file = self.from_file
+        if ((file.weight < 0) & ((powers < file.low) | (powers > file.high))).any():
+            raise NotModelled("sharing the mismatch has taken a pump past its limit")
         stopped = (file.origin < 0) & (file.high == 0) & (powers == 0)
         low, high = np.where(stopped, 0, file.low), np.where(stopped, self._ceiling, file.high)
         return Sharing(powers, file.weight, low, high, self.area)

@@ -10,7 +10,8 @@ import numpy as np
 from flowledger.grid.ac import AcSolver
 from flowledger.grid.acstate import Solution
 from flowledger.grid.balance import Balance
-from flowledger.grid.fastac import NotModelled, batch
+from flowledger.grid.ballast import MOST_MISMATCH
+from flowledger.grid.fastac import MVA, NotModelled, batch
 from flowledger.grid.fastac.circuit import Circuit
 from flowledger.grid.fastac.equipment import Equipment, read_equipment
 from flowledger.grid.fastac.lane import Lane
@@ -27,6 +28,7 @@ class FastAc:
         self._case, self._reference, self._balance = case, reference, balance
         self._equipment: Equipment | NotModelled | None = None
         self.left: dict[str, str] = {}  # by the name of the state
+        self.takes_ballast: dict[bool, bool] = {}  # with reactive limits and without
 
     def read(self, network: Any) -> None:
         """From pypowsybl's network, while it is in the base case's position."""
@@ -44,6 +46,7 @@ class FastAc:
         except NotModelled as reason:
             self.left |= {state.name: str(reason) for state in states}
             return
+        self.takes_ballast[limited] = self._takes_ballast(model)
         by_name = {state.name: state for state in states}
         for start in range(0, len(states), WIDTH):
             with np.errstate(all="ignore"):
@@ -64,6 +67,17 @@ class FastAc:
         areas = self._reference.areas(base)
         circuit = Circuit(base, areas, self._case.impedances(base), equipment)
         return Model(base, circuit, equipment, self._balance, solution, limited)
+
+    def _takes_ballast(self, model: Model) -> bool:
+        """Whether pypowsybl ends in the same state from a base case with ballast as from scratch."""
+        controls = model.controls
+        return (
+            self._balance.mismatch == "generators"
+            and len(model.shared) == 1
+            and abs(model.shared[0]) * MVA < MOST_MISMATCH
+            and not (model.blocked or model.sensors)
+            and np.array_equal(controls.held, controls.bus)
+        )
 
     def _lanes(self, model: Model, states: Sequence[State]) -> dict[str, Lane]:
         lanes = {}
