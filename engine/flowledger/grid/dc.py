@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,11 +22,18 @@ from flowledger.grid.model import Change, Impedances, InjectionKind
 from flowledger.grid.request import Floats, Ints
 from flowledger.grid.states import State
 
-COLUMNS_AT_ONCE = 8
 # Below this, an update would lose more digits than a new factorisation does.
 WELL_CONDITIONED = 1e-5
 
 Dispatch = tuple[Floats, list[str]]  # the injection at each node, and notes
+
+
+class Single(NamedTuple):
+    """After one outage, the rows `at` gain their `share` of what the row `source` carried."""
+
+    at: Ints
+    source: int
+    share: Floats
 
 
 class Outages:
@@ -36,10 +44,7 @@ class Outages:
         self.links = factor.state.topology.grid.edge_count + np.arange(len(factor.links))
         self._sources = np.union1d(opened, self.links)
         self.rows = np.union1d(watched, self._sources)
-        self._transfer = np.empty((len(self.rows), len(self._sources)))
-        for start in range(0, len(self._sources), COLUMNS_AT_ONCE):
-            some = slice(start, start + COLUMNS_AT_ONCE)
-            self._transfer[:, some] = factor.transfer(self._sources[some], self.rows)
+        self._transfer = factor.transfer(self._sources, self.rows)
 
     def at(self, edges: Ints) -> Ints:
         return self.rows.searchsorted(edges)
@@ -49,6 +54,25 @@ class Outages:
 
     def _between(self, edges: Ints, sources: Ints) -> Floats:
         return self._transfer[self.at(edges)[:, None], self._sources.searchsorted(sources)]
+
+    def singles(self, opened: Ints, watched: Sequence[Ints]) -> list[Single | None]:
+        """For the outage of each of these edges alone; None where the update is not regular."""
+        sources, columns = self.at(opened), self._sources.searchsorted(opened)
+        coupling = 1 - self._transfer[sources, columns]
+        regular = np.abs(coupling) > WELL_CONDITIONED
+        counts, edges = [len(some) for some in watched], np.concatenate(watched)
+        own, at = np.repeat(np.arange(len(opened)), counts), self.at(edges)
+        share = self._transfer[at, columns[own]] / np.where(regular, coupling, 1)[own]
+        # A branch that is out gets the source's flow less the source's flow, which is exactly 0.
+        out = (at == sources[own]) | ~self.factor.state.in_service(edges)
+        at[out], share[out] = sources[own[out]], -1
+        ends = np.cumsum(counts).tolist()
+        return [
+            Single(at[end - count : end], source, share[end - count : end]) if holds else None
+            for end, count, source, holds in zip(
+                ends, counts, sources.tolist(), regular, strict=True
+            )
+        ]
 
     def without(
         self, opened: Ints, values: Floats, edges: Ints, forced: Floats | float = 0.0
@@ -76,6 +100,7 @@ class DcSolver:
         self._impedances = impedances
         self._factor = Factor(base, impedances(base.change), watched[""])
         self._opened = {state.name: self._to_open(state) for state in (base, *states)}
+        self._plain = [state.name for state in states if state.plain and not state.curative]
         self._last_flows: tuple[Floats, Floats] | None = None
 
     @cached_property
@@ -83,11 +108,24 @@ class DcSolver:
         opened = [edges for edges in self._opened.values() if edges is not None]
         return Outages(self._factor, self._watched[""], np.concatenate(opened))
 
+    @cached_property
+    def _singles(self) -> dict[str, Single | None]:
+        """Most states lose one branch and nothing else, and their updates are made together."""
+        lone = {n: e for n in self._plain if (e := self._opened[n]) is not None and len(e) == 1}
+        if not lone or self._factor.links:
+            return {}
+        watched = [self._watched[name] for name in lone]
+        singles = self._shared.singles(np.concatenate(list(lone.values())), watched)
+        return dict(zip(lone, singles, strict=True))
+
     def _to_open(self, state: State) -> Ints | None:
         """The edges to take out of the base case, or None if the state is no such update."""
         base, edges = self.base, self.grid.edges
         if state.curative or state.layout.slacks != base.layout.slacks:
             return None
+        # Only an edge in service has a susceptance.
+        if state.plain and all(self._factor.susceptance[edge] for edge in state.plain):
+            return np.array(state.plain)
         opened = np.flatnonzero(base.topology.edge_closed & ~state.topology.edge_closed)
         opened = opened[base.in_service(opened)]
         if state.layout is not base.layout:
@@ -124,6 +162,10 @@ class DcSolver:
             for link in self._factor.links
         ]
         for state in states:
+            if single := self._singles.get(state.name):
+                at, source, share = single
+                results[state.name] = in_base[at] + share[:, None] * in_base[source]
+                continue
             outages, opened = self._update(state)
             own = outages is not self._shared
             values = outages.factor.response(columns, outages.rows) if own else in_base.copy()
@@ -144,24 +186,30 @@ class DcSolver:
         return [hub for hub, key in enumerate(keys) if not key.alive(state).all()]
 
     def _same_injections(self, state: State) -> bool:
-        return state.layout is self.base.layout and np.array_equal(
-            state.topology.connected, self.base.topology.connected
+        before, after = self.base.topology.connected, state.topology.connected
+        return state.layout is self.base.layout and (
+            after is before or np.array_equal(after, before)
         )
 
     def flows(self, state: State, injection: Floats) -> Floats:
         """On the state's watched edges, from side 1 to side 2, for an injection at each node."""
+        if single := self._singles.get(state.name):
+            values = self._in_base(injection)
+            after: Floats = values[single.at] + single.share * values[single.source]
+            return after
         outages, opened = self._update(state)
-        if outages is not self._shared:
-            values = outages.factor.flows(injection)[outages.rows]
-        else:
-            if self._last_flows is None or self._last_flows[0] is not injection:
-                self._last_flows = injection, self._factor.flows(injection)[outages.rows]
-            values = self._last_flows[1]
+        own = outages is not self._shared
+        values = outages.factor.flows(injection)[outages.rows] if own else self._in_base(injection)
         edges = self._watched[state.name]
         held, limits = _saturated(state, outages, opened, values)
         forced = np.append(np.zeros(len(opened)), limits)
         flows = outages.without(np.append(opened, held), values, edges, forced)
         return np.where(state.in_service(edges), flows, 0.0)
+
+    def _in_base(self, injection: Floats) -> Floats:
+        if self._last_flows is None or self._last_flows[0] is not injection:
+            self._last_flows = injection, self._factor.flows(injection)[self._shared.rows]
+        return self._last_flows[1]
 
     def dispatch(self, balance: Balance, losses: Floats) -> Callable[[State], Dispatch]:
         """A function that gives a state's balanced injection at each node, and notes."""

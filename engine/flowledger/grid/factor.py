@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 
 from flowledger.errors import InputError, Place
 from flowledger.grid.graph import components, forest
+from flowledger.grid.inverse import through_inverse
 from flowledger.grid.model import Grid, Impedances, Link
 from flowledger.grid.request import Flags, Floats, Ints
 from flowledger.grid.states import State
@@ -86,9 +87,8 @@ class Factor:
         groups, first, unknown = np.unique(group[free], return_index=True, return_inverse=True)
         count = len(groups) + len(kept)
         self._gather = _ones(unknown, np.flatnonzero(free), (count, len(area)))
-        self._across = (
-            self._gather.T.tocsr()[self.node_1] - self._gather.T.tocsr()[self.node_2]
-        ).tocsr()
+        angles = self._gather.T.tocsr()
+        self._across = (angles[self.node_1] - angles[self.node_2]).tocsr()
         own = _ones(kept, len(groups) + np.arange(len(kept)), self._across.shape)
         self._to_flow = (diags_array(self.susceptance) @ self._across + own).tocsr()
         matrix = (self._across.T @ self._to_flow + own.T @ self._across).tocsr()
@@ -113,7 +113,8 @@ class Factor:
 
     def _factorise(self, matrix: Any, rows: Ints) -> Any:
         try:
-            lu = splu(matrix[rows][:, rows].tocsc(), **SYMMETRIC)
+            block = matrix if len(rows) == matrix.shape[0] else matrix[rows][:, rows]
+            lu = splu(block.tocsc(), **SYMMETRIC)
         except RuntimeError:
             raise self._singular() from None
         # Only negative reactances can make a connected grid singular.
@@ -144,7 +145,12 @@ class Factor:
 
     def transfer(self, sources: Ints, rows: Ints) -> Floats:
         """The flow on `rows` for 1 MW sent from side 1 to side 2 of each of `sources`."""
-        change: Floats = self._to_flow[rows] @ self._solve(self._across[sources].toarray().T)
+        left, right = self._to_flow[rows], self._across[sources]
+        if len(self._blocks) == 1:
+            return through_inverse(left, self._blocks[0][1], right, SYMMETRIC)
+        change = np.zeros((len(rows), len(sources)))
+        for block, lu in self._blocks:
+            change += through_inverse(left[:, block], lu, right[:, block], SYMMETRIC)
         return change
 
     def _solve(self, right: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -13,12 +14,14 @@ from flowledger.grid.request import Ints
 
 def components(count: int, one: Ints, other: Ints) -> Ints:
     """The component of each of `count` vertices, given the ends of the edges."""
+    if not len(one):
+        return np.arange(count)
     graph = coo_array((np.ones(len(one)), (one, other)), shape=(count, count))
     labels: Ints = connected_components(graph, directed=False)[1].astype(np.int64)
     return labels
 
 
-def cycle_labels(count: int, one: Ints, other: Ints) -> list[int]:
+def cycle_labels(count: int, one: Ints, other: Ints) -> Ints:
     """A label for each edge such that the labels of every cut XOR to zero.
 
     Each edge outside a spanning forest gets random bits, which it adds to all edges of its cycle.
@@ -36,13 +39,16 @@ def cycle_labels(count: int, one: Ints, other: Ints) -> list[int]:
     bits[edge_up[edge_up >= 0]] = 0
     at_vertex = np.zeros(count + 1, dtype=np.int64)
     np.bitwise_xor.at(at_vertex, np.r_[one, other], np.r_[bits, bits])
-    labels: list[int] = bits.tolist()
-    below, parents, edges = at_vertex.tolist(), parent.tolist(), edge_up.tolist()
-    for vertex in reversed(order.tolist()):
-        if edges[vertex] >= 0:
-            labels[edges[vertex]] = below[vertex]
-            below[parents[vertex]] ^= below[vertex]
-    return labels
+    # The search lists the vertices level by level, and each level after its parents.
+    position = np.argsort(order)
+    parents_at, ends = position[parent[order[1:]]], [1]
+    while ends[-1] < len(order):
+        ends.append(1 + int(parents_at.searchsorted(ends[-1])))
+    for start, end in reversed(list(pairwise(ends))):
+        level = order[start:end]
+        np.bitwise_xor.at(at_vertex, parent[level], at_vertex[level])
+    bits[edge_up[edge_up >= 0]] = at_vertex[edge_up >= 0]
+    return bits
 
 
 def may_cut(labels: Iterable[int]) -> bool:

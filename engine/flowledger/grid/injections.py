@@ -34,7 +34,7 @@ def read_injections(opened: Opened, halves: Any) -> Any:
         (InjectionKind.CONVERTER, _idle(network.get_vsc_converter_stations)),
         (InjectionKind.CONVERTER, _idle(network.get_lcc_converter_stations)),
         (InjectionKind.BOUNDARY, _at_x_nodes(network, halves)),
-        (InjectionKind.BUS, _fictitious(network)),
+        (InjectionKind.BUS, _fictitious(opened)),
     ]
     table = pd.concat([part.assign(kind=int(kind)) for kind, part in parts]).fillna(DEFAULTS)
     return table.rename(columns={PLACE[0]: "bus"}).rename_axis("id").reset_index()
@@ -82,8 +82,8 @@ def _at_x_nodes(network: Any, halves: Any) -> Any:
     )
 
 
-def _fictitious(network: Any) -> Any:
-    p0 = network.get_bus_breaker_view_buses(attributes=["fictitious_p0"])["fictitious_p0"]
+def _fictitious(opened: Opened) -> Any:
+    p0 = opened.buses["fictitious_p0"]
     p0 = p0[p0.fillna(0.0) != 0]
     return pd.DataFrame({PLACE[0]: p0.index, "connected": True, "p": -p0})
 

@@ -97,8 +97,8 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
     given = np.array([row.factor for row in rows], dtype=float)
     area = _area_of(base, node, injection)
     used = (given != 0) & np.array([row.weight != 0 for row in rows])
-    for row, site, is_used, at in zip(rows, sites, used, area, strict=True):
-        _check_row(base, row, site, lacks_area=is_used and at < 0)
+    for row, site, lacks_area in zip(rows, sites, (used & (area < 0)).tolist(), strict=True):
+        _check_row(base, row, site, lacks_area)
     kept = used & (area >= 0)
     _check_one_area(hub, rows, np.where(kept, area, -1), label)
     factor = np.zeros(len(rows))
@@ -120,7 +120,7 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
             f"No node of the shift key of {hub} is in service and connected to a slack in {label}.",
             "Give it a node in service, or name a slack for the island that it is in.",
         )
-    left_out = sorted({row.node.name for row, out in zip(rows, used & ~kept, strict=True) if out})
+    left_out = sorted({rows[at].node.name for at in np.flatnonzero(used & ~kept)})
     if left_out:
         notes.append(
             f"The shift key of {hub} is rescaled without what is disconnected or outside its "

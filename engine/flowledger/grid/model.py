@@ -120,7 +120,7 @@ class Grid:
     tap_ranges: Mapping[TapChanger, range]
     notes: tuple[str, ...]
 
-    @property
+    @cached_property
     def edge_count(self) -> int:
         return len(self.edges.id)
 

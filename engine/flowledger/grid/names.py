@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from flowledger.grid.powsybl import Opened
 from flowledger.grid.request import Named
 
 T = TypeVar("T")
+_Part = tuple[Iterable[str], Callable[[int], tuple[int, ...]]]
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,43 @@ class Site:
     injection: int = -1
 
 
+class Directory(Generic[T]):
+    """Finds things by name, outer spaces aside. There are many, so each is made on demand."""
+
+    def __init__(self, *parts: tuple[Iterable[str], Callable[[int], T]]) -> None:
+        """Each part has names, and makes the thing at a position among them."""
+        names: list[str] = []
+        self._starts, self._makers = [], [make for _, make in parts]
+        for some, _ in parts:
+            self._starts.append(len(names))
+            names += map(str.strip, some)
+        self._last = dict(zip(names, range(len(names)), strict=True))
+        self._earlier: dict[str, list[int]] = {}
+        if len(self._last) < len(names):
+            for at, name in enumerate(names):
+                if self._last[name] != at:
+                    self._earlier.setdefault(name, []).append(at)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._last)
+
+    def get(self, name: str) -> list[T]:
+        if (last := self._last.get(name)) is None:
+            return []
+        return [*map(self._made, self._earlier.get(name, ())), self._made(last)]
+
+    def _made(self, at: int) -> T:
+        part = bisect_right(self._starts, at) - 1
+        return self._makers[part](at - self._starts[part])
+
+
 class Names:
     def __init__(self, grid: Grid, opened: Opened) -> None:
         self.grid = grid
-        self._edge_of = {name: edge for edge, name in enumerate(grid.edges.id.tolist())}
-        self._elements = _by_name((e.id, e) for e in _elements(grid, opened, self._edge_of))
+        self._edge_of = dict(zip(grid.edges.id.tolist(), range(grid.edge_count), strict=True))
+        self._elements = _elements(grid, opened, self._edge_of)
         self._buses = _buses(grid, opened)
+        self._found: dict[str, Element] = {}
 
     @property
     def elements(self) -> list[str]:
@@ -85,7 +117,7 @@ class Names:
         if len(element.injections) == 1:
             injection = element.injections[0]
             # A virtual hub is its converter's node, also while the link is out.
-            is_converter = grid.injections.kind[injection] == InjectionKind.CONVERTER
+            is_converter = int(grid.injections.kind[injection]) == InjectionKind.CONVERTER
             return Site(int(grid.injections.node[injection]), -1 if is_converter else injection)
         if element.edges and grid.edges.kind[element.edges[0]] == EdgeKind.HALF:
             return Site(int(grid.edges.node_2[element.edges[0]]))
@@ -96,6 +128,8 @@ class Names:
         )
 
     def _find(self, named: Named, what: str) -> Element:
+        if known := self._found.get(named.name):
+            return known
         name = named.name.strip()
         found = self._elements.get(name) or self._bus(name)
         if not found:
@@ -111,12 +145,13 @@ class Names:
                 f"`{name}` has {len(found)} meanings in {self.grid.label}.",
                 f"Use the id of the one you mean: {listing(ids)}.",
             )
+        self._found[named.name] = found[0]
         return found[0]
 
     def _bus(self, name: str) -> list[Element]:
         """An id comes before a name. Two views may use one id for nested sets of nodes."""
         by_id, by_name = self._buses
-        groups = sorted(by_id.get(name) or by_name.get(name, []), key=len)
+        groups = sorted(by_id.get(name) or by_name.get(name), key=len)
         if groups and all(set(groups[0]) <= set(group) for group in groups):
             groups = groups[:1]
         nodes = self.grid.nodes
@@ -135,8 +170,8 @@ class Names:
     def _suggestion(self, name: str, what: str) -> str:
         known = [
             key
-            for key, (element, *_) in self._elements.items()
-            if what == "element" or bool(element.edges) == (what == "branch")
+            for key in self._elements
+            if what == "element" or bool(self._elements.get(key)[0].edges) == (what == "branch")
         ]
         if what != "branch":
             known += [key for table in self._buses for key in table]
@@ -148,48 +183,65 @@ class Names:
         return suggest(name, known, "Use the id that pypowsybl gives it on import.")
 
 
-def _by_name(pairs: Iterable[tuple[str, T]]) -> dict[str, list[T]]:
-    table: dict[str, list[T]] = {}
-    for name, value in pairs:
-        table.setdefault(name.strip(), []).append(value)
-    return table
+def _elements(grid: Grid, opened: Opened, edge_of: Mapping[str, int]) -> Directory[Element]:
+    edges, ids = grid.edges, list(edge_of)
 
+    def edge(at: int) -> Element:
+        own = edge_of[ids[at]]
+        twin = int(edges.twin[own])
+        return Element(ids[at], edges=(own,) if twin == own else (own, twin))
 
-def _elements(grid: Grid, opened: Opened, edge_of: Mapping[str, int]) -> Iterable[Element]:
-    edges, twins = grid.edges, grid.edges.twin.tolist()
-    for name, edge in edge_of.items():
-        yield Element(name, edges=(edge,) if twins[edge] == edge else (edge, twins[edge]))
     ties = opened.network.get_tie_lines()[["boundary_line1_id", "boundary_line2_id"]]
-    for name, one, other in ties.itertuples():
-        yield Element(name, edges=(edge_of[one], edge_of[other]))
+    wholes = [
+        Element(name, (edge_of[one], edge_of[other])) for name, one, other in ties.itertuples()
+    ]
     legs = np.flatnonzero(edges.kind == EdgeKind.LEG).reshape(3, -1).T
-    for three in legs.tolist():
-        yield Element(str(edges.owner[three[0]]), edges=tuple(three))
-    own_id = ~np.isin(grid.injections.kind, [InjectionKind.BOUNDARY, InjectionKind.BUS])
-    for injection in np.flatnonzero(own_id).tolist():
-        yield Element(str(grid.injections.id[injection]), injections=(injection,))
-    for link in grid.links:
-        yield Element(link.id, injections=link.converters)
+    wholes += [Element(str(edges.owner[three[0]]), tuple(three)) for three in legs.tolist()]
+    named = np.flatnonzero(
+        ~np.isin(grid.injections.kind, [InjectionKind.BOUNDARY, InjectionKind.BUS])
+    )
+    units = grid.injections.id[named].tolist()
+    links = [Element(link.id, injections=link.converters) for link in grid.links]
+    return Directory(
+        (ids, edge),
+        ([whole.id for whole in wholes], wholes.__getitem__),
+        (units, lambda at: Element(units[at], injections=(int(named[at]),))),
+        ([link.id for link in links], links.__getitem__),
+    )
 
 
-def _buses(grid: Grid, opened: Opened) -> list[dict[str, list[tuple[int, ...]]]]:
+def _buses(grid: Grid, opened: Opened) -> list[Directory[tuple[int, ...]]]:
     """The nodes of each bus by its ids, and by its names in the file."""
     ids, kinds = grid.nodes.id.tolist(), grid.nodes.kind.tolist()
-    node_of = {ids[node]: node for node, kind in enumerate(kinds) if kind <= NodeKind.JOINT}
+    real = np.flatnonzero(grid.nodes.kind <= NodeKind.JOINT).tolist()
+    node_of = {ids[node]: node for node in real}
 
-    def group(buses: list[str]) -> tuple[int, ...]:
-        nodes = (node_of[bus] for bus in buses if bus in node_of)
-        return tuple(sorted(nodes, key=lambda node: (kinds[node], ids[node])))
+    def single(names: Iterable[str], nodes: list[int]) -> _Part:
+        return names, lambda at: (nodes[at],)
 
-    by_id: list[tuple[str, tuple[int, ...]]]
-    by_id = [(bus, (node,)) for bus, node in node_of.items() if bus not in opened.bus_breaker]
-    views = (*opened.bus_breaker.items(), *opened.bus_view.items())
-    by_id += [(name, nodes) for name, buses in views if (nodes := group(buses))]
-    by_id += [(name, (node_of[bus],)) for name, bus in opened.busbars.items() if bus in node_of]
+    def several(view: Mapping[str, list[str]]) -> _Part:
+        names = [name for name, buses in view.items() if not node_of.keys().isdisjoint(buses)]
 
-    names = opened.network.get_bus_breaker_view_buses(attributes=["name"])["name"].to_dict()
-    by_name = [(name, (node_of[bus],)) for bus, name in names.items() if name]
-    by_name += [(ids[n], (n,)) for n, kind in enumerate(kinds) if kind == NodeKind.BOUNDARY]
+        def group(at: int) -> tuple[int, ...]:
+            nodes = (node_of[bus] for bus in view[names[at]] if bus in node_of)
+            return tuple(sorted(nodes, key=lambda node: (kinds[node], ids[node])))
+
+        return names, group
+
+    plain = [bus for bus in node_of if bus not in opened.bus_breaker]
+    sections = {name: node_of[bus] for name, bus in opened.busbars.items() if bus in node_of}
+    by_id = [
+        single(plain, [node_of[bus] for bus in plain]),
+        several(opened.bus_breaker),
+        several(opened.bus_view()),
+        single(sections, list(sections.values())),
+    ]
+    names = opened.buses["name"][opened.buses["name"] != ""]
+    x_nodes = np.flatnonzero(grid.nodes.kind == NodeKind.BOUNDARY).tolist()
+    by_name = [
+        single(names.tolist(), [node_of[bus] for bus in names.index.tolist()]),
+        single([ids[node] for node in x_nodes], x_nodes),
+    ]
     if opened.source_format == "MATPOWER":
-        by_name += [(re.sub("^BUS-", "", bus), (node,)) for bus, node in node_of.items()]
-    return [_by_name(by_id), _by_name(by_name)]
+        by_name.append(single([bus.removeprefix("BUS-") for bus in node_of], [*node_of.values()]))
+    return [Directory(*by_id), Directory(*by_name)]

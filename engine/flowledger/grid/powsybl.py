@@ -6,6 +6,7 @@ import functools
 import logging
 import re
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -41,12 +42,18 @@ class Opened:
 
     network: Any
     source_format: str
-    bus_view: dict[str, list[str]]  # bus-view id: its buses
+    bus_view: Callable[[], dict[str, list[str]]]  # bus-view id: its buses
     # The rest is about the voltage levels that were node-breaker.
     detailed_levels: frozenset[str] = frozenset()
     bus_breaker: dict[str, list[str]] = field(default_factory=dict)  # like `bus_view`
     busbars: dict[str, str] = field(default_factory=dict)  # busbar section id: its bus
     disconnectors: frozenset[str] = frozenset()
+
+    @functools.cached_property
+    def buses(self) -> Any:
+        """The bus-breaker view, which pypowsybl is slow to list."""
+        wanted = ["name", "voltage_level_id", "fictitious_p0"]
+        return self.network.get_bus_breaker_view_buses(attributes=wanted)
 
 
 def open_grid(path: Path, label: str) -> Opened:
@@ -108,7 +115,7 @@ def _as_bus_breaker(network: Any) -> Opened:
     kinds = network.get_voltage_levels(attributes=["topology_kind"])["topology_kind"]
     detailed = frozenset(kinds.index[kinds == "NODE_BREAKER"])
     if not detailed:
-        return Opened(network, network.source_format, _bus_view(network))
+        return Opened(network, network.source_format, functools.partial(_bus_view, network))
     buses = network.get_bus_breaker_view_buses(attributes=["voltage_level_id"])
     coarse = buses.index[buses["voltage_level_id"].isin(detailed)].tolist()
     switches = network.get_switches(
@@ -124,7 +131,7 @@ def _as_bus_breaker(network: Any) -> Opened:
     return Opened(
         network=_exported(network),
         source_format=network.source_format,
-        bus_view=_bus_view(network),
+        bus_view=_bus_view(network).copy,
         detailed_levels=detailed,
         bus_breaker=joined,
         busbars=sections["bus_breaker_bus_id"].to_dict(),

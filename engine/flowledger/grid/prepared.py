@@ -22,15 +22,25 @@ from flowledger.grid.variants import Variants
 
 
 class Loaded:
-    """A grid file in memory."""
+    """A grid file in memory. A survey of its buses needs no more than `grid`."""
 
     def __init__(self, path: Path, label: str) -> None:
-        opened = open_grid(path, label)
-        self.network = opened.network
-        self.grid = read_grid(opened, label, is_ucte(path))
-        self.names = Names(self.grid, opened)
-        self.board = Switchboard(self.grid, self.names)
-        self.variants = Variants(opened.network, self.grid)
+        self._opened = open_grid(path, label)
+        self.network = self._opened.network
+        self.grid = read_grid(self._opened, label, is_ucte(path))
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.grid, self._opened)
+
+    @cached_property
+    def board(self) -> Switchboard:
+        return Switchboard(self.grid, self.names)
+
+    @cached_property
+    def variants(self) -> Variants:
+        # The names of buses are those of the file, so they are read before anything is switched.
+        return Variants(self.network, self.names.grid)
 
 
 class Prepared:
@@ -43,8 +53,10 @@ class Prepared:
         self.grid, self.names, self.variants = loaded.grid, loaded.names, loaded.variants
         change = loaded.board.change(case.switching, self.grid.closed)
         self.base = base_state(self.grid, self.names, change, case.slacks)
-        _check_contingencies(case)
-        used = {watch.contingency for watch in case.watches}
+        after = [watch.contingency for watch in case.watches]
+        used = set(after)
+        if not used - {""} <= case.contingencies.keys():
+            _refuse_contingencies(case)
         for name in sorted(set(case.contingencies) - used):
             for named in case.contingencies[name].lost:
                 self.names.element(named)
@@ -54,8 +66,7 @@ class Prepared:
         ]
         first_named = {watch.branch.name: watch.branch for watch in reversed(case.watches)}
         branch_of = {name: self.names.branch(first_named[name]) for name in sorted(first_named)}
-        self.watched = [branch_of[watch.branch.name] for watch in case.watches]
-        self._index([watch.contingency for watch in case.watches])
+        self._index([watch.branch.name for watch in case.watches], branch_of, after)
         stranded = []
         for name, branch in branch_of.items():
             node = int(self.grid.edges.node_1[branch.edge])
@@ -69,21 +80,43 @@ class Prepared:
                 f"service: {listing(stranded)}."
             )
 
-    def _index(self, contingencies: list[str]) -> None:
+    def _index(self, names: list[str], branch_of: dict[str, Branch], after: list[str]) -> None:
         """Sets each state's branches and edges, and where each watch is among them."""
-        by_state: dict[str, set[Branch]] = {"": set(self.watched)}
-        for name, branch in zip(contingencies, self.watched, strict=True):
-            by_state.setdefault(name, set()).add(branch)
-        self.branches = {name: sorted(by_state[name]) for name in sorted(by_state)}
-        self.edges = {
-            name: np.array([branch.edge for branch in branches], dtype=np.int64)
-            for name, branches in self.branches.items()
-        }
-        pairs = ((name, branch) for name, some in self.branches.items() for branch in some)
-        row_of = {pair: row for row, pair in enumerate(pairs)}
-        own = zip(contingencies, self.watched, strict=True)
-        self.own_row: Ints = np.array([row_of[pair] for pair in own], dtype=np.int64)
-        self.base_row: Ints = np.array([row_of["", b] for b in self.watched], dtype=np.int64)
+        every, states = sorted(set(branch_of.values())), ["", *(s.name for s in self.states)]
+        rank = {branch: at for at, branch in enumerate(every)}
+        self.base_row = _numbered(names, {name: rank[each] for name, each in branch_of.items()})
+        state = _numbered(after, {name: at for at, name in enumerate(states)})
+        count = max(len(every), 1)
+        keys = np.r_[np.arange(len(every)), state * count + self.base_row]
+        keys, rows = np.unique(keys, return_inverse=True)
+        self.own_row: Ints = rows[len(every) :]
+        self.watched = list(map(every.__getitem__, self.base_row.tolist()))
+        # Of each watch, and then of each row of `stacked`.
+        sides = np.array(every, dtype=np.int64).reshape(-1, 2)
+        self.watched_edge, self.far_terminal = sides[self.base_row].T
+        self.row_state, self.row_edge = keys // count, sides[keys % count, 0]
+        branches = list(map(every.__getitem__, (keys % count).tolist()))
+        starts = self.row_state.searchsorted(np.arange(len(states) + 1)).tolist()
+        spans = dict(zip(states, map(slice, starts, starts[1:]), strict=True))
+        self.branches = {name: branches[span] for name, span in spans.items()}
+        self.edges = {name: self.row_edge[span] for name, span in spans.items()}
+
+    def areas(self) -> Ints:
+        """The area of each row of `stacked`; -1 where the branch is out."""
+        area = self._area(self.base, self.row_edge)
+        lost, count = [], self.grid.edge_count
+        for number, state in enumerate(self.states, start=1):
+            if state.plain is None:
+                area[self.row_state == number] = self._area(state, self.edges[state.name])
+            else:
+                lost += [number * count + edge for edge in state.plain]
+        area[np.isin(self.row_state * count + self.row_edge, lost)] = -1
+        return area
+
+    def _area(self, state: State, edges: Ints) -> Ints:
+        return np.where(
+            state.in_service(edges), state.layout.area[self.grid.edges.node_1[edges]], -1
+        )
 
     def stacked(self, by_state: dict[str, Floats]) -> Floats:
         """The rows of all states, which `own_row` and `base_row` index."""
@@ -103,7 +136,11 @@ class Prepared:
             fuse(state, impedances, edges)
 
 
-def _check_contingencies(case: Case) -> None:
+def _numbered(names: list[str], number: dict[str, int]) -> Ints:
+    return np.fromiter(map(number.__getitem__, names), np.int64, len(names))
+
+
+def _refuse_contingencies(case: Case) -> None:
     for watch in case.watches:
         if watch.contingency and watch.contingency not in case.contingencies:
             raise InputError(

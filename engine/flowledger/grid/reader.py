@@ -107,7 +107,7 @@ def _nodes(opened: Opened, halves: Any) -> Any:
     network = opened.network
     levels = network.get_voltage_levels(attributes=["substation_id", "nominal_v"])
     countries = network.get_substations(attributes=["country"])["country"]
-    level = network.get_bus_breaker_view_buses(attributes=["voltage_level_id"])["voltage_level_id"]
+    level = opened.buses["voltage_level_id"]
     buses = pd.DataFrame({"id": level.index, "level": level}, index=level.index)
     buses["nominal"] = levels["nominal_v"].reindex(level).to_numpy()
     buses["country"] = countries.reindex(levels["substation_id"].reindex(level)).to_numpy()

@@ -87,20 +87,18 @@ class Solver:
         states = [case.base, *case.states]
         hub_keys, key_notes = base_keys(case.base, case.names, hubs, keys)
         ptdfs, ptdf_notes = case.dc.ptdfs(states, hub_keys)
-        edge = np.array([branch.edge for branch in case.watched], dtype=np.int64)
-        far = np.array([branch.far_terminal for branch in case.watched], dtype=np.int64)
+        edge, far = case.watched_edge, case.far_terminal
         node_1, node_2 = edges.node_1[edge], case.grid.terminal_node[far]
         nominal_1 = nodes.nominal[node_1]
         at_x_node = nodes.kind[node_2] == NodeKind.BOUNDARY
         nominal_2 = np.where(at_x_node, nominal_1, nodes.nominal[node_2])
-        area = _areas(case)
+        area = case.areas()
         own, in_base = area[case.own_row], area[case.base_row]
         area_names = np.array([*(slack.name for slack in self.case.slacks), ""])
-        split = {state.name for state in states if state.splits}
         return Sensitivities(
             ptdf=case.stacked(ptdfs)[case.own_row],
             in_service=own >= 0,
-            splits_area=np.array([w.contingency in split for w in self.case.watches], dtype=bool),
+            splits_area=np.array([state.splits for state in states])[case.row_state[case.own_row]],
             area=area_names[np.where(in_base >= 0, in_base, own)],
             hub_area=area_names[[key.area for key in hub_keys]],
             node_1=nodes.name[node_1],
@@ -158,16 +156,6 @@ def _is_node(case: Prepared, named: Named) -> bool:
     return True
 
 
-def _areas(case: Prepared) -> Ints:
-    """The area of each state's branches, stacked; -1 where they are out."""
-    parts = []
-    for state in (case.base, *case.states):
-        edges = case.edges[state.name]
-        area = state.layout.area[case.grid.edges.node_1[edges]]
-        parts.append(np.where(state.in_service(edges), area, -1))
-    return np.concatenate(parts)
-
-
 def _reversed_in_file(case: Prepared, edge: Ints, node_2: Ints) -> Flags:
     """A UCTE id starts with the node that the file names first. A whole tie line is not in it."""
     grid = case.grid
@@ -182,6 +170,8 @@ def _reversed_in_file(case: Prepared, edge: Ints, node_2: Ints) -> Flags:
 
 def _switched(loaded: Loaded, switching: Sequence[Switching]) -> Topology:
     grid = loaded.grid
+    if not switching:
+        return Topology(grid, grid.closed)
     return Topology(grid, loaded.board.change(switching, grid.closed).applied_to(grid.closed))
 
 

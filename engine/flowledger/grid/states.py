@@ -9,11 +9,11 @@ import numpy as np
 
 from flowledger.errors import InputError
 from flowledger.grid.graph import may_cut
-from flowledger.grid.model import Change, Grid, Link, NodeKind
+from flowledger.grid.model import Change, EdgeKind, Grid, Link, NodeKind
 from flowledger.grid.names import Names
 from flowledger.grid.request import Contingency, Flags, Ints, Named
 from flowledger.grid.switching import Switchboard
-from flowledger.grid.topology import Topology
+from flowledger.grid.topology import Topology, WithoutBranches
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class State:
     curative: bool = False
     splits: bool = False
     notes: tuple[str, ...] = ()
+    # If it loses only lines and transformers and cuts nothing off: those that were closed.
+    plain: tuple[int, ...] | None = None
 
     @property
     def title(self) -> str:
@@ -98,7 +100,14 @@ def contingency_state(
     change = Change(dict.fromkeys(lost, False))
     if contingency.curative:
         change = change.then(board.change(contingency.curative, change.applied_to(before.closed)))
-    topology = Topology(grid, change.applied_to(before.closed), before)
+    edges = None if contingency.curative else _whole_branches(grid, lost)
+    plain = None
+    if edges is None:
+        topology = Topology(grid, change.applied_to(before.closed), before)
+    else:
+        topology = WithoutBranches(before, edges)
+        opened = tuple(edge for edge in edges if before.edge_closed[edge])
+        plain = None if may_cut(int(before.cycle_label[edge]) for edge in opened) else opened
     notes = sorted(
         f"Contingency `{name}` names `{named.name}`, which is already out of service."
         for named, some in terminals.items()
@@ -112,8 +121,21 @@ def contingency_state(
         lost=lost,
         curative=bool(contingency.curative),
         notes=tuple(notes),
+        plain=plain,
     )
-    return state if _same_layout(base, state) else _laid_out(base, state, contingency)
+    if plain is not None or _same_layout(base, state):
+        return state
+    return _laid_out(base, state, contingency)
+
+
+def _whole_branches(grid: Grid, terminals: tuple[int, ...]) -> list[int] | None:
+    """The lines and transformers that have exactly these terminals, if there are such."""
+    edges = list(terminals[: len(terminals) // 2])
+    for edge, far in zip(edges, terminals[len(edges) :], strict=False):
+        whole = edge < grid.edge_count and far == grid.edge_count + edge
+        if not whole or int(grid.edges.kind[edge]) > EdgeKind.TRANSFORMER:
+            return None
+    return None if len(terminals) % 2 else edges
 
 
 def _carries(base: State, terminal: int) -> bool:
@@ -129,9 +151,9 @@ def _same_layout(base: State, state: State) -> bool:
         return False
     if before.grid.links and not np.array_equal(before.connected, after.connected):
         return False
-    opened = np.flatnonzero(before.edge_closed & ~after.edge_closed).tolist()
+    opened = np.flatnonzero(before.edge_closed & ~after.edge_closed)
     # The two halves of a tie line cut off only their X-node, but a shift key may sit on it.
-    return not may_cut(before.cycle_label[edge] for edge in opened)
+    return not may_cut(before.cycle_label[opened].tolist())
 
 
 def _laid_out(base: State, state: State, contingency: Contingency) -> State:

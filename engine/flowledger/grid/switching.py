@@ -49,7 +49,7 @@ class Switchboard:
         grid = self.grid
         terminals = [grid.terminal_of(injection) for injection in element.injections]
         for edge in element.edges:
-            two_flags = grid.edges.kind[edge] in (EdgeKind.LINE, EdgeKind.TRANSFORMER)
+            two_flags = int(grid.edges.kind[edge]) in (EdgeKind.LINE, EdgeKind.TRANSFORMER)
             terminals += [edge, grid.edge_count + edge] if two_flags else [edge]
         if element.nodes:
             at_bus = np.flatnonzero(np.isin(grid.terminal_node, element.nodes))

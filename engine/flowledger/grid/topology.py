@@ -75,11 +75,12 @@ class Topology:
         return np.bincount(ends, minlength=len(self.bus))[self.bus]
 
     @cached_property
-    def cycle_label(self) -> dict[int, int]:
-        """Of each closed edge; see `graph.may_cut`."""
+    def cycle_label(self) -> Ints:
+        """Of each edge, and 0 for an open one; see `graph.may_cut`."""
         edges, closed = self.grid.edges, np.flatnonzero(self.edge_closed)
-        labels = cycle_labels(len(self.bus), edges.node_1[closed], edges.node_2[closed])
-        return dict(zip(closed.tolist(), labels, strict=True))
+        labels = np.zeros(len(edges.id), dtype=np.int64)
+        labels[closed] = cycle_labels(len(self.bus), edges.node_1[closed], edges.node_2[closed])
+        return labels
 
     @cached_property
     def fragment(self) -> Flags:
@@ -121,3 +122,24 @@ class Topology:
         stations = injections.node[(injections.kind == InjectionKind.CONVERTER) & self.connected]
         passes_on = np.bincount(self.island[stations], minlength=len(fed))[islands] > 1
         return bool((self.connected[converters] & (fed[islands] | passes_on)).all())
+
+
+class WithoutBranches(Topology):
+    """After lines or transformers open at both ends. Its arrays are made only if they are used."""
+
+    def __init__(self, earlier: Topology, edges: list[int]) -> None:
+        self.grid, self.bus, self.stub = earlier.grid, earlier.bus, earlier.stub
+        self.connected, self._couplers = earlier.connected, earlier._couplers
+        self._earlier, self._edges = earlier, edges
+
+    @cached_property
+    def closed(self) -> Flags:  # type: ignore[override]
+        closed = self._earlier.closed.copy()
+        closed[self._edges] = closed[self.grid.edge_count :][self._edges] = False
+        return closed
+
+    @cached_property
+    def edge_closed(self) -> Flags:  # type: ignore[override]
+        edge_closed = self._earlier.edge_closed.copy()
+        edge_closed[self._edges] = False
+        return edge_closed
