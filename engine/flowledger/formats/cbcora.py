@@ -68,6 +68,7 @@ def _cnec(node: Node) -> Cnec:
         place=node.place,
         frm_place=frm.place if frm else None,
         is_mnec=mnec is not None and mnec.flag(),
+        limit_kind=node.get("imaxType").lower(),
         fmax=_amount(node, "Fmax"),
         min_ram_factor=factor.number() / 100 if factor else None,
         cva=_amount(node, "CVA"),

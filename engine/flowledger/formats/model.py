@@ -123,6 +123,7 @@ class Cnec:
     is_mnec: bool = False
     min_ram_factor: float | None = None  # the share of Fmax to be offered for trade
     loop_flow: Limit | None = None  # for both directions, and before the FRM comes off
+    limit_kind: str = ""  # fixed, seasonal or dynamic
     fmax: float | None = None  # MW
     cva: float | None = None  # MW
     iva: float | None = None

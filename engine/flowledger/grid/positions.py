@@ -15,11 +15,11 @@ import numpy as np
 from flowledger.grid.balance import WORTH_A_NOTE, make_balance
 from flowledger.grid.dc import DcSolver
 from flowledger.grid.factor import emulating
-from flowledger.grid.keys import Key, base_keys, running_converter
+from flowledger.grid.keys import Key, running_converter
 from flowledger.grid.model import InjectionKind
 from flowledger.grid.prepared import Prepared
 from flowledger.grid.request import Areas, Flags, Floats, Ints
-from flowledger.grid.zonemap import Terminal, node_zones, terminals
+from flowledger.grid.zonemap import Terminal, node_zones, terminals, zone_keys
 from flowledger.grid.zoning import Zoning
 
 # Units that stand in for a link's converters differ by its losses, and by no more than this.
@@ -153,22 +153,13 @@ class Positions:
 
     def _key_at(self, infeed: Infeed) -> Key:
         """It is cut off with its unit or its link, as the hub's own key is."""
-        terminal, base = infeed.terminal, self.case.base
-        unit = -1
-        if len(terminal.units) == 1 and base.topology.connected[terminal.units[0]]:
-            is_named = str(self.case.grid.injections.id[terminal.units[0]]).strip() == terminal.name
-            is_converter = (
-                self.case.grid.injections.kind[terminal.units[0]] == InjectionKind.CONVERTER
-            )
-            if is_named:
-                unit = (
-                    running_converter(base, terminal.units[0])
-                    if is_converter
-                    else terminal.units[0]
-                )
-        return Key(
-            terminal.name, infeed.area, np.array([terminal.node]), np.array([unit]), np.ones(1)
-        )
+        terminal, base, injections = infeed.terminal, self.case.base, self.case.grid.injections
+        named = (unit for unit in terminal.units if injections.id[unit].strip() == terminal.name)
+        unit = next((unit for unit in named if base.topology.connected[unit]), -1)
+        if unit >= 0 and injections.kind[unit] == InjectionKind.CONVERTER:
+            unit = running_converter(base, unit)
+        node = np.array([terminal.node])
+        return Key(terminal.name, infeed.area, node, np.array([unit]), np.ones(1))
 
     def _parts(self) -> list[Part]:
         injections, base = self.case.grid.injections, self.case.base
@@ -179,7 +170,8 @@ class Positions:
             own[list(infeed.terminal.units)] = False
         live = (self._area >= 0) & (self.zone != "")
         pairs = sorted(set(zip(self.zone[live].tolist(), self._area[live].tolist(), strict=True)))
-        given = self._given_keys({zone for zone, _ in pairs})
+        given, notes = zone_keys(self.case, self.zoning, self.zone)
+        self.notes += notes
         parts, makes = [], injections.kind <= InjectionKind.BATTERY
         for zone, area in pairs:
             nodes = (self.zone == zone) & (self._area == area)
@@ -193,12 +185,6 @@ class Positions:
             made, taken = (math.fsum(injections.p[units & some]) for some in (makes, ~makes))
             parts.append(Part(key.hub, zone, area, mw, made, 0.0 - taken, key))
         return parts
-
-    def _given_keys(self, present: set[str]) -> dict[str, Key]:
-        zones = sorted({key.hub for key in self.zoning.keys} & present)
-        keys, notes = base_keys(self.case.base, self.case.names, zones, self.zoning.keys)
-        self.notes += notes
-        return dict(zip(zones, keys, strict=True))
 
     def _positive_key(self, name: str, area: int, nodes: Flags, units: Flags, mw: float) -> Key:
         injections = self.case.grid.injections

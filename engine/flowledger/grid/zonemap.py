@@ -8,6 +8,7 @@ import numpy as np
 
 from flowledger.errors import InputError, listing, suggest
 from flowledger.grid.balance import zone_of_nodes
+from flowledger.grid.keys import Key, base_keys
 from flowledger.grid.model import EdgeKind, InjectionKind, NodeKind
 from flowledger.grid.prepared import Prepared
 from flowledger.grid.request import Areas, Named, Texts
@@ -39,6 +40,21 @@ def node_zones(case: Prepared, zoning: Zoning) -> Texts:
     zone[ends] = zone[grid.edges.node_1[inner[first]]]
     _check_zones(case, zoning, zone)
     return zone
+
+
+def zone_keys(case: Prepared, zoning: Zoning, zone: Texts) -> tuple[dict[str, Key], list[str]]:
+    """Those that are given for zones in the computed areas, and notes."""
+    present = set(zone[case.base.layout.area >= 0].tolist())
+    names = sorted({key.hub for key in zoning.keys} & present)
+    keys, notes = base_keys(case.base, case.names, names, zoning.keys)
+    return dict(zip(names, keys, strict=True)), notes
+
+
+def check_zoning(case: Prepared, zoning: Zoning) -> None:
+    """Refuses what can be refused without solving anything."""
+    zone = node_zones(case, zoning)
+    terminals(case, zoning, zone)
+    zone_keys(case, zoning, zone)
 
 
 def _exists(case: Prepared, named: Named) -> bool:

@@ -20,7 +20,7 @@ MOST_FILES = 10_000
 _GRID = re.compile(r".*\.(uct|xiidm|iidm|mat|zip)(\.(gz|bz2|xz|zst))?", re.IGNORECASE)
 _CGMES_PART = re.compile(r"_(EQ|SSH|TP)[_.]")
 _TABLE = re.compile(r"(.*)\.(csv|tsv|txt|xlsx|xls|ods|parquet)", re.IGNORECASE)
-_UCTE_TIME = re.compile(r"([0-9]{8}_[0-9]{4})_")
+_UCTE_TIME = re.compile(r"([0-9]{8})_([0-9B])([0-9]{3})_")
 _CGMES_TIME = re.compile(r"([0-9]{8}T[0-9]{4})Z")
 
 
@@ -40,7 +40,7 @@ def look_at(folder: Path, table_names: Collection[str]) -> Contents:
         label, table = path.relative_to(folder).as_posix(), _TABLE.fullmatch(path.name)
         name = re.sub(r"[ -]", "_", table[1].lower()) if table else ""
         if _is_grid(path):
-            found.grids[label] = _time_in_name(path.name)
+            found.grids[label] = _time_in_name(path)
         elif is_document(path):
             try:
                 found.documents.append(read_document(path, label))
@@ -77,15 +77,22 @@ def _files(folder: Path) -> Iterator[Path]:
         yield from (path for path in paths if path.is_file())
 
 
-def _time_in_name(name: str) -> datetime | None:
-    """None also for a local time that the clocks skip or repeat."""
+def _time_in_name(path: Path) -> datetime | None:
+    """In the repeated hour, B2 is the second pass, and 02 the first if a B2 stands beside it."""
+    name = path.name
     try:
         if match := _CGMES_TIME.match(name):
             return datetime.strptime(match[1], "%Y%m%dT%H%M").replace(tzinfo=UTC)
         if match := _UCTE_TIME.match(name):
             zone = ZoneInfo(known_areas()["ucte"]["time_zone"])
-            time = datetime.strptime(match[1], "%Y%m%d_%H%M").replace(tzinfo=zone)
-            return time if time.utcoffset() == time.replace(fold=1).utcoffset() else None
+            again = match[2] == "B"
+            written = match[1] + ("0" if again else match[2]) + match[3]
+            first = datetime.strptime(written, "%Y%m%d%H%M").replace(tzinfo=zone)
+            second = first.replace(fold=1)
+            if first.timestamp() == second.timestamp():
+                return None if again else first
+            if first.timestamp() < second.timestamp() and any(path.parent.glob(f"{match[1]}_B*")):
+                return second if again else first
     except ValueError:
         pass
     return None

@@ -7,8 +7,10 @@ import json
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from flowledger.errors import InputError
 from flowledger.formats.glsk import MANUAL, PROPORTIONAL
@@ -18,9 +20,11 @@ from flowledger.runs.contents import Contents, look_at
 from flowledger.study import areas
 from flowledger.study.definition import FILL_IN, STUDY_FILE
 from flowledger.study.documents.market import links_in
+from flowledger.study.periods import has_time_units
 from flowledger.tabular import read_table
 
-_PERIODS = {"yearly": "%Y", "monthly": "%Y-%m", "day-ahead": "%Y-%m-%d", "intraday": "%Y-%m-%d"}
+_ANY = ("%Y-%m-%d", "%Y-%m", "%Y-Q", "%Y")
+_PERIODS = {"yearly": ("%Y",), "monthly": ("%Y-%m",), "day-ahead": _ANY, "intraday": _ANY}
 _ADVICE = {
     "mptc": "the link's capacity in MW",
     "tso": "the TSO of CNECs that name none",
@@ -80,29 +84,41 @@ def _key(key: str) -> str:
 
 def _lines(folder: Path, found: Contents, methodology: str, timeframe: str) -> Iterator[str]:
     zones = _zones(folder, found)
-    periods = {
-        f"{time:{_PERIODS[timeframe]}}" for time in found.grids.values() if time and timeframe
-    }
+    is_short = bool(timeframe) and has_time_units(timeframe)
+    zone = areas.known_areas()["ucte"]["time_zone"]
+    times = [time for time in found.grids.values() if time]
+    times = [time.astimezone(ZoneInfo(zone)) for time in times] if is_short else times
     yield f"# Drafted by `flowledger init`. Replace each {FILL_IN}, then run `flowledger check`."
     yield "format: 1"
     yield f"name: {_yaml(folder.resolve().name)}"
     yield _field("methodology", methodology, "`flowledger rules list` has the names")
     yield _field("timeframe", timeframe, ", ".join(_PERIODS))
-    yield _field(
-        "period", periods.pop() if len(periods) == 1 else "", "2027, 2027-03 or 2027-03-28"
-    )
+    yield _field("period", _period(times, timeframe), "2027, 2027-03 or 2027-03-28")
+    if is_short:
+        yield f"time_zone: {zone}  # the market's"
+        if len(times) < 2:
+            yield "# time_unit: 1 h  # or 15 min; by default the smallest step between scenarios"
     yield f"zones: {_yaml(zones or [FILL_IN])}  # the region: remove any that lie outside it"
     yield "# A time is written as 2027-03-03T10:30+01:00. Some versions need a `season` too."
     yield "scenarios:"
     yield from (f"  - {_yaml(scenario)}" for scenario in _scenarios(folder, found))
     yield "tables:"
-    for name, entries in _tables(found, zones).items():
+    for name, entries in _tables(found, zones, is_short).items():
         yield from (f"  # {k}: {v}" for k, v in _ADVICE.items() if any(k in e for e in entries))
         texts = [_yaml(entry if len(entry) > 1 else entry["file"]) for entry in entries]
         if len(texts) == 1:
             yield f"  {name}: {texts[0]}"
         else:
             yield from (f"  {name}:", *(f"    - {text}" for text in texts))
+
+
+def _period(times: Sequence[datetime], timeframe: str) -> str:
+    """The shortest one that has all the times."""
+    for form in _PERIODS.get(timeframe, ()):
+        periods = {f"{time:{form}}".replace("Q", f"Q{(time.month + 2) // 3}") for time in times}
+        if len(periods) == 1:
+            return periods.pop()
+    return ""
 
 
 def _field(name: str, value: str, advice: str) -> str:
@@ -144,7 +160,7 @@ def _scenarios(folder: Path, found: Contents) -> Iterator[dict[str, str]]:
         yield {"id": "s1", "time": FILL_IN, "grid": FILL_IN}
 
 
-def _tables(found: Contents, zones: Sequence[str]) -> dict[str, list[_Entry]]:
+def _tables(found: Contents, zones: Sequence[str], is_short: bool) -> dict[str, list[_Entry]]:
     """A table that the user has made goes before what a document would give."""
     tables: dict[str, list[_Entry]] = {}
     has_hubs = any(isinstance(each, Hubs) and links_in(each) for each in found.documents)
@@ -154,6 +170,8 @@ def _tables(found: Contents, zones: Sequence[str]) -> dict[str, list[_Entry]]:
             offers["gsk"] = _key_options(document)
         elif isinstance(document, Constraints):
             offers |= _constraint_options(document, found)
+            if is_short and any(cnec.cva or cnec.iva for cnec in document.cnecs):
+                offers["validation"] = {}
         elif isinstance(document, Programme):
             offers |= {"borders": {}, "exchanges": {}}
         if isinstance(document, Hubs) or (isinstance(document, Programme) and not has_hubs):
@@ -164,7 +182,10 @@ def _tables(found: Contents, zones: Sequence[str]) -> dict[str, list[_Entry]]:
         if not taken:
             found.others[document.label] = f"it is {document.TITLE} that adds no table."
     tables |= {name: [{"file": label} for label in own] for name, own in found.tables.items()}
-    for name in ("borders", "cnecs", "exchanges", "flows" if "flows" in tables else "gsk"):
+    needed = ["borders", "cnecs"]
+    needed += ["exchanges"] if "flows" in tables or not is_short else []
+    needed += [] if {"flows", "harmonised_gsk"} & set(tables) else ["gsk"]
+    for name in needed:
         tables.setdefault(name, [{"file": FILL_IN}])
     return dict(sorted(tables.items()))
 

@@ -23,6 +23,7 @@ from flowledger.runs.grids import Grids, ScenarioGrid
 from flowledger.runs.models import Models
 from flowledger.runs.scope import ScenarioScope
 from flowledger.runs.shiftkeys import shift_keys
+from flowledger.runs.zoning import zoning
 from flowledger.study.columns import read_column
 from flowledger.study.definition import Scenario, Study
 from flowledger.study.findings import Finding
@@ -88,6 +89,7 @@ class _Inspector:
         self._findings: list[Finding] = []
         self._echoes: set[str] = set()  # a message with one of these only repeats a known fault
         self._complete = True
+        self._sound: set[int] = set()  # the cases that have been found so
         self._study = self._sound_study(plan.study)
         self._overrides = [each for each in plan.overrides if self._sets(self._study, each)]
         self._tables = Tables(rules, self._study)
@@ -161,15 +163,19 @@ class _Inspector:
                 self._once(partial(study.input_file, grid, place))
         if "flows" in study.tables and "flows" not in tables:
             self._echoes.add("no `flows`")
-        holders = [study.fields, *(scenario.fields for scenario in study.scenarios)]
-        given = [holder["parameters"] for holder in holders if holder.get("parameters")]
-        written = [(own, name, own.pop(name)) for own in given for name in list(own)]
-        for own, name, value in written:
+        self._drop_unsound(study.fields.get("parameters"), replace(study, scenarios=()))
+        for scenario in {id(each.fields): each for each in study.scenarios}.values():
+            own = scenario.fields.get("parameters")
+            self._drop_unsound(own, replace(study, scenarios=(scenario,)))
+        return replace(study, tables=tables)
+
+    def _drop_unsound(self, parameters: dict[str, Any] | None, study: Study) -> None:
+        own = parameters or {}
+        for name, value in [(name, own.pop(name)) for name in list(own)]:
             own[name] = value
             if not self._sets(study):
                 self._echoes.add(f"parameter `{name}` is not set")
                 del own[name]
-        return replace(study, tables=tables)
 
     def _sets(self, study: Study, *overrides: tuple[str, Any]) -> bool:
         return self._once(partial(Settings, self._rules, study, overrides))
@@ -247,11 +253,19 @@ class _Inspector:
 
     def _inspect_grid(self, scenario: Scenario, kinds: tuple[str, ...]) -> None:
         from flowledger.grid.solver import Solver
+        from flowledger.grid.zonemap import check_zoning
 
         keys = self._attempt(lambda: shift_keys(self._grids().inputs, scenario))
         inputs = self._scenario(scenario)
         grid = ScenarioGrid(self._grids(), inputs, kinds)
         hubs = inputs.labels["hub"].tolist() if keys else []
+        zones = (
+            zoning(inputs.shared, scenario) if keys and self._tables.keeps_outside_keys else None
+        )
+        asked = hash(repr((grid.case, keys, zones)))
+        if asked in self._sound:  # the time units of an hour often share all of it
+            self._findings += grid.findings
+            return
         solver = Solver(grid.case, partial(self._models.loaded, scenario))
         if unknown := list(islice(solver.unknown_names(keys or ()), MOST_PROBLEMS)):
             for error in unknown:
@@ -260,6 +274,9 @@ class _Inspector:
             return
         self._findings += grid.findings
         solver.check(hubs, keys or ())
+        if zones is not None:
+            check_zoning(solver.prepared, zones)
+        self._sound.add(asked)
 
 
 def _by_place(error: InputError) -> tuple[str, int]:

@@ -43,6 +43,7 @@ class Models:
         self._inventories: dict[object, Inventory] = {}
         self._by_scenario: dict[tuple[str, str], Inventory] = {}
         tables.library.inventory = self.inventory
+        tables.library.reading.spares = may_lack
 
     @cached_property
     def files(self) -> dict[str, InputFile]:

@@ -124,7 +124,12 @@ class Calculation:
             scope = ScenarioScope(inputs, ScenarioProcedures(self.grids, inputs, lambda *_: None))
             if scope.value(failing.when) == 1:
                 return Failure(place, f"`{failing.when}` is set.", "", chosen=True)
-        for label in lacking_tables(self.inputs, scenario).values():
+        lacking = lacking_tables(self.inputs, scenario)
+        if self.inputs.cnecs and (
+            error := self.inputs.tables.library.reading.failed.get(scenario.id)
+        ):
+            return Failure(str(error.place or ""), error.cause, error.remedy)
+        for label in lacking.values():
             cause = f"{label} has no row for scenario `{scenario.id}`."
             return Failure(place, cause, "Add its rows, or remove the scenario.")
         return None

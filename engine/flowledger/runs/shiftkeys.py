@@ -41,10 +41,12 @@ def shift_keys(inputs: StudyInputs, scenario: Scenario) -> list[ShiftKey]:
 
 def zone_keys(inputs: StudyInputs, scenario: Scenario, wanted: Collection[str]) -> list[ShiftKey]:
     """Those that the study gives or chooses for these hubs, or for these zones outside it."""
+    table, rows = inputs.tables.get("gsk"), list[int]()
+    if failure := inputs.tables.library.reading.failed.get(scenario.id):
+        raise failure
     weights = _given_weights(inputs, scenario, wanted)
     groups = _harmonised(inputs, scenario, wanted, weights)
     made = [(zone, tso, *at) for zone, own in groups.items() for tso, at in own.items()]
-    table, rows = inputs.tables.get("gsk"), list[int]()
     if table is not None:
         rows = _rows(inputs, scenario, table, wanted, groups)
         zones, tsos = table.texts("zone", True), table.texts("tso")

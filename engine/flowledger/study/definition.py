@@ -205,9 +205,11 @@ def _table_files(tables: Fields, name: str) -> TableFile:
     if not isinstance(given := tables[name], Items):
         return _table_file(given, tables.at(name))
     first, *others = files = [_table_file(each, given.at(at)) for at, each in enumerate(given)]
-    for at, each in enumerate(files):
-        if any((each.label, each.options) == (e.label, e.options) for e in files[:at]):
+    seen: dict[str, list[Mapping[str, Any]]] = {}
+    for each in files:
+        if each.options in seen.setdefault(each.label, []):
             raise InputError(each.place, f"`{name}` lists {each.label} twice.", "Keep one.")
+        seen[each.label].append(each.options)
     return replace(first, others=tuple(others))
 
 

@@ -10,6 +10,7 @@ from flowledger.rules import catalogue
 from flowledger.rules.model import Entry, RuleSet
 from flowledger.study import names
 from flowledger.study.definition import InputFile, Study, TableFile
+from flowledger.study.documents.context import Reading
 from flowledger.study.documents.library import (
     TABLE_OPTIONS,
     TRANSLATIONS,
@@ -52,8 +53,10 @@ class Tables:
         # Flows with no exchange anywhere need the keys of zones outside the region too.
         calls = (entry.fields["call"] for entry in rules.of_kind("procedure").values())
         self.keeps_outside_keys = "net_positions" in calls
-        self.library = Library(study, self.keeps_outside_keys)
+        filled = [self._entries[name] for name in ("cnecs", "validation") if name in self._entries]
         self.hubs: Sequence[str] = ()  # set once the region is known
+        columns = {entry.name: self._columns(entry) for entry in filled}
+        self.library = Library(study, Reading(self.keeps_outside_keys, columns))
         self.findings: list[Finding] = []
         self.files: dict[str, InputFile] = {}
         self.consulted: set[str] = set()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from flowledger.errors import InputError, Place
@@ -42,6 +43,7 @@ def parse_time(text: str, place: Place, zone: str | None = None) -> datetime:
         raise InputError(place, bad.cause, bad.remedy) from None
 
 
+@lru_cache(maxsize=40_000)  # a year of quarter-hours, which one table after the other repeats
 def read_time(text: str, zone: str | None, order: str | None) -> datetime:
     parts = _parts(text)
     if not parts:

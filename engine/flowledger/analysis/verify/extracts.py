@@ -65,6 +65,7 @@ def read_cnecs(inputs: StudyInputs, extracts: Mapping[str, Any]) -> None:
 def _inventory(label: str, extract: Mapping[str, Any]) -> Inventory:
     names = np.array(extract["names"], str)
     columns = {"elements": names, "bus_name": names, "bus_node": np.arange(len(names))}
+    columns |= {"node_name": names, "converter_node": np.empty(0, int)}
     columns |= {f"unit_{name}": np.empty(0) for name in Unit._fields}
     try:
         for name, kind in get_type_hints(Branch).items():

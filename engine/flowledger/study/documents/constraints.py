@@ -16,6 +16,7 @@ from flowledger.study.documents.context import (
     Context,
     Rows,
     Source,
+    by_scenario,
     for_scenario,
     holds,
     not_covered,
@@ -27,6 +28,7 @@ _CNECS = "scenario cnec branch direction contingency instant tso name eic side"
 _FURTHER: dict[str, Callable[[Cnec], str | float | None]] = {
     "role": lambda cnec: "mnec" if not cnec.is_cnec else "both" if cnec.is_mnec else "cnec",
     "fmax": lambda cnec: cnec.fmax,
+    "imax_method": lambda cnec: cnec.limit_kind,
     "r_amr": lambda cnec: cnec.min_ram_factor,
 }
 _FOR_ACTIONS = ("loop_flow_threshold [MW]", "max_curative_actions")
@@ -42,8 +44,9 @@ class Rating(NamedTuple):
 
 def current(sources: Sources, context: Context) -> Iterator[tuple[Scenario, Source[Constraints]]]:
     """Each scenario with each document that covers its time."""
+    timed = by_scenario(((each, each, each.document.interval) for each in sources), context.study)
     for scenario in context.study.scenarios:
-        own = for_scenario(sources, scenario)
+        own = (scenario.time and timed.get(scenario.id)) or for_scenario(sources, scenario)
         now = [each for each in own if holds(each.document.interval, scenario, each.entry.label)]
         if own and not now:
             intervals = [each.document.interval for each in own if each.document.interval]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -113,6 +114,22 @@ class Context:
 
 def for_scenario(sources: Sequence[Source[D]], scenario: Scenario) -> list[Source[D]]:
     return [each for each in sources if each.option("scenario") in (None, scenario.id)]
+
+
+def by_scenario(
+    items: Iterable[tuple[D, Source[Any], Interval | None]], study: Study
+) -> dict[str, list[D]]:
+    """The items that hold in each scenario, found without trying each on each."""
+    starts, found = [at for at, _ in study.timeline], dict[str, list[D]]()
+    for item, source, interval in items:
+        scenarios: Iterable[Scenario] = study.scenarios
+        if interval is not None:
+            span = study.timeline[slice(*(bisect_left(starts, at) for at in interval))]
+            scenarios = (scenario for _, scenario in span)
+        only = source.option("scenario")
+        for scenario in (each for each in scenarios if only in (None, each.id)):
+            found.setdefault(scenario.id, []).append(item)
+    return found
 
 
 def time_of(scenario: Scenario, label: str) -> datetime:

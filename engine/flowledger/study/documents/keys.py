@@ -15,6 +15,7 @@ from flowledger.study.documents.context import (
     Context,
     Rows,
     Source,
+    by_scenario,
     for_scenario,
     not_covered,
     time_of,
@@ -27,15 +28,29 @@ _Weights = dict[str, tuple[float, Place]]
 
 def gsk(sources: Sequence[Source[ShiftKeys]], context: Context) -> Rows:
     rows = Rows("scenario", "zone", "tso", "block", "node", "factor")
-    for scenario in context.study.scenarios:
+    listed: dict[tuple[str, str], list[_Held]] = {}
+    for source in sources:
+        for block in source.document.blocks:
+            tso = source.option("tso") or areas.control_area(block.area).get("tso", "")
+            listed.setdefault((context.areas.own(block.area) or block.area, tso), []).append(
+                (source, block)
+            )
+    timed = {
+        key: by_scenario(((each, each[0], each[1].interval) for each in held), context.study)
+        for key, held in listed.items()
+    }
+    for scenario in filter(context.has_grid, context.study.scenarios):
         keys: dict[tuple[str, str], list[_Held]] = {}
-        for source in for_scenario(sources, scenario):
-            for block in source.document.blocks:
-                if hub := context.areas.own(block.area) or _outside(block.area, scenario, context):
-                    tso = source.option("tso") or areas.control_area(block.area).get("tso", "")
+        for (area, tso), every in listed.items():
+            # With none for this time, all of them go on, so that the refusal can name their times.
+            held = timed[area, tso].get(scenario.id) or [
+                each for each in every if for_scenario([each[0]], scenario)
+            ]
+            for source, block in held:
+                if hub := context.areas.own(area) or _outside(area, scenario, context):
                     keys.setdefault((hub, tso), []).append((source, block))
                 else:
-                    _note_outside(source, block.area, context)
+                    _note_outside(source, area, context)
         for (hub, tso), held in keys.items():
             with context.item(held[0][0], "Shift keys", hub):
                 for source, block in _current(held, hub, scenario, context):
@@ -48,7 +63,7 @@ def gsk(sources: Sequence[Source[ShiftKeys]], context: Context) -> Rows:
 
 def _outside(area: str, scenario: Scenario, context: Context) -> str:
     """The zone outside the region, if its key is wanted and the grid model has units in it."""
-    if not context.outside_keys or not (name := context.areas.name(area)):
+    if not context.reading.outside_keys or not (name := context.areas.name(area)):
         return ""
     return name if name in context.inventory(scenario).areas else ""
 
@@ -78,7 +93,9 @@ def _current(held: list[_Held], hub: str, scenario: Scenario, context: Context) 
     now = [each for each in held if each[1].interval.covers(time)]
     if not now:
         intervals = [block.interval for _, block in held]
-        raise not_covered(first.place, f"the shift key of {hub}", scenario, intervals)
+        what = f"the shift key of {hub}"
+        context.fail(scenario, not_covered(first.place, what, scenario, intervals))
+        return []
     source = now[0][0]
     for other, block in now:
         if other is not source:

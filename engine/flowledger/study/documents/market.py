@@ -14,6 +14,7 @@ from flowledger.study.documents.context import (
     Context,
     Rows,
     Source,
+    by_scenario,
     for_scenario,
     not_covered,
     time_of,
@@ -123,8 +124,9 @@ def borders(sources: Programmes, context: Context, ends: Mapping[str, End]) -> R
 
 def exchanges(sources: Programmes, context: Context, ends: Mapping[str, End]) -> Rows:
     rows = Rows("scenario", "from", "to", "link", "mw [MW]")
+    timed = by_scenario(((each, each, each.document.interval) for each in sources), context.study)
     for scenario in context.study.scenarios:
-        own = for_scenario(sources, scenario)
+        own = timed.get(scenario.id) or for_scenario(sources, scenario)
         if not own and context.mixed:
             continue
         time = time_of(scenario, sources[0].entry.label)
