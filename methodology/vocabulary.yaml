@@ -463,6 +463,7 @@ procedures:
   search_remedies:
     title: The remedies that leave the least overload, and the nearest market outcome that leaves none
     needs_grid: true
+    search: {objective: objective, margin: tolerance}
     tables: [contingencies, gsk, gsk_weights, outages, remedial_actions, action_limits]
     with:
       <<: *outcomes
@@ -476,6 +477,7 @@ procedures:
       reducible: {title: the circumstances that may have an alternative, per: circumstance, type: flag}
       most_actions: {title: the most remedies in force at once, optional: true}
       most_redispatch: {title: the most redispatch in force at once, unit: MW, optional: true}
+      suggested: {title: the actions whose switchings are tried first, per: action, type: text}
       trials: {title: the sets of switchings without gain after which a search ends}
     gives:
       remedy: {title: Remedy, per: remedy, names: remedy}
@@ -487,6 +489,7 @@ procedures:
       tso: {title: TSO of the remedy, per: remedy, type: text}
       setting: {title: "Tap, change in MW of a unit or a link, or 1 for a switching; blank if not used", per: [remedy, circumstance]}
       alternative_setting: {title: That setting in the alternative circumstance, per: [remedy, circumstance]}
+      objective: {title: "Overloads and distances to the alternatives that the search reached, as a negative sum", unit: MW}
       alternative: {title: Net position in the alternative circumstance, per: [hub, circumstance], unit: MW}
 
   read_rejections:

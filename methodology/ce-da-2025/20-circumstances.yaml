@@ -98,7 +98,7 @@ readings:
   remedy_objective:
     source: {article: "20(12-15)"}
     reason: >-
-      The search starts from the grid model with its initial settings. It seeks the least sum of
+      The search starts from the grid model with its initial settings, and tries the switchings of Article 16 first. It seeks the least sum of
       overloads, then the least sum of changes in net positions, then the least redispatch.
       Each contingency has its own curative actions, which all its rows share.
 
@@ -173,6 +173,7 @@ procedures:
       reducible: is_possible
       most_actions: most_remedies
       most_redispatch: most_redispatch
+      suggested: action
       trials: switching_trials
     gives:
       remedy: remedy
@@ -185,6 +186,7 @@ procedures:
       remedy_setting: setting
       alternative_setting: alternative_setting
       alternative_np: alternative
+      remedy_objective_value: objective
   flows_with_remedies:
     title: Flows of the circumstance under its remedies, computed anew
     source: {article: "20(10), 20(12)"}
@@ -364,6 +366,14 @@ checks:
     where: computes_cva and role == "validation" and is_validated
     holds: u_ref >= lowest_validated_voltage
     message: The element has {u_ref}, and the list is for those of at least {lowest_validated_voltage}. It is watched all the same.
+  remedy_search_is_confirmed:
+    source: {article: "20(12)"}
+    where: computes_cva
+    holds: >-
+      abs(remedy_objective_value + sum(alternative_distance, over=circumstance)
+      + sum(sum(max(remedied_flow - admissible_flow, 0), over=cnec, where=is_validated), over=circumstance))
+      <= validation_tolerance
+    message: The flows that are computed anew do not give the {remedy_objective_value} that the search claims.
   remedies_are_on_offer:
     source: {article: "20(6)(c), 20(15)(b)"}
     where: computes_cva

@@ -19,7 +19,6 @@ from flowledger.validation.system import Point, System
 class Analysis:
     remedied: Point  # the circumstance, with the actions that leave the least overload
     alternative: Point  # the nearest outcome that is secure, or failing that least overloaded
-    unreduced: Floats  # the flows of the circumstance under the alternative's actions
 
 
 @dataclass(frozen=True)
@@ -38,10 +37,11 @@ class Analyst:
         if not self._is_secure(remedied, limit):
             remedied = search.pruned(goal, search.run(goal, remedied))
         if self._is_secure(remedied, limit) or outcomes is None:
-            return Analysis(remedied, remedied, remedied.flow)
+            return Analysis(remedied, remedied)
         nearest = search.run(Goal(positions, limit, hard, self.caps, outcomes), remedied)
         nearest = self._with_all_help(nearest, positions, limit)
-        return Analysis(remedied, nearest, self.system.at(positions, nearest.choice).flow)
+        remedied = search.better(goal, remedied, nearest.choice)
+        return Analysis(remedied, remedied if self._is_secure(remedied, limit) else nearest)
 
     def _is_secure(self, point: Point, limit: Floats) -> bool:
         return bool((point.flow <= limit + self.tolerance).all())
@@ -49,6 +49,6 @@ class Analyst:
     def _with_all_help(self, nearest: Point, positions: Floats, limit: Floats) -> Point:
         """Adds the actions that the alternative can do without but the circumstance cannot, so that
         no element that an action could cure counts as a cause of the reduction."""
-        rise = self.system.at(positions, nearest.choice).flow - nearest.flow
+        rise = self.system.quickly_at(positions, nearest.choice).flow - nearest.flow
         aim, held = limit - np.maximum(rise, 0), np.maximum(limit, nearest.flow)
         return self.search.settle(Goal(nearest.positions, aim, held, self.caps), nearest)[0]

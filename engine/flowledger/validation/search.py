@@ -56,9 +56,10 @@ class _Node:
 
 
 class Search:
-    def __init__(self, system: System, trials: int) -> None:
-        """A search ends after `trials` sets of switchings that bring no gain."""
-        self._system, self._trials = system, trials
+    def __init__(self, system: System, trials: int, suggested: frozenset[int]) -> None:
+        """A search tries the `suggested` switchings first. It ends after `trials` other sets that
+        bring no gain."""
+        self._system, self._trials, self._suggested = system, trials, suggested
         self._effect = cache(self._effect_alone)
 
     def settle(self, goal: Goal, start: Point) -> tuple[Point, Merit]:
@@ -71,13 +72,12 @@ class Search:
             last = self._shorten(strides, last, point, proposal)
             if not last and self._is_same(proposal.choice, point.choice):
                 break
-            point = self._system.at(proposal.positions, proposal.choice)
+            point = self._system.quickly_at(proposal.positions, proposal.choice)
             if (merit := self._merit(goal, point)).beats(best[1]):
                 best = point, merit
-            missed = np.abs(point.flow - proposal.flow)[
-                np.maximum(point.flow, proposal.flow) > goal.aim - CLOSE
-            ]
-            if merit is not HOPELESS and missed.sum() <= CLOSE / 10:
+            tight = np.maximum(point.flow, proposal.flow) > goal.aim - CLOSE
+            missed = np.abs(point.flow - proposal.flow)[tight].sum()
+            if merit is not HOPELESS and missed <= CLOSE / 10:
                 break
         return best
 
@@ -110,31 +110,41 @@ class Search:
         return Merit(*_shortfall(goal, point), math.fsum(effort))
 
     def run(self, goal: Goal, start: Point) -> Point:
-        """Adds one switching at a time to the best set so far, the most promising first."""
+        """Adds or drops one switching at a time from the best set so far, the most promising first."""
         best, merit = self.settle(goal, start)
-        nodes = {self._switched(best): _Node(best, merit, self._candidates(goal, best))}
-        waiting, failures = [*nodes.values()], 0
-        while waiting and failures < self._trials and not merit.is_perfect:
+        waiting, seen = [_Node(best, merit, self._candidates(goal, best))], {self._switched(best)}
+        failures, first = 0, [self._suggested] * (self._suggested not in seen)
+        while waiting and (first or failures < self._trials) and not merit.is_perfect:
             parent = min(waiting, key=lambda node: (node.merit.overload, node.merit.distance))
-            if (at := next(parent.untried, None)) is None:
+            if first:
+                switched, failures = first.pop(), -1
+            elif (at := next(parent.untried, None)) is None:
                 waiting = [node for node in waiting if node is not parent]
                 continue
-            if (switched := self._switched(parent.point) ^ {at}) in nodes:
+            elif (switched := self._switched(parent.point) ^ {at}) in seen:
                 continue
-            nodes[switched], failures = parent, failures + 1
-            if (node := self._trial(goal, parent.point, switched, merit)) is not None:
-                waiting.append(node)
-                if node.merit.beats(merit, effort=False):
-                    best, merit, failures = node.point, node.merit, failures - 1
+            seen.add(switched)
+            node = self._trial(goal, parent.point, switched, merit)
+            waiting += [node] if node else []
+            if node and node.merit.beats(merit, effort=False):
+                best, merit, failures = node.point, node.merit, max(failures, 0)
+            else:
+                failures += 1
         return best
+
+    def better(self, goal: Goal, known: Point, choice: Choice) -> Point:
+        """`known`, unless starting from another choice leaves less overload."""
+        if self._switched(known) == {at for at in choice if at not in self._system.model.device_of}:
+            return known
+        found, merit = self.settle(goal, self._system.quickly_at(known.positions, choice))
+        return found if merit.beats(self._merit(goal, known), effort=False) else known
 
     def pruned(self, goal: Goal, point: Point) -> Point:
         """Without the switchings that later ones have made idle."""
         merit = self._merit(goal, point)
         for at in sorted(self._switched(point)) if len(self._switched(point)) > 1 else ():
-            if (fewer := self._with(goal, point, self._switched(point) - {at})) is not None:
-                found, other = self.settle(goal, fewer)
-                point, merit = (point, merit) if merit.beats(other) else (found, other)
+            fewer = self._with(goal, point, self._switched(point) - {at})
+            point = fewer if fewer and not merit.beats(self._merit(goal, fewer)) else point
         return point
 
     def _switched(self, point: Point) -> frozenset[int]:
@@ -147,7 +157,7 @@ class Search:
             return None
         ranges = {at: value for at, value in point.choice.items() if at in system.model.device_of}
         with suppress(InputError):
-            found = system.at(point.positions, ranges | choice)
+            found = system.quickly_at(point.positions, ranges | choice)
             return found if found.intact else None
         return None
 
@@ -170,15 +180,14 @@ class Search:
         pressed = np.maximum(flow, point.flow) > goal.aim - CLOSE
         stages = [s for s, rows in system.model.stages.items() if not s or pressed[rows].any()]
         shift, left = goal.positions - system.reference, {}
-        for at in (at for stage in stages for at in offer.switchings(stage)):
-            rows = (
-                system.model.stages[stage]
-                if (stage := system.model.actions[at].contingency)
-                else slice(None)
-            )
-            after, (change, by_hub) = flow.copy(), self._effect(at)
-            after[rows] += (change + by_hub @ shift) * (-1 if at in point.choice else 1)
-            left[at] = round(float(np.maximum(after - goal.aim, 0).sum()), 6)
+        overload = np.maximum(flow - goal.aim, 0)
+        for stage in stages:
+            rows = system.model.stages[stage] if stage else slice(None)
+            for at in offer.switchings(stage):
+                change, by_hub = self._effect(at)
+                after = flow[rows] + (change + by_hub @ shift) * (-1 if at in point.choice else 1)
+                added = np.maximum(after - goal.aim[rows], 0) - overload[rows]
+                left[at] = round(float(added.sum()), 6)
         yield from sorted(left, key=lambda at: (left[at], at))
 
     def _effect_alone(self, at: int) -> tuple[Floats, Floats]:

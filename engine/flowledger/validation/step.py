@@ -66,10 +66,13 @@ class Step:
         self._stages = [*system.model.stages]
         self._stage = np.zeros(len(point.flow), np.int64)
         self._slope, self._rest = point.by_device.copy(), point.flow.copy()
+        cured = {"", *(system.model.actions[at].contingency for at in point.choice)}
+        positions = {stage: system.offer.positions(point.choice, stage) for stage in cured}
+        units = {s: [*map(_per_unit, system.model.devices, own)] for s, own in positions.items()}
         for number, (stage, rows) in enumerate(system.model.stages.items()):
-            now = system.offer.positions(point.choice, stage)
+            now = positions.get(stage, positions[""])
             self._stage[rows] = number
-            self._slope[rows] *= list(map(_per_unit, system.model.devices, now))
+            self._slope[rows] *= units.get(stage, units[""])
             self._rest[rows] -= self._slope[rows] @ (now - system.initial)
         self._by_hub = point.by_hub[:, : len(self._hubs)]
         self._rest -= self._by_hub @ point.positions[: len(self._hubs)]

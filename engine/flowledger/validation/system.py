@@ -6,7 +6,7 @@ shift comes on top.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from flowledger.remedial.model import ActionModel
 from flowledger.validation.shift import Shifted, Shifter
 
 REDISPATCH = "redispatch"
+IN_MW = ("hvdc", REDISPATCH)
 _STEP = 1e-3  # MW, over which a slope is taken where a contingency loses part of a key
 
 
@@ -141,6 +142,19 @@ class System:
         return Point(
             positions, choice, flow, by_hub, solution.slope, *outputs, shifted, solution.intact
         )
+
+    def quickly_at(self, positions: Floats, choice: Choice) -> Point:
+        """The same point. Flows are linear in the power of units and links, so the grid is not
+        solved again for those, unless a link follows the angles."""
+        if emulating(self.model.base):
+            return self.at(positions, choice)
+        actions = self.model.actions
+        rest = {at: value for at, value in choice.items() if actions[at].kind not in IN_MW}
+        point = self.at(positions, rest)
+        for stage, rows in self.model.stages.items() if len(rest) < len(choice) else ():
+            moved = self.offer.positions(choice, stage) - self.offer.positions(rest, stage)
+            point.flow[rows] += point.by_device[rows] @ moved
+        return replace(point, choice=choice)
 
     def _outputs(self, shifted: Shifted, positions: Floats) -> tuple[Floats, Floats]:
         output = np.zeros(len(self.initial))

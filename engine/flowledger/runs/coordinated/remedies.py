@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,9 +22,9 @@ from flowledger.runs.shiftkeys import shift_keys
 from flowledger.validation import allowance
 from flowledger.validation.analysis import Analyst
 from flowledger.validation.search import Search
-from flowledger.validation.system import REDISPATCH, Point, System
+from flowledger.validation.system import IN_MW, Point, System
 
-_IN_MW = ("hvdc", REDISPATCH)
+_SYSTEMS: WeakKeyDictionary[Context, dict[object, System]] = WeakKeyDictionary()
 _DIGITS, _HAIR = 10, 1e-8
 _DESCRIBED = {
     "remedy": "label",
@@ -43,15 +44,31 @@ def _software() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in own)).hexdigest()
 
 
+def _system(context: Context, options: Options) -> System:
+    """Laid out once for all the calls of a scenario."""
+    reference, bounded, mismatch = (
+        options["reference"],
+        options["bounded"] == 1,
+        options["mismatch"],
+    )
+    made, key = (
+        _SYSTEMS.setdefault(context, {}),
+        (reference.tobytes(), bool(bounded), str(mismatch)),
+    )
+    if key not in made:
+        inputs, model = context.inputs, actions.action_model(context, str(mismatch))
+        keys = shift_keys(inputs.shared, inputs.scenario)
+        virtual = np.isin(inputs.labels["hub"], [each.hub for each in keys if each.virtual])
+        made[key] = System(model, reference, virtual, bounded)
+    return made[key]
+
+
 def _fetch(
     context: Context, options: Options, more: object, compute: Callable[[System], Arrays]
 ) -> Arrays:
     def on_grid() -> Arrays:
-        inputs, model = context.inputs, actions.action_model(context, str(options["mismatch"]))
-        keys = shift_keys(inputs.shared, inputs.scenario)
-        virtual = np.isin(inputs.labels["hub"], [key.hub for key in keys if key.virtual])
-        system = System(model, options["reference"], virtual, options["bounded"] == 1)
-        return compute(system) | {"notes": np.array(model.offer.left_out, str)}
+        system = _system(context, options)
+        return compute(system) | {"notes": np.array(system.offer.left_out, str)}
 
     digests = {
         name: (value.shape, hashlib.sha256(np.ascontiguousarray(value).tobytes()).hexdigest())
@@ -69,7 +86,10 @@ def search_remedies(context: Context, options: Options) -> Outputs:
     limits, firm = np.where(options["watched"] == 1, options["limit"], np.inf), options["firm"] == 1
 
     def compute(system: System) -> Arrays:
-        search = Search(system, int(options["trials"]))
+        offered, labels = system.model.actions, set(options["suggested"].tolist())
+        switchings = (at for stage in system.model.stages for at in system.offer.switchings(stage))
+        suggested = frozenset(at for at in switchings if offered[at].label in labels)
+        search = Search(system, int(options["trials"]), suggested)
         analyst = Analyst(system, search, caps, float(options["tolerance"]))
         each = zip(options["positions"].T, limits, options["reducible"], strict=True)
         found = [
@@ -77,13 +97,17 @@ def search_remedies(context: Context, options: Options) -> Outputs:
             for positions, limit, reducible in each
         ]
         points = [one.remedied for one in found], [one.alternative for one in found]
-        offered = system.model.actions
         used = {at for point in (*points[0], *points[1]) for at in point.choice}
         order = sorted(used, key=lambda at: offered[at].label)
         positions = np.array([point.positions for point in points[1]]).reshape(-1, outcomes.hubs)
+        flows = np.array([point.flow for point in points[0]]).reshape(limits.shape)
+        overload = np.maximum(flows - limits, 0).sum()
         return _described([offered[at] for at in order]) | {
             "setting": _settings(system, order, points[0]),
             "alternative_setting": _settings(system, order, points[1]),
+            "objective": np.array(
+                0.0 - overload - np.abs(positions - options["positions"].T).sum()
+            ),
             "alternative": np.ascontiguousarray(positions.T),
         }
 
@@ -101,7 +125,7 @@ def _settings(system: System, order: Sequence[int], points: Sequence[Point]) -> 
     """Remedy by circumstance. That of a unit or a link is its change in MW."""
 
     def setting(choice: Choice, at: int) -> float:
-        if at in choice and system.model.actions[at].kind in _IN_MW:
+        if at in choice and system.model.actions[at].kind in IN_MW:
             return round(system.change(choice, at), _DIGITS)
         return choice.get(at, np.nan)
 
@@ -113,7 +137,7 @@ def _choice(system: System, order: Sequence[int], settings: Array) -> Choice:
     choice: dict[int, float] = {}
     for at, setting in sorted(zip(order, settings.tolist(), strict=True)):
         if not np.isnan(setting):
-            in_mw = system.model.actions[at].kind in _IN_MW
+            in_mw = system.model.actions[at].kind in IN_MW
             choice[at] = setting + (system.offer.before(choice, at) if in_mw else 0)
             action = system.model.actions[at]
             # Adding up again must not carry a set point past the end of its range.
