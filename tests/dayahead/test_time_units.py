@@ -176,8 +176,8 @@ def test_a_table_names_time_units_by_time_or_by_span(tmp_path):
     ("row", "message"),
     [
         (f",{LONG} 02:15,", "repeated hour"),
-        (f",{LONG} 05:10,", "no scenario then"),
-        (f",{LONG} 05:00,{LONG} 04:00", "no scenario from then until"),
+        (f",{LONG} 05:10,", "lies inside the time unit `20271031T0400Z`"),
+        (f",{LONG} 05:00,{LONG} 04:00", "not after"),
         (f",,{LONG} 04:00", "the value is missing"),
         (f"20271031T0115Z,{LONG} 05:00,", "has a `scenario` too"),
     ],
@@ -190,5 +190,17 @@ def test_a_row_with_no_one_time_is_refused(tmp_path, row, message):
 
 def test_an_hourly_table_in_a_study_of_quarter_hours_is_noticed(tmp_path):
     text = "time,mw\n2027-03-03 00:00,1\n2027-03-03 01:00,2\n"
-    assert table(tmp_path, study(tmp_path), text).looks_hourly
-    assert not table(tmp_path, study(tmp_path, time_unit="1 h"), text).looks_hourly
+    (finding,) = table(tmp_path, study(tmp_path), text).times.findings()
+    assert finding.check == "hourly_table"
+    assert not table(tmp_path, study(tmp_path, time_unit="1 h"), text).times.findings()
+
+
+def test_rows_for_other_times_are_left_out_unless_all_are(tmp_path):
+    own = study(tmp_path, scenarios=listed("2027-03-03 01:00", "2027-03-03 05:00"))
+    others = "time,until,mw\n2027-03-03 02:00,,1\n2027-03-04 00:00,2027-03-05 00:00,2\n"
+    rows = table(tmp_path, own, f"{others}2027-03-03 05:00,,3\n")
+    assert [rows.rows(scenario).tolist() for scenario in own.scenarios] == [[], [2]]
+    (finding,) = rows.times.findings()
+    assert finding.message.endswith("are left out, on the lines 2, 3.")
+    with pytest.raises(InputError, match=r"t.csv:2.*no row's time is one of the study"):
+        table(tmp_path, own, others).rows(own.scenarios[0])

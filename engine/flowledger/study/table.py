@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, SupportsInt, TypeVar
 
 import numpy as np
@@ -16,10 +14,10 @@ from flowledger.rules.evaluate import Array
 from flowledger.study.areas import Areas
 from flowledger.study.definition import Scenario, Study
 from flowledger.study.periods import has_time_units
+from flowledger.study.rowtimes import UNTIMED, RowTimes
 from flowledger.tabular import Table
 from flowledger.tabular.made import JoinedTable
 
-TIMES = ("time", "until")
 _ZONES = ("zone", "from", "to")
 T = TypeVar("T")
 
@@ -56,7 +54,7 @@ class StudyTable:
     ) -> None:
         self.name = name
         self.table = table
-        self._timed = "time" in table and has_time_units(study.timeframe)
+        self.is_timed = "time" in table and has_time_units(study.timeframe)
         self.key = ("scenario", *key)
         self.areas = areas
         self._study = study
@@ -80,7 +78,7 @@ class StudyTable:
         return len(self.table)
 
     def refuse(self, row: SupportsInt, column: str, cause: str, remedy: str) -> InputError:
-        key = ("time", *self.key) if self._timed else self.key
+        key = ("time", *self.key) if self.is_timed else self.key
         return self.table.refuse(int(row), column, cause, remedy, key)
 
     def texts(self, column: str, required: bool = False, choices: Sequence[str] = ()) -> Array:
@@ -156,68 +154,16 @@ class StudyTable:
         texts = self.texts("scenario")
         known = [scenario.id for scenario in self._study.scenarios]
         self.refuse_unknown("scenario", texts, known, "a scenario of the study")
-        if not self._timed:
+        if not self.is_timed:
             return texts
-        first = self._spans[0]
-        if (both := (first >= 0) & (texts != "")).any():
+        if (both := (self.times.first != UNTIMED) & (texts != "")).any():
             cause = "the row has a `scenario` too."
             raise self.refuse(both.argmax(), "time", cause, "Keep one of the two.")
-        ids = np.array([*(scenario.id for _, scenario in self._study.timeline), ""])
-        return np.where(first >= 0, ids[first], texts)
+        return np.where(self.times.first == UNTIMED, texts, self.times.first_scenarios())
 
     @cached_property
-    def _spans(self) -> tuple[Array, Array]:
-        """Where in the timeline each row starts and stops; -1 for a row with no time."""
-        starts, zone = [at for at, _ in self._study.timeline], self._study.time_zone
-        times, untils = (
-            self.table.times(name, self.key, zone) if name in self else [None] * len(self)
-            for name in TIMES
-        )
-        spans: dict[Hashable, tuple[int, int]] = {(None, None): (-1, -1)}
-        for row, (time, until) in enumerate(zip(times, untils, strict=True)):
-            if (time, until) in spans:
-                continue
-            if time is None:
-                raise self.refuse(row, "time", "the value is missing.", "Fill it in.")
-            low = bisect_left(starts, time)
-            high = bisect_left(starts, until) if until else low + (starts[low : low + 1] == [time])
-            if high <= low:
-                when = f"from then until {until.isoformat()}" if until else "then"
-                remedy = "Give a scenario's `time`, or an `until` that lies after one."
-                raise self.refuse(row, "time", f"the study has no scenario {when}.", remedy)
-            spans[time, until] = low, high
-        pairs = np.array([spans[each] for each in zip(times, untils, strict=True)], int)
-        first, stop = pairs.reshape(-1, 2).T
-        return first, stop
-
-    @cached_property
-    def _longer(self) -> tuple[Array, Array, list[Array]]:
-        """The spans of several scenarios: where they start and stop, and their rows."""
-        first, stop = self._spans
-        groups: dict[tuple[int, int], list[int]] = {}
-        for row in np.flatnonzero(stop - first > 1).tolist():
-            groups.setdefault((first[row], stop[row]), []).append(row)
-        low, high = np.array(list(groups), int).reshape(-1, 2).T
-        return low, high, [np.array(rows) for rows in groups.values()]
-
-    def _continued(self, scenario: Scenario) -> list[Array]:
-        """The rows that started in an earlier scenario and still hold."""
-        if not self._timed or scenario.time is None:
-            return []
-        at = bisect_left(self._study.timeline, scenario.time, key=lambda pair: pair[0])
-        low, high, rows = self._longer
-        return [rows[span] for span in np.flatnonzero((low < at) & (at < high))]
-
-    @property
-    def looks_hourly(self) -> bool:
-        """Whether its rows are for hours, one after the other, and the study's units are less."""
-        if not self._timed or "until" in self:
-            return False
-        timeline = self._study.timeline
-        named = [timeline[at][0] for at in np.unique(self._spans[0]) if at >= 0]
-        steps = {(later - earlier).total_seconds() for earlier, later in pairwise(named)}
-        on_hours = not any(at.minute for at in named)
-        return on_hours and 3600 in steps and any(at.minute for at, _ in timeline)
+    def times(self) -> RowTimes:
+        return RowTimes(self.table, ("time", *self.key), self._study)
 
     @property
     def varies(self) -> bool:
@@ -237,7 +183,8 @@ class StudyTable:
     def rows(self, scenario: Scenario, any_season: bool = False) -> Array:
         """The rows that hold in the scenario: its own, its season's, and the unmarked ones."""
         parts = [self._by_scenario.get(name, np.empty(0, int)) for name in ("", scenario.id)]
-        rows = np.sort(np.concatenate([*parts, *self._continued(scenario)]))
+        later = self.times.continued(scenario) if self.is_timed else []
+        rows = np.sort(np.concatenate([*parts, *later]))
         if any_season or "season" not in self or (self._season[rows] == "").all():
             return rows
         if scenario.season not in self._seasons:

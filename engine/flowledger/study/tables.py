@@ -21,7 +21,8 @@ from flowledger.study.documents.library import (
 from flowledger.study.documents.market import End
 from flowledger.study.findings import Finding, note
 from flowledger.study.periods import has_time_units
-from flowledger.study.table import TIMES, StudyTable, numbers_in
+from flowledger.study.rowtimes import TIMES
+from flowledger.study.table import StudyTable, numbers_in
 from flowledger.tabular import Table, read_table
 from flowledger.tabular.made import JoinedTable
 
@@ -147,12 +148,7 @@ class Tables:
         table = JoinedTable(parts) if len(parts) > 1 else parts[0]
         seasons, areas = self._rules.head.get("seasons", ()), self.library.areas(self._study.zones)
         opened = StudyTable(entry.name, table, key, self._study, seasons, areas)
-        if opened.looks_hourly:
-            message = (
-                f"{table.label} has whole hours in `time` and no `until`, so each row holds for "
-                "the first time unit of its hour alone."
-            )
-            self.findings.append(note("warning", "hourly_table", message))
+        self.findings += opened.times.findings() if opened.is_timed else []
         return opened
 
     def _translate(self, name: str, mixed: bool) -> Sequence[Table]:
