@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,15 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    ("name", "rows"), [("dc", 3), ("rules", 1), ("presolve", 4), ("year", 5), ("auction", 2)]
+    ("name", "rows"),
+    [
+        ("dc", 3),
+        ("ac", 4 if find_spec("lightsim2grid") else 2),
+        ("rules", 1),
+        ("presolve", 4),
+        ("year", 5),
+        ("auction", 2),
+    ],
 )
 def test_the_answers_agree_with_the_peers(shared_data, name, rows):
     command = [

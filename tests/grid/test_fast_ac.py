@@ -135,11 +135,16 @@ def test_what_is_handed_over(path):
     assert set(grid.flows(only("dc")).state.solver) == {"flowledger"}
 
 
-def test_equipment_that_is_not_read_shows_in_the_base_case(tmp_path):
+def test_equipment_that_is_not_read_shows_in_the_base_case(tmp_path, monkeypatch):
     grid = ring()
     grid.network.update_buses(id=["VL-C_0"], fictitious_q0=[0.05])
-    found = compare(solver(grid.save(tmp_path), "A", ["A-C"], {"c": ["SHORT"]}))
-    assert found.left == {"c": "pypowsybl's base case does not meet the fast path's equations"}
+    monkeypatch.setattr(ac, "LARGE_GRID", 0)
+    flows = solver(grid.save(tmp_path), "A", ["A-C"], {"c": ["SHORT"]}).flows(only("ac"))
+    assert set(flows.state.solver) == {"pypowsybl"}
+    assert flows.notes == (
+        "The fast AC path is not used, which takes longer: pypowsybl's base case does not meet "
+        "the fast path's equations.",
+    )
 
 
 def test_only_pypowsybl_declares_divergence(tmp_path, monkeypatch):

@@ -118,7 +118,7 @@ class Methods:
                     groups.setdefault(from_file, {})[state.name] = ids
         if not groups or not (base := self._base_attempt(method)).solution:
             return {}
-        solutions = {}
+        solutions: dict[str, Solution] = {}
         for from_file, lost in groups.items():
             solutions |= self._ac.batch(lost, case.edges, method, base.start, from_file)
         found = {s.name: self._rows(s, solutions[s.name]) for s in states if s.name in solutions}
@@ -180,6 +180,7 @@ def run_cascade(
             "Correct the grid model, or allow a fallback load flow.",
         )
     notes = _fallback_notes(case, outcomes, failures)
+    notes += usual.fast.notes if usual.fast else []
     notes += [note for name in sorted(outcomes) for note in outcomes[name].notes]
     return outcomes, list(dict.fromkeys(notes))
 

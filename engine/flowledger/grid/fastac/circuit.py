@@ -75,7 +75,7 @@ class Circuit:
             [at_1 * abs(ratio) ** 2 * (own_1 - ~at_2 * series**2 / own_2), mutual * ratio.conj()],
             [mutual * ratio, at_2 * base_2**2 * (own_2 - ~at_1 * series**2 / own_1)],
         ]
-        return np.array(block) / MVA
+        return np.asarray(np.array(block) / MVA)
 
     def matrix(self) -> Any:
         bus = self.bus[self.ends]
@@ -106,7 +106,7 @@ class Circuit:
 
 def entering(blocks: Powers, voltages: Powers) -> Powers:
     """The power that enters each edge at each side, from the voltages at its ends."""
-    return voltages * np.conj(blocks[:, 0] * voltages[0] + blocks[:, 1] * voltages[1])
+    return np.asarray(voltages * np.conj(blocks[:, 0] * voltages[0] + blocks[:, 1] * voltages[1]))
 
 
 def derivatives(admittance: Any, voltages: Powers) -> Any:

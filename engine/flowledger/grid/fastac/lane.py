@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowledger.grid.fastac import NotModelled
-from flowledger.grid.fastac.circuit import derivatives
-from flowledger.grid.fastac.linear import Correction, dense_rows
+from flowledger.grid.fastac import NotModelled, jacobian
+from flowledger.grid.fastac.linear import Correction
 from flowledger.grid.fastac.model import Model
 from flowledger.grid.fastac.outage import Outage
 from flowledger.grid.request import Floats, Ints
@@ -109,40 +108,4 @@ class Lane:
 
     def correction(self) -> Correction | None:
         """From the base case's Jacobian to this state's."""
-        model, outage, controls, count = (
-            self.model,
-            self.outage,
-            self.model.controls,
-            self.model.count,
-        )
-        on, was_on = self._side == 0, model.side == 0
-        touched = np.zeros(len(on), bool)
-        at = controls.of_bus[outage.buses]
-        touched[controls.group[at[at >= 0]]] = touched[controls.group[on != was_on]] = True
-        members = np.flatnonzero(touched[controls.group])
-        control_rows, held = count + controls.bus[members], count + controls.held[members]
-        rows = np.union1d(outage.rows, control_rows)
-        if not len(rows):
-            return None
-        near, entries = dense_rows(model.by_power, rows)
-        columns = np.unique(np.concatenate([near, rows, held]))
-        old = np.zeros((len(rows), len(columns)))
-        old[:, columns.searchsorted(near)] = entries
-        new = old.copy()
-        change = derivatives(outage.admittance, model.voltages[outage.buses])
-        change[:, np.isin(outage.rows, model.circuit.slacks)] = 0
-        new[np.ix_(rows.searchsorted(outage.rows), columns.searchsorted(outage.rows))] += change
-        place = rows.searchsorted(control_rows)
-        for matrix, state in ((old, was_on), (new, on)):
-            matrix[place] = np.einsum(
-                "ij,jk->ik", controls.mixing_among(members, state), matrix[place]
-            )
-            slope = state[members] * controls.stiffness[members] * controls.target[members]
-            matrix[place, columns.searchsorted(held)] += slope
-        for row in outage.dead_rows:
-            new[rows.searchsorted(row)] = (columns == row) * model.stiffness[row % count]
-        change = new - old
-        used_rows, used_columns = change.any(axis=1), change.any(axis=0)
-        return model.factor.correction(
-            rows[used_rows], columns[used_columns], change[used_rows][:, used_columns]
-        )
+        return jacobian.correction(self.model, self.outage, self._side == 0)

@@ -72,7 +72,7 @@ class Factor:
             if correction:
                 correction.apply(work[:, column])
         self._backward.run(work)
-        return work.take(self._column_place, axis=0)
+        return np.asarray(work.take(self._column_place, axis=0))
 
     def correction(self, rows: Ints, columns: Ints, change: Floats) -> Correction:
         """For `change` added at these rows and columns, by Woodbury's identity.

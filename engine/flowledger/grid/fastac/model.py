@@ -40,7 +40,7 @@ class Model:
     ) -> None:
         self.base, self.circuit, self.count = base, circuit, circuit.count
         self.voltages = voltages = circuit.voltages(solution)
-        self.sizes: Floats = abs(voltages)
+        self.sizes: Floats = np.abs(voltages)
         self._require_same_flows(solution)
         admittance = circuit.matrix()
         real, imaginary = admittance.real, admittance.imag
@@ -78,7 +78,7 @@ class Model:
         for each in self.links:
             p[list(each.buses)] += each.drawn(*self.voltages[list(each.buses)])
         origin = np.bincount(takers.area, takers.from_file.origin)
-        self.shared: Floats = np.bincount(self.circuit.area, p) - origin
+        self.shared: Floats = np.asarray(np.bincount(self.circuit.area, p) - origin, float)
         takers.from_file.require_room(self.shared)
         powers = takers.from_file.powers(self.shared)
         self.from_base = takers.from_dispatch(powers)

@@ -9,7 +9,7 @@ from flowledger.grid.fastac import MVA, NotModelled
 from flowledger.grid.fastac.circuit import entering
 from flowledger.grid.fastac.model import Model
 from flowledger.grid.model import Impedances
-from flowledger.grid.request import Floats, Ints
+from flowledger.grid.request import Flags, Floats, Ints
 from flowledger.grid.states import State
 
 
@@ -18,31 +18,16 @@ class Outage:
 
     def __init__(self, model: Model, state: State, impedances: Impedances, watched: Ints) -> None:
         self._circuit = circuit = model.circuit
-        base, count = model.base, circuit.grid.edge_count
-        _require_same_layout(base, state)
+        _require_same_layout(model.base, state)
+        self._edges, self._attached, units = _moved(model.base, state)
+        self._attached &= circuit.attachable[:, self._edges]
         self._watched = np.union1d(watched, circuit.grid.edges.twin[watched])
-        before = base.topology.closed
-        moved = {at: to for at, to in state.change.terminals.items() if to != before[at]}
-        tapped = {at.edge for at, to in state.change.taps.items() if to != base.change.taps.get(at)}
-        edges = np.array(sorted(tapped | {at % count for at in moved if at < 2 * count}), np.int64)
-        units = np.array(sorted(at - 2 * count for at in moved if at >= 2 * count), np.int64)
-        if (circuit.fused[edges] | circuit.without_impedance(impedances, edges)).any():
+        if (circuit.fused[self._edges] | circuit.without_impedance(impedances, self._edges)).any():
             raise NotModelled("it moves a switch or a branch without impedance")
         if circuit.fused[self._watched].any():
             raise NotModelled("it watches a coupler or a branch without impedance")
-        if any(to for at, to in moved.items() if at >= 2 * count):
-            raise NotModelled("it connects an injection")
-        self._edges = edges
         self.lost: Ints = units[circuit.injection_bus[units] >= 0]
-        self._attached = np.array(
-            [
-                [moved.get(at, before[at]) for at in side.tolist()]
-                for side in (edges, edges + count)
-            ],
-            bool,
-        )
-        self._attached &= circuit.attachable[:, edges]
-        self._blocks = circuit.admittances(impedances, edges, self._attached)
+        self._blocks = circuit.admittances(impedances, self._edges, self._attached)
         dead = self._dead_buses()
         self.dead_rows: Ints = np.concatenate([dead, model.count + dead])
         if len(dead):
@@ -65,7 +50,7 @@ class Outage:
 
     def _dead_buses(self) -> Ints:
         """The X-nodes and star points that no branch reaches any more."""
-        circuit, closed = self._circuit, self._attached.all(axis=0)
+        circuit, closed = self._circuit, self._attached[0] & self._attached[1]
         ends = circuit.ends[:, self._edges]
         live = circuit.bus[ends] >= 0
         if (closed & (live[0] != live[1])).any():
@@ -106,6 +91,19 @@ class Outage:
             bus >= 0, abs(at_ends) * circuit.grid.nodes.nominal[nodes], np.nan
         )
         return Solution(power, voltage)
+
+
+def _moved(base: State, state: State) -> tuple[Ints, Flags, Ints]:
+    """The edges that change, which of their ends are then closed, and the injections lost."""
+    before, count = base.topology.closed, base.topology.grid.edge_count
+    moved = {at: to for at, to in state.change.terminals.items() if to != before[at]}
+    if any(to for at, to in moved.items() if at >= 2 * count):
+        raise NotModelled("it connects an injection")
+    tapped = {at.edge for at, to in state.change.taps.items() if to != base.change.taps.get(at)}
+    edges = sorted(tapped | {at % count for at in moved if at < 2 * count})
+    closed = [[moved.get(at + side, before[at + side]) for at in edges] for side in (0, count)]
+    units = sorted(at - 2 * count for at in moved if at >= 2 * count)
+    return np.array(edges, np.int64), np.array(closed, bool), np.array(units, np.int64)
 
 
 def _require_same_layout(base: State, state: State) -> None:

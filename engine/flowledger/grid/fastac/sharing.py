@@ -42,7 +42,7 @@ class Sharing:
             np.interp(total, *table) for total, table in zip(totals, self._tables, strict=True)
         ]
         moves = self.weight * (rates[0] if len(rates) == 1 else np.array(rates)[self.area])
-        return self.origin + np.minimum(np.maximum(moves, self._down), self._up)
+        return np.asarray(self.origin + np.minimum(np.maximum(moves, self._down), self._up))
 
     def require_room(self, totals: Floats) -> None:
         for total, (corners, _) in zip(totals, self._tables, strict=True):

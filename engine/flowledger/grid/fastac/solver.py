@@ -28,6 +28,7 @@ class FastAc:
         self._case, self._reference, self._balance = case, reference, balance
         self._equipment: Equipment | NotModelled | None = None
         self.left: dict[str, str] = {}  # by the name of the state
+        self.notes: list[str] = []
         self.takes_ballast: dict[bool, bool] = {}  # with reactive limits and without
 
     def read(self, network: Any) -> None:
@@ -45,6 +46,8 @@ class FastAc:
                 model = self._model(base, limited)
         except NotModelled as reason:
             self.left |= {state.name: str(reason) for state in states}
+            if self._reference.is_large:
+                self.notes.append(f"The fast AC path is not used, which takes longer: {reason}.")
             return
         self.takes_ballast[limited] = self._takes_ballast(model)
         by_name = {state.name: state for state in states}
@@ -69,7 +72,7 @@ class FastAc:
         return Model(base, circuit, equipment, self._balance, solution, limited)
 
     def _takes_ballast(self, model: Model) -> bool:
-        """Whether pypowsybl ends in the same state from a base case with ballast as from scratch."""
+        """Whether pypowsybl ends in the same state with ballast as it does from scratch."""
         controls = model.controls
         return (
             self._balance.mismatch == "generators"
