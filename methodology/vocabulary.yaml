@@ -396,7 +396,8 @@ procedures:
         held: {title: the hubs whose net positions are zero, per: hub, type: flag}
         extended: {title: whether the outcomes are the convex hull with a domain of exchanges, type: flag}
         capacity: {title: the largest exchange over each border in that domain, per: border, unit: MW}
-        reach: {title: the largest net position, unit: MW}
+        lowest: {title: the lowest net position, per: hub, unit: MW}
+        highest: {title: the highest net position, per: hub, unit: MW}
         tolerance: {title: the power that counts as none, unit: MW}
       watched: {title: the elements to load, per: cnec, type: flag}
       f0: {title: their flow at net positions of zero, per: cnec, unit: MW}
@@ -459,6 +460,15 @@ procedures:
       redispatch: {title: Most redispatch in force at once, per: circumstance, unit: MW}
       imbalance: {title: Largest imbalance of the redispatch, per: circumstance, unit: MW}
       breach: {title: "Most by which the remedies pass a range or a limit of the study, or 1 if they clash or cut off power", per: circumstance}
+
+  shift_room:
+    title: How far each shift key can move its hub before all its generators are at their bounds
+    needs_grid: true
+    tables: [gsk, gsk_weights, outages, remedial_actions]
+    with: {reference: *reference_positions, bounded: *bounded, mismatch: *balancing}
+    gives:
+      down: {title: "Largest shift downwards, as a negative power; blank if there is none", per: hub, unit: MW}
+      up: {title: "Largest shift upwards, blank if there is none", per: hub, unit: MW}
 
   search_remedies:
     title: The remedies that leave the least overload, and the nearest market outcome that leaves none

@@ -42,6 +42,14 @@ inputs:
     column: minutes
     above: 0
     optional: true
+  ramp_row_zone: &key
+    title: Zone that a row is about
+    source: {article: "7(2)(d)"}
+    table: ramping_constraints
+    column: zone
+    type: text
+    optional: true
+  ramp_row_constraint: {<<: *key, title: Limit that a row is about, column: constraint}
   ramp_scope:
     title: What the ramping constraint limits
     source: {article: "7(2)(d)"}
@@ -114,14 +122,14 @@ checks:
   ramp_has_one_value:
     source: {annex: 1}
     severity: refusal
-    where: given(ramping_constraints) and (given(given_ramp) or given(ramp_gradient) or given(ramp_minutes) or given(given_itcp_ramp))
+    where: given(ramping_constraints) and (given(ramp_row_zone) or given(ramp_row_constraint))
     holds: not (given(ramp_gradient) or given(ramp_minutes)) if given(given_ramp) else given(ramp)
     message: The ramping constraint {constraint} has no value, or two.
     remedy: Give either `mw`, or both `mw_per_minute` and `minutes`.
   ramps_need_time_units:
     source: {article: "7(2)(d)"}
     severity: refusal
-    where: is_ramped
+    where: is_ramped and scenario_count > 1
     holds: given(duration)
     message: "{constraint} limits the change between time units, and the study does not say how long they are."
     remedy: "Add, for instance, `time_unit: 15 min` to the study."

@@ -109,7 +109,7 @@ procedures:
       tolerance: redundancy_tolerance
       zero_margin: zero_margin
       key_tolerance: key_tolerance
-    gives: {ntc_iterated: capacity, adjusted_key: key, ntc_presolved: presolved}
+    gives: {ntc_iterated: capacity, ntc_bound: bound, adjusted_key: key, ntc_presolved: presolved}
   ntc_ramping:
     title: The total NTC of each set, within its ramp
     source: {article: "23(5)"}
@@ -128,7 +128,7 @@ rules:
     title: Where the NTCs come from
     source: {article: "22(9), 23(3)"}
     choices: [given, default, iteration]
-    formula: '"given" if any(given(given_ntc), over=border) else "default" if given(stood_in_by) else "iteration"'
+    formula: '"given" if given(itcp_ntc) and any(given(given_ntc), over=border, where=is_itcp_border) else "default" if given(stood_in_by) else "iteration"'
 
   computes_ntcs:
     title: Whether they come from the steps
@@ -209,6 +209,13 @@ rules:
     formula: >-
       (given(limit) and ntc_limit_margin_left <= zero_margin and any(is_likely and limit_positive_ptdf > 0, over=border))
       or (given(loose_set_limit) and ntc_set_margin_left <= zero_margin and any(is_likely and in_set, over=border))
+
+  ntc_limited_by:
+    title: Row on which the steps end for the border
+    source: {article: "23(4)(b)(ix)"}
+    per: border
+    optional: true
+    formula: ntc_bound if computes_ntcs else ""
 
   ntc_calculated:
     title: NTC before ramping and nominations
@@ -339,7 +346,7 @@ results:
         per: border
         when: has_itcp
         where: is_itcp_border
-        columns: [{mw: ntc_offered}, {link: border_link}, {method: ntc_method}, ntc, ltn, {deducted: ntc_deducted}]
+        columns: [{mw: ntc_offered}, {link: border_link}, {method: ntc_method}, {limited_by: ntc_limited_by}, ntc, ltn, {deducted: ntc_deducted}]
       sharing_keys:
         per: cnec
         when: computes_ntcs

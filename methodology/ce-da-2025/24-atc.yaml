@@ -82,7 +82,7 @@ procedures:
       least_ptdf: ptdf_tolerance
       precision: iteration_precision
       tolerance: redundancy_tolerance
-    gives: {atc_iterated: capacity, atc_row_used: used, atc_limit_used: limit_used}
+    gives: {atc_iterated: capacity, atc_bound: bound, atc_row_used: used, atc_limit_used: limit_used}
 
 rules:
   has_atc:
@@ -160,6 +160,13 @@ rules:
     source: {article: "24(4)(b), 24(5)(b)(viii)"}
     per: constraint
     formula: atc_limit_used and atc_limit_margin_left <= zero_margin
+
+  atc_limited_by:
+    title: Row on which the steps end for the border
+    source: {article: "24(5)(b)(viii)"}
+    per: border
+    optional: true
+    formula: atc_bound if atc_method == "iteration" else ""
 
   atc_rounded:
     title: ATC of the last step, rounded down
@@ -259,7 +266,7 @@ results:
       atc:
         per: border
         where: has_atc
-        columns: [{mw: atc}, {link: border_link}, {method: atc_method}]
+        columns: [{mw: atc}, {link: border_link}, {method: atc_method}, {limited_by: atc_limited_by}]
       atc_limiting_cnecs:
         per: cnec
         when: iterates_atcs

@@ -203,11 +203,11 @@ rules:
     unit: MW
     optional: true
     formula: >-
-      min(floor(set_share + whole_mw_tolerance), atc_to_split) if has_set_limits and given(set_share)
+      min(floor(set_share + whole_mw_tolerance), atc_to_split) if any(given(set_limit), over=constraint, where=in_set) and has_atc
       else atc_extracted
     examples:
-      - {given: {has_set_limits: true, set_share: 2100.7, atc_to_split: 3000}, expect: 2100}
-      - {given: {has_set_limits: true, set_share: 3500, atc_to_split: 3000}, expect: 3000}
+      - {given: {set_limit: 2800, in_set: true, has_atc: true, set_share: 2100.7, atc_to_split: 3000}, expect: 2100}
+      - {given: {set_limit: 4700, in_set: true, has_atc: true, set_share: 3500, atc_to_split: 3000}, expect: 3000}
 
   in_atc_ramp:
     title: Whether the oriented border has an ATC that counts towards the ramp

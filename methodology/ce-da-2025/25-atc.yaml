@@ -123,7 +123,7 @@ procedures:
       least_ptdf: ptdf_tolerance
       precision: iteration_precision
       tolerance: redundancy_tolerance
-    gives: {id_atc_iterated: capacity, id_row_used: used, id_limit_used: limit_used}
+    gives: {id_atc_iterated: capacity, id_atc_bound: bound, id_row_used: used, id_limit_used: limit_used}
   intraday_ramping:
     title: The total ATC of each set's third-country borders, within its ramp
     source: {article: "25(22)"}

@@ -47,7 +47,7 @@ rules:
     symbol: RAM_{fb,ID}
     per: cnec
     unit: MW
-    formula: ram_id - f_atc if has_flow_based_borders else ram_id
+    formula: ram_id - (f_atc if has_flow_based_borders else 0)
     examples:
       - given: {ram_id: 225, positive_ptdf: {A>B: 0.4, A>T: 0.1}, atc_id: {A>B: 0, A>T: 850}, on_atc: {A>B: false, A>T: true}}
         expect: 140
@@ -59,7 +59,7 @@ rules:
     per: constraint
     unit: MW
     optional: true
-    formula: limit_ram_id - limit_f_atc if has_flow_based_borders else limit_ram_id
+    formula: limit_ram_id - (limit_f_atc if has_flow_based_borders else 0)
     examples:
       - {given: {limit_ram_id: 150, limit_f_atc: 60, has_flow_based_borders: true}, expect: 90}
 
@@ -115,6 +115,7 @@ results:
         columns:
           - mw: atc_id
           - link: border_link
+          - limited_by: id_atc_bound
           - extracted: id_atc_rounded
           - validated: atc_validated
           - validated_by: atc_validating_tso

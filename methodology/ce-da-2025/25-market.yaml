@@ -54,12 +54,12 @@ rules:
   has_net_positions:
     title: Whether the time unit's market results are net positions
     source: {article: "25(7)(a)"}
-    formula: any(given(given_np_aac), over=hub)
+    formula: given(market_net_positions) and any(given(given_np_aac), over=hub)
 
   has_allocations:
     title: Whether the time unit has market results for borders
     source: {article: "25(7)(a)"}
-    formula: any(given(given_aac), over=border)
+    formula: given(allocated) and any(given(given_aac), over=border)
 
   border_incidence:
     title: What one MW over the border adds to the hub's net position
@@ -157,13 +157,15 @@ checks:
     holds: first(given_np_aac, 0) == 0 and first(given_np_sidc, 0) == 0
     message: "{hub} is outside the coupling, and has a net position from it."
     remedy: Give the exchanges of the third-country borders in `itcp_exchanges`, and the net positions without them.
-  exchange_is_in_its_table:
+  allocation_is_in_its_table: &wrong_table
     source: {article: "25(7)"}
     severity: refusal
     during: intraday
-    holds: not given(given_aac) if is_itcp_border else not given(given_ex_nom)
+    where: is_itcp_border
+    holds: not given(given_aac)
     message: The exchange on {border} is in the wrong table.
     remedy: Give third-country borders in `itcp_exchanges`, and all others in `allocated`.
+  nomination_is_in_its_table: {<<: *wrong_table, where: not is_itcp_border, holds: not given(given_ex_nom)}
   itcp_exchange_is_given:
     source: {article: "25(7)(b)"}
     severity: refusal

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from flowledger.rules.compile import formula_text, signature
+from flowledger.rules.compile import formula_text, outputs, signature
 from flowledger.rules.evaluate import Index
 from flowledger.rules.expression import ALWAYS, Node, Type
 from flowledger.rules.model import Entry, Quantity
@@ -112,8 +112,7 @@ class Deriver:
             step = replace(step, formula=formula_text(entry), source=source)
             return self._worked(step, self._paths[quantity.name], quantity.formula, index)
         if quantity.kind == "output":
-            options = [self._rules.quantities[n] for n in entry.fields.get("with", {}).values()]
-            inputs = tuple(self.step(each.name, {}) for each in options if not each.type.dims)
+            inputs = tuple(self._options(quantity, index))
             return replace(step, source=self._cited(entry, self._procedure(entry)), inputs=inputs)
         origin = trace.origin(quantity, index)
         if quantity.kind == "reading":
@@ -121,6 +120,23 @@ class Deriver:
         if quantity.kind in ("parameter", "reading"):
             origin = f"{quantity.kind} {quantity.name}, {origin}"
         return replace(step, source=self._cited(entry, origin))
+
+    def _options(self, quantity: Quantity, index: Index) -> Iterator[Step]:
+        """Single values, and with `rests_on` those of the member and of the row that bounds it."""
+        entry, trace = quantity.entry, self._trace
+        rests_on = signature(entry)["gives"][quantity.output].get("rests_on")
+        index = {} if rests_on is None else dict(index)
+        for name, output in outputs(entry).items():
+            if output in (rests_on or ()) and name in trace.values:
+                named = pick(trace.values[name], quantity.type.dims, index)
+                cnecs = trace.labels["cnec"] + " " + trace.values["direction"]
+                for dim, rows in (("cnec", cnecs), ("constraint", trace.labels["constraint"])):
+                    if (found := rows == named).any():
+                        index[dim] = int(found.argmax())
+                yield replace(self.step(name, index), readings={}, inputs=())
+        for name in entry.fields.get("with", {}).values():
+            if set(self._rules.quantities[name].type.dims) <= set(index):
+                yield self.step(name, index)
 
     def _cited(self, entry: Entry, origin: str) -> str:
         amendments = [f"amendment {self._rules.amendment(n).label}" for n in entry.amended_by]

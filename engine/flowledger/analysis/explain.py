@@ -92,6 +92,8 @@ def _row(record: Record, question: Question, dim: str, label: str) -> Explanatio
         key["direction"] = str(trace.values["direction"][position])
     deriver = Deriver(record, trace.scenario, index)
     columns = record.process.files.get(_FILES[dim], {})
+    if dim == "border" and not columns:
+        columns = _capacity_columns(record, trace, position)
     name = question.quantity or ("ram" if "ram" in columns else "mw")
     standing = (
         _standing(record, deriver, trace, columns, index, key)
@@ -116,6 +118,16 @@ def _row(record: Record, question: Question, dim: str, label: str) -> Explanatio
         hint=f"This is the first row that fits; --{' and --'.join(chosen)} can choose another."
         * bool(chosen),
     )
+
+
+def _capacity_columns(record: Record, trace: Trace, border: int) -> Mapping[str, str]:
+    """Those of the first further file that gives the border a capacity in this scenario."""
+    for each in record.process.listings.values():
+        if each.dims == ("border",) and each.columns.get("mw") in trace.values:
+            flags = [trace.values.get(name) for name in (each.when, each.where) if name]
+            if all(f is not None and (f[border] if f.ndim else f) == 1 for f in flags):
+                return each.columns
+    return {}
 
 
 def _find(record: Record, question: Question, dim: str, label: str) -> tuple[Trace, int]:

@@ -37,6 +37,14 @@ def flows(ptdf: Floats, capacity: Floats) -> Floats:
     return total
 
 
+def tightest(ptdf: Floats, margin: Floats, capacity: Floats, cap: Floats) -> Indices:
+    """The row that leaves each route the least room to grow; -1 at its cap, or with no row."""
+    left = np.maximum(margin - flows(ptdf, capacity), 0)
+    room = np.full((len(ptdf), len(margin) + 1), np.inf)
+    np.divide(left, ptdf, out=room[:, 1:], where=ptdf > 0)
+    return np.where(capacity < cap, room.argmin(axis=1) - 1, -1)
+
+
 class Sharing:
     """Rows and the routes that load them. No PTDF is negative."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from flowledger.domain import Domain
 from flowledger.domain.separated import Separated, draw
-from flowledger.domain.transfer import Routes, extract
+from flowledger.domain.transfer import Routes, extract, tightest
 from flowledger.rules.evaluate import Array
 from flowledger.runs.context import Context, Options, Outputs
 from flowledger.runs.geometry import Market
@@ -39,6 +39,19 @@ class _Rows:
         ptdf = self.stacked("ptdf")
         return np.where(ptdf > self._options["least_ptdf"], ptdf, 0)
 
+    def names(self, context: Context, rows: Array) -> Array:
+        """A CNEC with its direction, or a limit. Blank for the row -1."""
+        facts, cnecs = context.inputs.facts, np.flatnonzero(self._exists[""])
+        limits = [facts["constraint"][0][e] for kind, e in self._exists.items() if kind]
+        others = np.concatenate([*limits, [""]])
+        names = [
+            f"{facts['cnec'][0][cnecs[row]]} {facts['direction'][0][cnecs[row]]}"
+            if 0 <= row < len(cnecs)
+            else others[max(row - len(cnecs), -1)]
+            for row in rows.tolist()
+        ]
+        return np.array(names, str)
+
     def outputs(self, name: str, values: Array, absent: float = 0) -> dict[str, Array]:
         found, at = {}, 0
         for kind, exists in self._exists.items():
@@ -62,16 +75,15 @@ def presolve(context: Context, options: Options) -> Outputs:
 
 
 def extract_capacities(context: Context, options: Options) -> Outputs:
-    rows = _Rows(options)
-    capacity, used = extract(
-        rows.positive_ptdf(),
-        rows.stacked("ram"),
-        rows.stacked("presolved", absent=1) == 1,
-        _routes(context, options),
-        float(options["precision"]),
-        float(options["tolerance"]),
-    )
-    return {"capacity": _blank_if_unbounded(capacity)} | rows.outputs("used", used)
+    rows, routes = _Rows(options), _routes(context, options)
+    ptdf, margin = rows.positive_ptdf(), rows.stacked("ram")
+    closeness = (float(options[name]) for name in ("precision", "tolerance"))
+    presolved = rows.stacked("presolved", absent=1) == 1
+    capacity, used = extract(ptdf, margin, presolved, routes, *closeness)
+    bound = tightest(ptdf[:, used], margin[used], capacity, routes.cap)
+    bound = np.append(np.flatnonzero(used), -1)[np.where(routes.grows, bound, -1)]
+    found = {"capacity": _blank_if_unbounded(capacity), "bound": rows.names(context, bound)}
+    return found | rows.outputs("used", used)
 
 
 def separate_capacities(context: Context, options: Options) -> Outputs:
@@ -82,8 +94,10 @@ def separate_capacities(context: Context, options: Options) -> Outputs:
     judged = separated.shaping(routes, float(options["tolerance"])) & of_cnecs
     closeness = (float(options[name]) for name in ("precision", "zero_margin", "key_tolerance"))
     capacity, key = draw(separated, routes, judged, *closeness)
+    bound = tightest(separated.ptdf, key * separated.margin, capacity, routes.cap)
     return {
         "capacity": _blank_if_unbounded(capacity),
+        "bound": rows.names(context, np.where(routes.grows, bound, -1)),
         "key": rows.outputs("key", key)["key"],
         "presolved": rows.outputs("presolved", judged)["presolved"],
     }
