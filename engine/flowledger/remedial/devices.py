@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,16 @@ class Device:
 
     def shift(self, position: float) -> float:
         """What flows are linear in: the angle in radians, or MW."""
-        return position if self.taps is None else float(self.taps[round(position - self.low), 2])
+        return position if self.taps is None else self._angles[round(position - self.low)]
+
+    @cached_property
+    def _angles(self) -> list[float]:
+        return [] if self.taps is None else self.taps[:, 2].tolist()
+
+    @cached_property
+    def step(self) -> float:
+        """The largest shift of one tap, or 1 MW."""
+        return float(np.abs(np.diff(self._angles)).max(initial=0.0)) or 1.0
 
 
 def device_for(action: Action, loaded: Loaded, base: State) -> Device:

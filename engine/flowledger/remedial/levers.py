@@ -19,21 +19,16 @@ DECIMALS = 3  # of a set point in MW
 
 def reach(offer: Offer, stage: str, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """The positions that a stage can end on, from those that the stage before it can."""
-    least, most = low.copy(), high.copy()
+    before = list(zip(low.tolist(), high.tolist(), strict=True))
+    after = list(before)
     for at in (at for move in offer.ranges(stage) for at in move):
         action, device = offer.actions[at], offer.device_of[at]
-        first = max(action.low, low[device] + action.down)
-        last = min(action.high, high[device] + action.up)
+        least, most = before[device]
+        first, last = max(action.low, least + action.down), min(action.high, most + action.up)
         if first <= last:
-            least[device], most[device] = min(low[device], first), max(high[device], last)
-    return least, most
-
-
-def step_of(device: Device) -> float:
-    """The usual shift of one tap. Shifts are counted in these, which keeps the rows well scaled."""
-    if device.taps is None:
-        return 1.0
-    return float(np.abs(np.diff(device.taps[:, 2])).max(initial=0.0)) or 1.0
+            after[device] = min(least, first), max(most, last)
+    lows, highs = np.reshape(after, (-1, 2)).T
+    return lows, highs
 
 
 def shifts(devices: Sequence[Device], positions: Floats) -> Floats:
@@ -50,7 +45,7 @@ class Terms:
 
 
 class Levers:
-    """A column for each device's position, and one for its shift in steps."""
+    """A column for each device's position, and one for its shift, counted in steps."""
 
     def __init__(self, position: list[int], shift: list[int], low: Floats, high: Floats) -> None:
         self.position, self.shift, self.low, self.high = position, shift, low, high
@@ -59,7 +54,7 @@ class Levers:
     @classmethod
     def held(cls, programme: Programme, offer: Offer, positions: Floats, moved: Floats) -> Levers:
         """Devices that stay at `positions`, where their shifts are `moved`."""
-        steps = [step_of(device) for device in offer.devices]
+        steps = [device.step for device in offer.devices]
         position, shift = (
             [programme.column(value, value) for value in values.tolist()]
             for values in (positions, moved / steps)
@@ -102,16 +97,16 @@ class Levers:
         if device.taps is None:
             self.shift[at] = position
             return
-        low, high, step = int(self.low[at]), int(self.high[at]), step_of(device)
-        angles = {tap: device.shift(tap) / step for tap in range(low, high + 1)}
+        low, high, step = int(self.low[at]), int(self.high[at]), device.step
         shift = self.shift[at] = programme.column(-np.inf, np.inf)
         if terms.exact:
+            angles = {tap: device.shift(tap) / step for tap in range(low, high + 1)}
             is_at = {tap: programme.column(0, 1, whole=True) for tap in angles}
             programme.row(dict.fromkeys(is_at.values(), 1), 1, 1)
             programme.row({position: -1, **{is_at[tap]: tap for tap in angles}}, 0, 0)
             programme.row({shift: -1, **{is_at[tap]: angles[tap] for tap in angles}}, 0, 0)
         else:
-            slope = (angles[high] - angles[low]) / max(high - low, 1)
+            slope = (device.shift(high) - device.shift(low)) / step / max(high - low, 1)
             offset = device.shift(around[at]) / step - slope * around[at]
             programme.row({shift: 1, position: -slope}, offset, offset)
 

@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from flowledger.grid.model import EdgeKind
+from flowledger.grid.model import EdgeKind, Grid
 from flowledger.grid.powsybl import pypowsybl
-from flowledger.grid.request import Named
+from flowledger.grid.prepared import Loaded
+from flowledger.grid.request import Ints, Named
 from flowledger.remedial.actions import ON, Action, Choice
 from flowledger.remedial.goal import Judge
 
@@ -33,19 +34,26 @@ def propose(judge: Judge) -> tuple[Choice, list[str]]:
     initial = model.loaded.board.change(
         model.steps(model.offer.initial.items()), model.base.topology.closed
     )
-    text = json.dumps(_Crac(judge).whole()).encode()
-    with model.loaded.variants.changed(model.base.change.then(initial)) as network:
-        variants, own = set(network.get_variant_ids()), network.get_working_variant_id()
+    crac = _Crac(judge)
+    # It gets a grid of its own, since it leaves traces there.
+    own = Loaded(model.case.path, model.case.label)
+    with own.variants.changed(model.base.change.then(initial)) as network:
         try:
-            crac = rao.Crac.from_buffer_source(network, io.BytesIO(text))
-            result = rao.create_rao().run(crac, network, _parameters(rao, judge))
-            return _choice(judge, result), []
+            _give_limits(network, own.grid, crac.edges)
+            text = io.BytesIO(json.dumps(crac.whole()).encode())
+            given = rao.Crac.from_buffer_source(network, text)
+            return _choice(judge, rao.create_rao().run(given, network, _parameters(rao, judge))), []
         except powsybl.PyPowsyblError as error:
             return {}, [f"OpenRAO proposes no actions: {error}"]
-        finally:
-            network.set_working_variant(own)
-            for variant in set(network.get_variant_ids()) - variants:
-                network.remove_variant(variant)
+
+
+def _give_limits(network: Any, grid: Grid, watched: Ints) -> None:
+    """It refuses a branch with no current limit, though every threshold is in MW."""
+    edges = grid.edges
+    for edge in np.union1d(watched, edges.twin[watched]).tolist():
+        for side in ["NONE"] if edges.kind[edge] == EdgeKind.HALF else ["ONE", "TWO"]:
+            limit = {"name": "permanent", "type": "CURRENT", "value": 1e5, "acceptable_duration": -1}
+            network.create_loading_limits(element_id=str(edges.id[edge]), side=side, **limit)
 
 
 def _parameters(rao: Any, judge: Judge) -> Any:
@@ -100,6 +108,7 @@ class _Crac:
         tightest = dict.fromkeys(name for name in rows.contingency[order].tolist() if name)
         self._after = {name: str(n) for n, name in enumerate([*tightest][:MOST_CONTINGENCIES])}
         self._rows = order[np.isin(rows.contingency[order], ["", *self._after])][:MOST_ROWS]
+        self.edges = judge.model.edge[self._rows]
 
     def whole(self) -> _Json:
         model = self._model

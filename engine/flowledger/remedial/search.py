@@ -43,6 +43,7 @@ class Search:
         self._held = (positions, shifts(self._offer.devices, positions)) if stage else None
         ranges = sum(len(self._offer.ranges(each)) for each in self._stages)
         self._effort = THOROUGH if ranges <= FEW_RANGES else QUICK
+        self._like: Tuned | None = None  # the last answer for all stages
 
     def _is_open(self, at: int) -> bool:
         return self._actions[at].contingency in self._stages
@@ -97,12 +98,12 @@ class Search:
         return found
 
     def _tune(self, pools: Pools, around: Choice) -> None:
-        """A tap changes its shifter's reactance, so the answer is linearised again until it holds."""
+        """A tap changes its shifter's reactance, so an answer is linearised until it holds."""
         seen = []
         for _ in range(RELINEARISATIONS):
             if (options := self._options(pools, around)) is None:
                 return
-            tuned = Tuning(self._judge, options, self._held).solve(self._effort)
+            tuned = Tuning(self._judge, options, self._held).solve(self._effort, self._like)
             if tuned is None or tuned.choice in seen:
                 return
             seen.append(tuned.choice)
@@ -156,14 +157,18 @@ class Search:
             if turn and self._merit == merit:
                 break
             state |= {s: self._switchings(self.best, s) for s in state if s and self._merit > merit}
+            if state == before:
+                break
         self._polish()
 
-    def _estimate(self, state: Mapping[str, Switchings], held: Held = None) -> Tuned | None:
+    def _estimate(
+        self, state: Mapping[str, Switchings], held: Held = None, floor: float = -math.inf
+    ) -> Tuned | None:
         """`held` leaves out the preventive stage, and keeps its devices where it says."""
         around = self._switched(self._fixed, "", state[""]) if "" in state else self._fixed
         pools = {stage: [own] for stage, own in state.items() if stage or not held}
         options = self._options(pools, around)
-        return Tuning(self._judge, options, held).solve() if options else None
+        return Tuning(self._judge, options, held).solve(None, self._like, floor) if options else None
 
     def _path(
         self, state: dict[str, Switchings], stage: str, held: Held, enough: float
@@ -173,10 +178,14 @@ class Search:
         now = self._estimate(others | {stage: state[stage]}, held)
         running, path = self._offer.switchings(stage), []
         while running and not (now and now.objective >= enough):
+            self._like = self._like if held else now
+            found, best = dict[int, Tuned | None](), _merit(now)
             tried = {at: tuple(sorted({*state[stage]} ^ {at})) for at in running}
-            found = {at: self._estimate(others | {stage: tried[at]}, held) for at in running}
+            for at in running:
+                found[at] = self._estimate(others | {stage: tried[at]}, held, best - BETTER)
+                best = max(best, _merit(found[at]))
             ranked = sorted(running, key=lambda at: -_merit(found[at]))
-            if _merit(found[ranked[0]]) <= _merit(now) + BETTER:
+            if best <= _merit(now) + BETTER:
                 break
             now, state[stage] = found[ranked[0]], tried[ranked[0]]
             running = ranked[1 : 1 + SHORTLIST]
@@ -188,6 +197,7 @@ class Search:
         alone = self._estimate({"": state[""]})
         enough, done = alone.objective if alone else math.inf, {""}
         while now := self._estimate(state):
+            self._like = now
             shares = {s: share for s, share in now.pressure.items() if s not in done}
             if max(shares.values(), default=0) < PRESSING:
                 return

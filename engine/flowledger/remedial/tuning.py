@@ -14,13 +14,13 @@ import numpy as np
 from flowledger.grid.request import Flags, Floats
 from flowledger.remedial.actions import ON
 from flowledger.remedial.goal import Judge, Option
-from flowledger.remedial.levers import Levers, Terms, reach, shifts, step_of
+from flowledger.remedial.levers import Levers, Terms, reach, shifts
 from flowledger.remedial.milp import Answer, Effort, Programme
 
 ROWS_AT_ONCE, STAGES_AT_ONCE = 8, 6
 FEW_ROWS = 200  # so few enter at once
 FEW_TAPS = 200  # so few get a column each
-MISSED = 1e-5  # MW
+MISSED, TIGHT = 1e-5, 5.0  # MW
 NO_SLOPE = 1e-8
 
 Options = Mapping[str, Sequence[Option]]
@@ -35,6 +35,7 @@ class Tuned:
     merit: float
     preventive: tuple[Floats, Floats]  # positions and shifts
     pressure: Mapping[str, float]
+    tight: Mapping[str, Flags]  # the lines that bind, or nearly
 
 
 @dataclass(eq=False)
@@ -59,7 +60,7 @@ class Tuning:
         offer, start = judge.offer, judge.offer.positions({})
         self._is_held = held is not None
         self._start = held or (start, shifts(offer.devices, start))
-        self._steps = np.array([step_of(device) for device in offer.devices])
+        self._steps = np.array([device.step for device in offer.devices])
         first = (self._start[0],) * 2 if held else reach(offer, "", start, start)
         spans = {stage: reach(offer, stage, *first) if stage else first for stage in options}
         self._blocks = {
@@ -83,31 +84,40 @@ class Tuning:
         room = option.slack + slope @ here
         return _Block(option, room, slope, option.slack - swing, option.slack + swing, entered)
 
-    def solve(self, effort: Effort | None = None) -> Tuned | None:
-        """Relaxed, unless it is given an `effort`. None if the constraints cannot be kept."""
+    def solve(
+        self, effort: Effort | None = None, like: Tuned | None = None, floor: float = -math.inf
+    ) -> Tuned | None:
+        """Relaxed, unless it is given an `effort`. None if the constraints cannot be kept.
+
+        `like` is the answer to a similar programme, whose rows are tried first. Once the merit
+        cannot exceed `floor`, the answer is only a bound.
+        """
+        for stage, lines in like.tight.items() if like else ():
+            for block in self._blocks.get(stage, ()):
+                block.entered |= lines
+        # The objective has the same sign either way, and the sign says which way is right.
         relative = self._judge.goal.relative
-        found = self._with_rows(None, relative=False)
-        if found and relative and found.objective >= 0:
-            found = self._with_rows(None, relative=True)
-        if found is None or effort is None:
-            return found
-        is_relative = relative and found.objective >= 0
-        found = self._with_rows(effort, is_relative)
-        if found and is_relative and found.objective < 0:
-            return self._with_rows(effort, relative=False)
+        is_relative = relative and like is not None and like.objective >= 0
+        found = None
+        for each in (None, effort) if effort else (None,):
+            found = self._with_rows(each, is_relative, floor)
+            if found and relative and is_relative != (found.objective >= 0):
+                found = self._with_rows(each, is_relative := not is_relative, floor)
+            if found is None:
+                break
         return found
 
-    def _with_rows(self, effort: Effort | None, relative: bool) -> Tuned | None:
+    def _with_rows(self, effort: Effort | None, relative: bool, floor: float) -> Tuned | None:
         self._relative, self._effort = relative, effort
         self._ceiling = self._highest()
         if not math.isfinite(self._ceiling):
             return None
-        while True:
-            answer = self._build().solve()
-            if answer is None:
-                return None
-            if not self._enter(answer.columns):
+        while answer := self._build().solve():
+            is_secure = answer.columns[self._objective] >= 0
+            is_right_way = not self._judge.goal.relative or relative == is_secure
+            if (is_right_way and answer.value <= floor) or not self._enter(answer.columns):
                 return self._read(answer)
+        return None
 
     def _weight(self, block: _Block) -> Floats:
         weight = block.option.weight
@@ -166,13 +176,15 @@ class Tuning:
         picks = self._picks.get(stage)
         return self._blocks[stage][int(columns[picks].argmax()) if picks else 0]
 
+    def _spare(self, stage: str, block: _Block, columns: Floats) -> Floats:
+        moved = columns[self._levers.get(stage, self._levers[""]).shift]
+        return block.room - block.slope @ moved - self._weight(block) * columns[self._objective]
+
     def _enter(self, columns: Floats) -> bool:
         """Lets in the lines that the answer misses most, and says whether there were any."""
 
         def spare(stage: str, block: _Block) -> Floats:
-            moved = columns[self._levers.get(stage, self._levers[""]).shift]
-            left = block.room - block.slope @ moved - self._weight(block) * columns[self._objective]
-            return np.where(block.entered, np.inf, left)
+            return np.where(block.entered, np.inf, self._spare(stage, block, columns))
 
         worst = {s: spare(s, self._picked(s, columns)).min(initial=0) for s in self._blocks}
         missed = sorted((stage for stage in worst if worst[stage] < -MISSED), key=worst.__getitem__)
@@ -197,4 +209,5 @@ class Tuning:
             for stage, own in self._weighted.items()
         }
         preventive = columns[front.position], columns[front.shift] * self._steps
-        return Tuned(choice, float(columns[self._objective]), merit, preventive, pressure)
+        tight = {s: self._spare(s, self._picked(s, columns), columns) < TIGHT for s in self._picks}
+        return Tuned(choice, float(columns[self._objective]), merit, preventive, pressure, tight)
