@@ -15,6 +15,7 @@ from flowledger.rules.model import Entry, RuleSet
 from flowledger.runs.models import open_tables
 from flowledger.runs.record import Record
 from flowledger.study.definition import InputFile, load_study
+from flowledger.study.rowtimes import TIMES
 from flowledger.study.tables import KEYS, StudyTable, Tables
 
 # The units of the engine's own numeric columns. Any other column that no input reads is text.
@@ -88,7 +89,8 @@ def _columns(rules: RuleSet, entry: Entry, tables: list[StudyTable]) -> list[Col
     }
     keys = KEYS[entry.fields.get("per", "scenario")]
     read = [*entry.fields.get("reads", ()), *(q.entry.fields.get("column", q.name) for q in inputs)]
-    present = [n for n in ("season", *keys, *read) if any(str(n) in table for table in tables)]
+    names = (*TIMES, "season", *keys, *read)
+    present = [n for n in names if any(str(n) in table for table in tables)]
     # In a table that nothing reads, the known columns are all there is to show.
     wanted = [] if read else list(entry.fields.get("ignores", ()))
     return [
