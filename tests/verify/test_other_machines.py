@@ -116,6 +116,7 @@ def backwards(monkeypatch):
     def patched():
         with monkeypatch.context() as patch:
             patch.setattr(domain, "presolve", reversed_presolve)
+            patch.setattr("flowledger.runs.presolving._known", {})
             yield
 
     return patched

@@ -59,10 +59,13 @@ class StudyTable:
         self.areas = areas
         self._study = study
         self._seasons = seasons
-        self._kept: dict[Hashable, Any] = {}
         if "until" in table and "time" not in table and has_time_units(study.timeframe):
             cause = "the column `until` needs a column `time`."
             raise InputError(table.header_place, cause, "Add it, or remove `until`.")
+
+    @cached_property
+    def _kept(self) -> dict[Hashable, Any]:
+        return {}
 
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:
         """What is made of the whole table is made once, not once a scenario. Do not change it."""
