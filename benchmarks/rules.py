@@ -128,8 +128,10 @@ def by_hand(given):
 def measure(setting):
     study = write_study(setting.workload, setting.scratch / "flows")
     given, scope = scopes(study, 2 if setting.quick else 50)
-    ours, trace = timed(lambda: evaluated(scope()), 3)
-    theirs, expected = timed(lambda: by_hand(given), 3)
+    # In turns and with nothing kept, since memory that a process has had before comes cheaper.
+    sides = (lambda: evaluated(scope()), lambda: by_hand(given))
+    ours, theirs = np.min([[timed(side)[0] for side in sides] for _ in range(4)], axis=0)
+    trace, expected = (side() for side in sides)
     shared = [name for name in trace.values if name in expected and name not in given]
     other = [name for name in shared if not np.array_equal(trace.values[name], expected[name])]
     yield Row(

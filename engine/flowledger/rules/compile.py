@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from flowledger.errors import InputError, listing, suggest
 from flowledger.rules import units, values
@@ -338,10 +338,14 @@ class _Compiler:
                 needs += [name, OWNER] if "cnec" in dims else [name]
         return Check(entry, nodes["holds"], nodes["where"], dims, tuple(dict.fromkeys(needs)))
 
+    @cached_property
+    def _nameable(self) -> dict[str, dict[str, Entry]]:
+        readings = {name: e for name, e in self._draft.entries.items() if e.kind == "reading"}
+        return {"readings": readings, "data": self.homes | self._tables}
+
     def check_references(self, entry: Entry) -> None:
         """Names that an entry gives outside any formula."""
-        readings = [name for name, e in self._draft.entries.items() if e.kind == "reading"]
-        for field, known in (("readings", readings), ("data", [*self.homes, *self._tables])):
+        for field, known in self._nameable.items():
             for name in entry.fields.get(field, ()):
                 if name not in known and name not in self._draft.repealed:
                     cause = f"`{name}` under `{field}` is not defined."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from flowledger.errors import InputError, Place, listing, suggest
@@ -223,14 +224,18 @@ def _lapse(draft: Draft) -> Iterator[str]:
             yield name
 
 
-def _mentions(entry: Entry) -> set[str]:
+def _mentions(entry: Entry) -> frozenset[str]:
     """The names that an entry cannot do without."""
     keys = ["formula", "holds", "where", "by", "with", "match"]
     if entry.kind == "result":
         keys = [key for key in entry.fields if key not in _COMMON]
-    texts = [str(entry.fields.get(key, "")) for key in keys]
-    texts += re.findall(r"\{\w+\}", str(entry.fields.get("message", "")))
-    return {word for text in texts for word in re.findall(r"\w+", text)}
+    texts = [str(entry.fields[key]) for key in keys if key in entry.fields]
+    return _words(" ".join(texts), str(entry.fields.get("message", "")))
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str, message: str) -> frozenset[str]:
+    return frozenset(re.findall(r"\w+", text) + re.findall(r"\{(\w+)\}", message))
 
 
 def _changes(fields: Fields, action: str) -> Iterator[tuple[str, str, Fields, Place]]:

@@ -6,15 +6,15 @@ bits. Numbers and flags are float64, with NaN where no value is given; text is e
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import reduce
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from flowledger.rules import units
-from flowledger.rules.expression import ALWAYS, COMPARISONS, Node
+from flowledger.rules import blocks, units
+from flowledger.rules.expression import COMPARISONS, Node
 
 Array = NDArray[Any]
 Index = dict[str, int]
@@ -60,6 +60,8 @@ def missing(values: Array) -> Array:
 
 def align(values: Array, dims: tuple[str, ...], wanted: tuple[str, ...]) -> Array:
     """Add an axis of length one for each wanted dimension that the values do not have."""
+    if dims == wanted:
+        return np.asarray(values)
     return np.asarray(values)[(*(slice(None) if dim in dims else None for dim in wanted), ...)]
 
 
@@ -82,6 +84,19 @@ def first_index(mask: Array, dims: tuple[str, ...]) -> Index:
     return dict(zip(dims, map(int, np.argwhere(mask)[0]), strict=True))
 
 
+class _Block:
+    """A scope with only some members of one dimension, for the names in a formula."""
+
+    def __init__(self, scope: Scope, dim: str, rows: slice, sliced: Collection[str]) -> None:
+        self.labels = {**scope.labels, dim: scope.labels[dim][rows]}
+        self.has_table = scope.has_table
+        self._scope, self._rows, self._sliced = scope, rows, sliced
+
+    def value(self, name: str) -> Array:
+        values = self._scope.value(name)
+        return values[..., self._rows] if name in self._sliced else values
+
+
 class Evaluation:
     """One formula in one scope.
 
@@ -100,15 +115,38 @@ class Evaluation:
             self.result = self._full(node, ())
 
     def _full(self, node: Node, guards: _Guards) -> Array:
+        if not self._keep and blocks.in_blocks(node, self._scope.labels):
+            return self._in_blocks(node, blocks.ROWS_A_BLOCK)
         values = self._sized(self._operate(node, guards), node)
         if self._keep:
             self.values[node] = values
         return values
 
+    def _in_blocks(self, node: Node, rows: int) -> Array:
+        scope, dim = self._scope, node.type.dims[-1]
+        names = [part for part in node.walk() if part.op == "name"]
+        for name in names:
+            scope.value(name.value)
+        sliced, count = {n.value for n in names if dim in n.type.dims}, len(scope.labels[dim])
+        result, branches = np.empty(self._shape(node)), dict[Node, Array]()
+        for some in (slice(start, start + rows) for start in range(0, count, rows)):
+            block = Evaluation(node, _Block(scope, dim, some, sliced))
+            result[..., some] = block.result
+            for choice, taken in block.branches.items():
+                if choice not in branches:
+                    branches[choice] = np.empty(self._shape(choice), taken.dtype)
+                branches[choice][(..., some) if dim in choice.type.dims else ...] = taken
+        self.branches |= branches
+        return result
+
+    def _shape(self, node: Node) -> tuple[int, ...]:
+        return tuple([len(self._scope.labels[dim]) for dim in node.type.dims])
+
     def _sized(self, values: Any, node: Node) -> Array:
         if node.type.kind == "list":
             return np.asarray(values, dtype=str)
-        return np.broadcast_to(values, [len(self._scope.labels[dim]) for dim in node.type.dims])
+        values, shape = np.asarray(values), self._shape(node)
+        return values if values.shape == shape else np.broadcast_to(values, shape)
 
     def _part(self, node: Node, dims: tuple[str, ...], guards: _Guards) -> Array:
         return align(self._full(node, guards), node.type.dims, dims)
@@ -176,9 +214,10 @@ class Evaluation:
         """A branch that no row takes is not evaluated, so its inputs need not exist."""
         dims = node.type.dims
         test = self._part(node.args[0], dims, guards)
-        self._took(node, np.nan_to_num(test, nan=-1).astype(np.int8))
+        yes, no = np.asarray(test == 1), np.asarray(test == 0)
+        self._took(node, 2 * yes.view(np.int8) + no.view(np.int8) - 1)
         result = _blank(node)
-        for taken, branch in ((test == 1, node.args[1]), (test == 0, node.args[2])):
+        for taken, branch in ((yes, node.args[1]), (no, node.args[2])):
             if taken.any():
                 values = self._part(branch, dims, (*guards, (taken, dims)))
                 result = values if taken.all() else np.where(taken, values, result)
@@ -204,7 +243,8 @@ class Evaluation:
             if not (open_ := np.asarray(result != settles)).any():
                 break
             other = self._part(argument, dims, (*guards, (open_, dims)))
-            result = np.where(open_ & (other != 1 - settles), other, result)
+            replaces = open_ & (other != 1 - settles)
+            result = np.where(replaces, other, result) if replaces.any() else result
         return result
 
     def _lookup(self, node: Node, guards: _Guards) -> Array:
@@ -218,7 +258,9 @@ class Evaluation:
         if not set(rest) & set(label.type.dims):
             at = own.index(node.value)
             taken = [*own[:at], *label.type.dims, *own[at + 1 :]]
-            result = np.asarray(values.take(found, axis=at)).transpose([*map(taken.index, dims)])
+            result = np.asarray(values[(*[slice(None)] * at, found)]).transpose(
+                [*map(taken.index, dims)]
+            )
         else:
             whole = {
                 dim: align(np.arange(len(self._scope.labels[dim])), (dim,), dims) for dim in rest
@@ -233,16 +275,18 @@ class Evaluation:
         term, where, empty = node.args
         dims, kind = (node.value, *node.type.dims), node.op.split()[0]
         guards = tuple(guard for guard in guards if node.value not in guard[1])
-        counted = self._along(where, dims, guards)
-        if where is not ALWAYS:
-            guards = (*guards, (self._full(where, guards) == 1, where.type.dims))
         neutral = {"max": -np.inf, "min": np.inf, "all": 1.0}.get(kind, 0.0)
-        if not (counted != 0).any():
+        counted = self._along(where, dims, guards)
+        counts, passed = counted == 1, counted == 0
+        if passed.all():
             terms = np.full((1,) * len(dims), neutral)
-        else:
+        elif counts.all():
             terms = self._along(term, dims, guards)
-            if not (counted == 1).all():
-                terms = np.where(counted == 1, terms, np.where(counted == 0, neutral, np.nan))
+        else:
+            guards_of_term = (*guards, (self._full(where, guards) == 1, where.type.dims))
+            terms = np.where(counts, self._along(term, dims, guards_of_term), neutral)
+            if not (counts | passed).all():
+                terms = np.where(counts | passed, terms, np.nan)
         if kind in ("sum", "count"):
             return _running_sum(terms)
         if kind in ("any", "all"):
@@ -290,11 +334,14 @@ def _extreme(kind: str, candidates: Any) -> tuple[Array, Array]:
         winner = np.asarray(find(candidates, axis=0))
         return np.take_along_axis(candidates, winner[None], axis=0)[0], winner.astype(np.int32)
     beats, pick = (np.greater, np.maximum) if kind == "max" else (np.less, np.minimum)
-    best, branch = candidates[0], np.zeros((), np.int16)
+    whole = np.int8 if len(candidates) < 128 else np.int32
+    best, branch = candidates[0], np.zeros((), whole)
     for position in range(1, len(candidates)):
-        branch = np.where(beats(candidates[position], best), position, branch)
+        wins = np.asarray(beats(candidates[position], best)).view(np.int8)
+        branch = wins if position == 1 else np.maximum(branch, wins * whole(position))
         best = pick(best, candidates[position])
-    return best + 0.0, branch  # + 0.0: which of 0 and -0 wins differs between processors
+    # Which of 0 and -0 wins differs between processors.
+    return np.add(best, 0.0, out=best if len(candidates) > 1 and best.ndim else None), branch
 
 
 def _running_sum(terms: Array) -> Array:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -19,23 +21,44 @@ _TYPES = {
     "boolean": "true or false",
     "null": "nothing",
 }
+_BASE = "json-schema:///"
 
 
 @cache
-def _validator(reference: str) -> Any:
+def _schemas() -> dict[str, Any]:
+    paths = (bundled("methodology") / "schemas").glob("*.json")
+    return {path.name: json.loads(path.read_text(encoding="utf-8")) for path in paths}
+
+
+@cache
+def _quick(reference: str) -> Any:
+    from jsonschema_rs import Draft202012Validator, Registry
+
+    registry = Registry([(_BASE + name, schema) for name, schema in _schemas().items()])
+    return Draft202012Validator({"$ref": _BASE + reference}, registry=registry, offline=True)
+
+
+@cache
+def _thorough(reference: str) -> Any:
     from jsonschema import Draft202012Validator
     from referencing import Registry, Resource
 
-    schemas = [
-        (path.name, Resource.from_contents(json.loads(path.read_text(encoding="utf-8"))))
-        for path in (bundled("methodology") / "schemas").glob("*.json")
-    ]
+    schemas = [(name, Resource.from_contents(schema)) for name, schema in _schemas().items()]
     return Draft202012Validator({"$ref": reference}, registry=Registry().with_resources(schemas))
+
+
+def _errors(value: Any, reference: str) -> Iterator[Any]:
+    """Nearly all is valid, which one library sees far sooner. The other says what is wrong."""
+    with suppress(ValueError):
+        if _quick(reference).is_valid(value):
+            return iter(())
+    errors: Iterator[Any] = _thorough(reference).iter_errors(value)
+    return errors
 
 
 def validate(fields: Fields, reference: str, subject: str = "") -> None:
     """Refuse `fields` unless they fit the schema that `reference` names."""
-    errors = list(_validator(reference).iter_errors(fields))
+    errors = list(_errors(fields, reference))
     if not errors:
         return
     # A misspelt key also shows as a missing one; the misspelling is the useful message.
@@ -50,7 +73,12 @@ def validate(fields: Fields, reference: str, subject: str = "") -> None:
 
 def first_fault(value: Any, reference: str) -> str:
     """What is wrong with a value that has no lines to point at; empty if nothing is."""
-    error = next(_validator(reference).iter_errors(value), None)
+    try:
+        json.dumps(value, allow_nan=False)
+        errors = _errors(value, reference)
+    except ValueError:  # the quick library would take a NaN for a null
+        errors = _thorough(reference).iter_errors(value)
+    error = next(errors, None)
     return f"at {error.json_path}, {error.message[:200]}" if error else ""
 
 

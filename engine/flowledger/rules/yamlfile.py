@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -104,6 +105,7 @@ def parse(content: bytes, label: str) -> Fields:
     return documents[0]
 
 
+@lru_cache(maxsize=4096)
 def scalar(text: str) -> Any:
     """What unquoted text stands for."""
     if text.lower() in _WORDS:
@@ -119,6 +121,7 @@ class _Builder:
     def __init__(self, events: Iterator[Any], label: str) -> None:
         self._events = events
         self._label = label
+        self._last = Place(label)
         self._values = 0
         self._anchors: dict[str, tuple[Any, str, int]] = {}
 
@@ -128,7 +131,9 @@ class _Builder:
                 yield self._value(next(self._events), 0)[0]
 
     def _place(self, event: Any) -> Place:
-        return Place(self._label, event.start_mark.line + 1)
+        if (line := event.start_mark.line + 1) != self._last.line:
+            self._last = Place(self._label, line)
+        return self._last
 
     def _value(self, event: Any, depth: int) -> tuple[Any, str]:
         """A value, and its text if it is a scalar."""

@@ -101,7 +101,7 @@ class ScenarioScope:
             for number, node in enumerate(quantity.formula.walk()):
                 if node in evaluation.branches:
                     key = f"{quantity.name}#{number}"
-                    self.trace.branches[key] = evaluation.branches[node].astype(np.int32)
+                    self.trace.branches[key] = evaluation.branches[node]
                     self.trace.dims[key] = node.type.dims
             return spread(evaluation.result, quantity.formula.type.dims, quantity.type.dims, self)
         if quantity.kind == "output":

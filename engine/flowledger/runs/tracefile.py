@@ -62,6 +62,7 @@ def write_trace(trace: Trace, wide_path: Path, long_path: Path) -> None:
         )
         if "cnec" in dims:
             headings = _headings(trace, name, dims)
+            values = values.astype(np.int32) if name in trace.branches else values
             columns = values.reshape(len(headings), values.shape[-1])
             wide.update(zip(headings, columns, strict=True))
             continue
