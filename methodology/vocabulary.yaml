@@ -560,8 +560,8 @@ procedures:
       count: {title: Pooled rows, per: cnec}
       time_units: {title: Time units that have such a row, per: cnec}
       total: {title: Sum over the pooled rows, per: cnec, unit: MW}
-      percentile: {title: Percentile over the pooled rows, per: cnec, unit: MW}
-      mean_vector: {title: Mean over the pooled rows, per: [hub, cnec]}
+      percentile: {title: "Percentile over all pooled rows, of which the latest follows", per: cnec, unit: MW, rests_on: []}
+      mean_vector: {title: "Mean over all pooled rows, of which the latest follows", per: [hub, cnec], rests_on: []}
 
   pool_by_zone:
     title: Statistics over all of a zone's pooled rows, of which the trace shows the latest

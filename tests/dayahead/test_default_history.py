@@ -102,19 +102,28 @@ def test_a_row_that_was_needed_once_can_be_redundant_among_the_representatives(e
     assert found["kept"].to_dict() == {"line 1": True, "line 2": True, "line 3": False}
 
 
-def test_time_units_with_a_fallback_are_left_out(estimate, history, tmp_path):
-    def fall_back(rows):
-        return rows.assign(fallback=np.where(rows["scenario"] < "h04", "spanning", ""))
-
-    estimate(resealed(history / "2027-03-31", tmp_path / "marked", fall_back))
-    rows = counted(history).query("presolved and day > '2027' and scenario >= 'h04'")
+def test_time_units_with_a_fallback_are_left_out(estimate, tmp_path):
+    tables = random_tables(np.random.default_rng(5), 4)
+    lines = tables["flows"].splitlines(keepends=True)
+    tables["flows"] = "".join(line for line in lines if not line.startswith("h01"))
+    run = earlier(tmp_path / "runs/a", count=4, tables=tables)
+    rows = pd.read_csv(run / "cnecs.csv").query("presolved")
+    assert set(rows["fallback"][rows["scenario"] == "h01"]) == {"spanning"}
+    estimate(run)
     found = estimate.table("cnecs")
-    assert found["rows"].sum() == len(rows)
-    assert (found["presence"] == found["domains"] / 2).all()
-    assert estimate.table("inputs/history_runs").loc[0, ["time_units", "left_out"]].tolist() == [
-        2,
-        4,
-    ]
+    assert found["rows"].sum() == (rows["scenario"] != "h01").sum()
+    assert found["presence"].tolist() == pytest.approx(found["domains"] / 3)
+    days = estimate.table("inputs/history_runs")
+    assert days[["time_units", "left_out"]].to_numpy().tolist() == [[3, 1]]
+
+
+def test_a_time_unit_that_fails_takes_the_estimate_as_it_is(estimate, history, tmp_path):
+    estimate(history)
+    tables = {"default_parameters": (estimate.out / "default_parameters.csv").read_text()}
+    run = earlier(tmp_path / "runs/a", tables=tables, parameters={"default_requested": True})
+    columns = ["cnec", "direction", "ram", "fmax", *PTDFS]
+    applied = pd.read_csv(run / "cnecs.csv")[columns]
+    assert applied.equals(estimate.table("default_parameters")[columns])
 
 
 def test_mixed_slacks_are_refused_or_mended(estimate, history, tmp_path):
@@ -146,7 +155,7 @@ def test_an_estimate_is_explained_and_verified_without_the_runs(estimate, histor
     estimate(history)
     assert cli("verify", estimate.out).status == 0
     row = ["--cnec", "B0", "--direction", "direct"]
-    told = cli("explain", estimate.out, *row, "--quantity", "past_ram_norm")
+    told = cli("explain", estimate.out, *row)
     assert "Equation 24" in told.out
     # Not the latest row, so only the procedure sees it.
     file = estimate.out / "inputs/rows/0001.csv"

@@ -81,7 +81,8 @@ def test_errors_are_pooled_by_zone(run, tmp_path, cli):
 
 def test_tsos_keep_their_weights_in_the_harmonised_key(run, tmp_path):
     tables = {
-        "gsk": "zone,node,factor,tso\nAT,ONORTH11,1,N\nAT,OSOUTH11,1,S\nCZ,CWEST_11,1,\nPL,ZEAST_11,1,\n",
+        "gsk": "zone,node,factor,tso\nAT,ONORTH11,1,N\nAT,OSOUTH11,1,S\n"
+        "CZ,CWEST_11,1,\nPL,ZEAST_11,1,\n",
         "gsk_weights": "zone,tso,weight\nAT,N,1\nAT,S,1\n",
         "nodes": "node,zone,tso\nONORTH11,AT,N\nOSOUTH11,AT,S\n",
     }

@@ -102,7 +102,7 @@ class Hull:
             ranges = net_position_ranges(self._domain, self._tolerance)
             low = np.minimum(low, [lowest.value for lowest, _ in ranges])
             high = np.maximum(high, [highest.value for _, highest in ranges])
-        return np.column_stack([low, high]) + 0.0
+        return np.column_stack([low + 0.0, high + 0.0])
 
     def max_exchange(self, exporter: int, importer: int, free: Sequence[int] = ()) -> Reach:
         """The largest exchange between two hubs, with the `free` hubs free and others at zero."""

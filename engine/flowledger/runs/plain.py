@@ -63,7 +63,7 @@ def plain_domains(
             )
     domain = pd.concat([part[shapes[name].kept] for name, part in parts.items()])
     shaping = {n: p[shapes[n].kept | bool(shapes[n].conflict.size)] for n, p in parts.items()}
-    extras = Extras(market, {name: market.domain(part) for name, part in shaping.items()})
+    extras = Extras(market, {n: market.domain(part) for n, part in shaping.items()}, options)
     if lta is not None:
         extras.add_lta(lta)
     if points is not None:

@@ -26,7 +26,10 @@ _LARGEST = 1e9  # MW
 class Extras:
     """`domains` are by scenario; the only one of a table without scenarios is under ""."""
 
-    def __init__(self, market: Market, domains: Mapping[str, Domain]) -> None:
+    def __init__(
+        self, market: Market, domains: Mapping[str, Domain], options: Mapping[str, str]
+    ) -> None:
+        self._options = {name: value for name, value in options.items() if name != "sheet"}
         self._market = market
         self._domains = domains
         self._hulls: dict[str, Hull] = {}
@@ -79,7 +82,7 @@ class Extras:
         self.frames[name] = frame[columns] if "" in self._domains else frame
 
     def _read(self, path: Path, known: list[str], ignored: list[str] | None = None) -> Table:
-        table = read_table(path, path.name, known)
+        table = read_table(path, path.name, known, **self._options)
         if not len(table):
             raise InputError(table.header_place, "the table has no rows.", "Fill it in.")
         if unread := [c for c in table.columns if c not in (*known, *(ignored or ()))]:

@@ -73,7 +73,7 @@ class Gatherer:
             times = np.array([units[s].time if s in units else "" for s in scenarios], str)[codes]
             if not (inside := times != "").any():
                 continue
-            part = taken({TIME: times, **part}, slice(None) if inside.all() else inside)
+            part = taken({TIME: times, **part}, inside)
             scope = RowScope(self._layout, part, label, self._labels, self._given)
             counts = scope.flags(pool.time_units)
             apart = scope.value(pool.apart) if pool.apart else np.full(len(counts), "")
