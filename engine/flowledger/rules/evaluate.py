@@ -258,9 +258,8 @@ class Evaluation:
         if not set(rest) & set(label.type.dims):
             at = own.index(node.value)
             taken = [*own[:at], *label.type.dims, *own[at + 1 :]]
-            result = np.asarray(values[(*[slice(None)] * at, found)]).transpose(
-                [*map(taken.index, dims)]
-            )
+            index: tuple[Any, ...] = (*[slice(None)] * at, found)
+            result = np.asarray(values[index]).transpose([*map(taken.index, dims)])
         else:
             whole = {
                 dim: align(np.arange(len(self._scope.labels[dim])), (dim,), dims) for dim in rest
