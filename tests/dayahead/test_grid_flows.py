@@ -40,6 +40,13 @@ def test_so_it_is_on_other_grids_and_with_a_link_that_emulates_a_line(tmp_path, 
     assert_flows(Values(folder).rows("f0_all"), flows_at_zero(folder / GRID))
 
 
+def test_it_is_the_flow_after_remedial_actions(plain, tmp_path):
+    actions = "action,kind,element,when\nA,open,F1-F3,initial\n"
+    found = Values(study(tmp_path, {"remedial_actions": actions})).rows("f0_all")
+    assert_flows(found, flows_at_zero(tmp_path / GRID, opened=["F1-F3"]))
+    assert abs(found["F1-F2/"] - plain[1].rows("f0_all")["F1-F2/"]) > 1
+
+
 def test_no_slack_shows_in_f0_or_f0_all(plain, tmp_path):
     other = Values(study(tmp_path, slack=["E3", "Q2"]))
     for name in ("f0", "f0_all", "f_uaf"):

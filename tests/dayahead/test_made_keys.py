@@ -118,3 +118,12 @@ def test_a_hub_for_both_kinds_has_the_key_that_is_given_for_it(tmp_path):
 def test_faults_are_refused_at_their_line(tmp_path, name, text, message):
     with pytest.raises(InputError, match=message):
         Values(study(tmp_path, {name: text})).scope.value("ptdf_init")
+
+
+def test_a_comparison_names_the_amendment_behind_the_harmonised_key(tmp_path, cli):
+    folder = study(tmp_path / "study", {"harmonised_gsk": "zone\nFR\n"})
+    cli("run", folder, "--out", tmp_path / "a", "--without", "ce-da-2026/harmonised-gsk")
+    cli("run", folder, "--out", tmp_path / "b")
+    assert cli("compare", tmp_path / "a", tmp_path / "b", "--out", tmp_path / "c").status == 0
+    causes = pd.read_csv(tmp_path / "c" / "attribution.csv")["cause"]
+    assert set(causes) == {"ce-da-2026/harmonised-gsk"}

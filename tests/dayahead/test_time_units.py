@@ -201,6 +201,6 @@ def test_rows_for_other_times_are_left_out_unless_all_are(tmp_path):
     rows = table(tmp_path, own, f"{others}2027-03-03 05:00,,3\n")
     assert [rows.rows(scenario).tolist() for scenario in own.scenarios] == [[], [2]]
     (finding,) = rows.times.findings()
-    assert finding.message.endswith("are left out, on the lines 2, 3.")
+    assert finding.message.endswith("are left out, at line 2, 3.")
     with pytest.raises(InputError, match=r"t.csv:2.*no row's time is one of the study"):
         table(tmp_path, own, others).rows(own.scenarios[0])

@@ -82,7 +82,7 @@ class RowTimes:
         if len(lines := self._table.lines[self.first == ELSEWHEN]):
             message = (
                 f"Rows of {label} for times that have no scenario are left out, "
-                f"on the lines {listing(map(str, lines.tolist()))}."
+                f"at line {listing(map(str, lines.tolist()))}."
             )
             found.append(note("warning", "other_times", message))
         if self._looks_hourly():

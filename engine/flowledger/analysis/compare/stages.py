@@ -33,7 +33,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Stage:
-    """The rules once these amendments are applied, and the quantities that they have changed.
+    """The rules once these amendments are applied, and the quantities and tables that they change.
 
     It has several amendments only where the first cannot be applied without the others.
     """
@@ -72,6 +72,7 @@ def _layers(column: Column, shared: Collection[str]) -> Layers:
         except InputError:
             continue
         changed = [name for name in after.quantities if said(before, name) != said(after, name)]
+        changed += [name for name in after.of_kind("table") if name not in before.entries]
         stages.append(Stage(tuple(waiting), after, frozenset(changed)))
         before, waiting = after, []
     return Layers(bare, tuple(stages))
