@@ -21,6 +21,7 @@ parameters:
   largest_net_position:
     title: Largest net position in a circumstance, where the domain sets none lower
     source: {article: "20(8)(b)"}
+    per: hub
     unit: MW
     default: 30000
     above: 0
@@ -75,6 +76,13 @@ readings:
       Branches are ranked, in each direction, by the highest loading that the domain allows under any
       of their contingencies. Each of the first gets the outcome that causes this loading and is
       nearest to the reference net positions.
+  circumstance_range:
+    source: {article: "2(90), 20(5), 20(8)(b)"}
+    reason: A domain may allow net positions that no dispatch of the grid model can give.
+    default: domain
+    choices:
+      domain: any net position of the domain counts as a possible market outcome
+      generators: only those that the generators of the shift key can give within their bounds
   itcp_in_circumstances:
     source: {article: "2(90), 20(9)"}
     reason: A circumstance may hold the third-country zone, and need not.
@@ -122,6 +130,11 @@ inputs:
     default: 0
 
 procedures:
+  room_of_shift_keys:
+    source: {article: "20(8)(b), 20(10)"}
+    call: shift_room
+    with: {reference: np_ref, bounded: keeps_generator_bounds, mismatch: mismatch}
+    gives: {shift_room_down: down, shift_room_up: up}
   circumstance_selection:
     source: {article: "20(3), 20(8-9)"}
     readings: [selection_of_circumstances]
@@ -137,7 +150,8 @@ procedures:
         held: held_in_circumstances
         extended: extended_lta
         capacity: lta_capacity
-        reach: largest_net_position
+        lowest: lowest_circumstance_np
+        highest: highest_circumstance_np
         tolerance: validation_tolerance
       watched: is_monitored
       f0: f0
@@ -233,6 +247,34 @@ rules:
     source: {article: "2(90), 20(9)"}
     per: hub
     formula: is_held and itcp_in_circumstances == "held"
+
+  follows_generators:
+    title: Whether the generators of the hub's key bound its net position in a circumstance
+    source: {article: "20(8)(b)"}
+    per: hub
+    formula: circumstance_range == "generators" and has_grid_model and not held_in_circumstances
+
+  lowest_circumstance_np:
+    title: Lowest net position in a circumstance
+    source: {article: "20(8)(b)"}
+    per: hub
+    unit: MW
+    formula: >-
+      max(np_ref + shift_room_down, -largest_net_position) if follows_generators and given(shift_room_down)
+      else -largest_net_position
+    examples:
+      - {given: {follows_generators: {A: true, B: false}, np_ref: 500, shift_room_down: -2000}, expect: {A: -1500, B: -30000}}
+
+  highest_circumstance_np:
+    title: Highest net position in a circumstance
+    source: {article: "20(8)(b)"}
+    per: hub
+    unit: MW
+    formula: >-
+      min(np_ref + shift_room_up, largest_net_position) if follows_generators and given(shift_room_up)
+      else largest_net_position
+    examples:
+      - {given: {follows_generators: {A: true, B: false}, np_ref: 500, shift_room_up: 2000}, expect: {A: 2500, B: 30000}}
 
   is_possible:
     title: Whether the circumstance lies in the domain before validation
@@ -346,7 +388,7 @@ checks:
     severity: warning
     where: computes_cva
     holds: is_possible
-    message: "`{circumstance}` is outside the domain before validation. It is analysed, and leads to no CVA."
+    message: "`{circumstance}` is outside the domain before validation, or the range of net positions. It is analysed, and leads to no CVA."
   circumstance_is_bounded:
     source: {article: "20(8)(b)"}
     severity: warning
@@ -359,7 +401,9 @@ checks:
     severity: warning
     where: computes_cva
     holds: abs(shift_beyond_bounds) <= validation_tolerance
-    message: In `{circumstance}` the generators of {hub} are shifted past their bounds by {shift_beyond_bounds}.
+    message: >-
+      In `{circumstance}` the generators of {hub} are shifted past their bounds by {shift_beyond_bounds}.
+      `circumstance_range: generators` selects no such circumstance.
   validated_voltage_level:
     source: {article: "20(6)(d)"}
     severity: warning

@@ -63,7 +63,8 @@ procedures:
         held: held_in_circumstances
         extended: extended_lta
         capacity: lta_capacity
-        reach: largest_net_position
+        lowest: lowest_circumstance_np
+        highest: highest_circumstance_np
         tolerance: validation_tolerance
       overloaded: needs_relief
       allowed: secure_market_flow

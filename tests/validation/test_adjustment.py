@@ -93,6 +93,15 @@ def test_a_shift_past_all_bounds_is_reported(tmp_path):
     assert "past their bounds by 50 MW" in found.said("shift_within_bounds")[0]
 
 
+@pytest.mark.parametrize(
+    ("keys", "max_p", "export"), [("AT,GA1,1", 2400, 900), ("AT,GA1,9\nAT,LA2,1", 2400, 1000)]
+)
+def test_circumstances_may_be_kept_to_what_the_generators_can_give(tmp_path, keys, max_p, export):
+    tables = {"gsk": f"zone,node,factor\n{keys}\nCZ,GB,1\n"}
+    found = validate(tmp_path, tables, loop(max_p), {"circumstance_range": "generators"})
+    assert found.positions.loc[WORST, "AT"][["mw", "beyond_bounds"]].tolist() == mw([export, 0])
+
+
 def test_the_floor_caps_the_cva_and_the_rest_is_reported(tmp_path):
     found = validate(tmp_path, parameters={"cva_floor": 0.62})
     assert found.cva == mw({"TIE direct": 80})

@@ -36,7 +36,8 @@ def tables(actions):
     watched = [(name, 350) for name in [*LINES.split()[:-1], "PST"]]
     return {
         "borders": "from,to,link\nAT,CZ,\nAT,CZ,K\n",
-        "hvdc": "id,from,to,from_hub,to_hub,mptc,from_node,to_node\nK,AT,CZ,KA,KB,500,LINK.1,LINK.2\n",
+        "hvdc": "id,from,to,from_hub,to_hub,mptc,from_node,to_node\n"
+        "K,AT,CZ,KA,KB,500,LINK.1,LINK.2\n",
         "cnecs": CNECS
         + element("TIE", "A3-B2", 5000)
         + "".join(

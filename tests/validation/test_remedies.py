@@ -157,3 +157,13 @@ def test_an_element_that_an_action_can_cure_is_no_cause(tmp_path):
         310
     )
     assert found.cva == approx({"TIE direct": 200})
+
+
+@pytest.mark.parametrize(("optimised", "used"), [(True, ["spare"]), (False, [])])
+def test_the_switchings_behind_the_domain_are_always_tried(tmp_path, optimised, used):
+    grid = loop().line("A1", "B", name="SPARE")
+    grid.network.disconnect("SPARE")
+    tables = {"remedial_actions": ACTIONS + "spare,close,SPARE,preventive,,,,,T1\n"}
+    parameters = {"switching_trials": 0, "optimise_actions": optimised, "circumstance_count": 1}
+    found = validate(tmp_path, tables, grid, parameters | {"r_amr": 0.9})
+    assert list(settings(found)) == used

@@ -30,6 +30,7 @@ PROCEDURES = {
     "highest_flows": "coordinated.market:highest_flows",
     "guard_elements": "coordinated.market:guard_elements",
     "search_remedies": "coordinated.remedies:search_remedies",
+    "shift_room": "coordinated.remedies:shift_room",
     "shift_grid": "coordinated.remedies:shift_grid",
     "read_rejections": "coordinated.tables:rejections",
     "presolve": "transfers:presolve",

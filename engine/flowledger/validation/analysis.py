@@ -31,7 +31,7 @@ class Analyst:
     def analyse(
         self, positions: Floats, limit: Floats, firm: Flags, outcomes: Outcomes | None
     ) -> Analysis:
-        """No action may take a `firm` row past its limit. With no `outcomes`, nothing is reduced."""
+        """No action may take a `firm` row past its limit. An alternative needs `outcomes`."""
         search, hard = self.search, np.where(firm, limit, np.inf)
         goal, remedied = Goal(positions, limit, hard, self.caps), self.system.at(positions, {})
         if not self._is_secure(remedied, limit):

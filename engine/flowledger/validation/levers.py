@@ -1,4 +1,4 @@
-"""The range actions as columns of a programme: how far each moves its device, and what ties them."""
+"""The range actions as columns of a programme: how far each moves, and what ties them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from flowledger.grid.request import Floats, Ints
 from flowledger.remedial.actions import Choice
-from flowledger.validation.allowance import Cap, output_before
+from flowledger.validation.allowance import Cap
 from flowledger.validation.programme import SLIP, Costs, Programme
 from flowledger.validation.system import REDISPATCH, Point, System
 
@@ -40,8 +40,8 @@ class Levers:
         hubs: Ints,
         strides: Mapping[int, float],
     ) -> None:
-        """`hubs` are the columns of the net positions; none if these are fixed. `strides` say how far
-        some actions may move from the point's settings."""
+        """`hubs` are the columns of the net positions; none if these are fixed. `strides` say
+        how far some actions may move from the point's settings."""
         self._programme, self._system, self._point = programme, system, point
         self._caps, self._hubs, self._strides = caps, hubs, strides
         self._actions, self._device_of = system.model.actions, system.model.device_of
@@ -160,8 +160,9 @@ class Levers:
     def _lever(self, at: int, used: int | None) -> Lever:
         programme, most = self._programme, np.maximum(self._reach(at), 0)
         down, up = programme.columns(np.zeros(2), most, self._actions[at].kind == "pst").tolist()
-        for column, reach in zip((down, up), most, strict=True) if used is not None else ():
-            programme.row([column, used], [1, -reach], -_INF, 0)
+        if used is not None:
+            programme.row([down, used], [1, -most[0]], -_INF, 0)
+            programme.row([up, used], [1, -most[1]], -_INF, 0)
         if at in self._strides:
             now, stride = self._system.change(self._point.choice, at), self._strides[at]
             programme.row([up, down], [1, -1], now - stride, now + stride)

@@ -19,12 +19,13 @@ TIE_BREAK = 1e-5
 class Outcomes:
     """A domain, or its convex hull with `lta`.
 
-    No net position passes `reach`, so that an open domain has extremes too.
+    Each net position lies from `low` to `high`, so that an open domain has extremes too.
     """
 
     domain: Domain
     lta: LtaDomain | None
-    reach: float
+    low: Floats
+    high: Floats
 
     @property
     def hubs(self) -> int:
@@ -32,7 +33,7 @@ class Outcomes:
 
     def flow_based(self, ram: Floats) -> Outcomes:
         """The domain alone, with other margins."""
-        return Outcomes(replace(self.domain, ram=ram), None, self.reach)
+        return replace(self, domain=replace(self.domain, ram=ram), lta=None)
 
 
 class Positions:
@@ -44,8 +45,7 @@ class Positions:
 
     def __init__(self, programme: Programme, outcomes: Outcomes) -> None:
         self._programme, self._domain = programme, outcomes.domain
-        reach = np.full(outcomes.hubs, outcomes.reach)
-        self.columns = self._part = programme.columns(-reach, reach)
+        self.columns = self._part = programme.columns(outcomes.low, outcomes.high)
         self._share = int(programme.columns(0 if outcomes.lta else 1, 1)[0])
         if outcomes.lta:
             self._add_exchanges(outcomes.lta)

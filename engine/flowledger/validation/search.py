@@ -25,6 +25,7 @@ from flowledger.validation.system import Point, System
 
 ROUNDS = 20
 CLOSE = 1e-4  # MW
+_WORTH_A_ROUND = 1e-4  # of the overload that would be left
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ class Merit:
     @property
     def is_perfect(self) -> bool:
         return max(self.overload, self.distance) <= CLOSE
+
+    def promises_more(self, best: Merit) -> bool:
+        """An overload that cannot be cured is not worth chasing to its last digits."""
+        is_slight = CLOSE < best.overload - self.overload < _WORTH_A_ROUND * self.overload
+        return self.beats(best, effort=False) and not is_slight
 
     def beats(self, other: Merit, effort: bool = True) -> bool:
         pairs = [(self.overload, other.overload), (self.distance, other.distance)]
@@ -66,8 +72,10 @@ class Search:
         """The best range actions, and net positions, beside the switchings of `start`."""
         best, point, strides = (start, self._merit(goal, start)), start, Strides()
         last: dict[tuple[bool, int], float] = {}
-        for _ in range(ROUNDS):
+        for number in range(ROUNDS):
             if (proposal := Step(self._system, goal, point, strides).solve()) is None:
+                break
+            if number and not Merit(*_shortfall(goal, proposal)).promises_more(best[1]):
                 break
             last = self._shorten(strides, last, point, proposal)
             if not last and self._is_same(proposal.choice, point.choice):
@@ -110,7 +118,7 @@ class Search:
         return Merit(*_shortfall(goal, point), math.fsum(effort))
 
     def run(self, goal: Goal, start: Point) -> Point:
-        """Adds or drops one switching at a time from the best set so far, the most promising first."""
+        """Adds a switching to the best set so far, or drops one, the most promising first."""
         best, merit = self.settle(goal, start)
         waiting, seen = [_Node(best, merit, self._candidates(goal, best))], {self._switched(best)}
         failures, first = 0, [self._suggested] * (self._suggested not in seen)

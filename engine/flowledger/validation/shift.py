@@ -55,6 +55,15 @@ class _HubKey:
         slope += (1 - slope.sum()) * weights
         return moved + beyond * weights, slope, float(beyond) * (abs(beyond) > RESIDUE)
 
+    def room(self, side: Floats) -> float:
+        """The shift at which the last generator reaches that bound; NaN if it never does."""
+        share, room = self.factor[self.flexible].sum(), side[self.flexible].sum()
+        if not share or abs(room) >= NO_MAXIMUM:
+            return np.nan
+        mw = room / share
+        # Keys may hold units with a negative factor, which stop sooner.
+        return float(mw - self.share(mw)[2])
+
     def _weights(self, among: Flags) -> Floats:
         return np.asarray(self.factor * among / self.factor[among].sum())
 
@@ -68,6 +77,10 @@ class Shifter:
         self.start = np.r_[power, np.zeros(len(self._grid.nodes.id))]
         self._keys = [self._hub_key(*each, bounded) for each in zip(keys, virtual, strict=True)]
 
+    def room(self) -> Floats:
+        """How far each hub can be shifted down and up within its generators' bounds."""
+        return np.array([(key.room(key.low), key.room(key.high)) for key in self._keys]).T
+
     def hubs_at(self, sites: Flags) -> list[int]:
         """Those whose keys hold any of these sites."""
         return [hub for hub, key in enumerate(self._keys) if sites[key.sites].any()]
@@ -76,8 +89,8 @@ class Shifter:
         injections, factors = self._grid.injections, np.zeros(len(self.start))
         at = self._converter_at if virtual else self._units_at
         for node, injection, factor in zip(key.node, key.injection, key.factor, strict=True):
-            sites, shares = ([injection], np.ones(1)) if injection >= 0 else at(int(node))
-            factors[sites] += factor * shares
+            units, shares = ([injection], np.ones(1)) if injection >= 0 else at(int(node))
+            factors[units] += factor * shares
         sites = np.flatnonzero(factors)
         own = sites.clip(max=len(injections.id) - 1)
         is_unit = (sites == own) & np.isin(injections.kind[own], _UNITS)

@@ -121,9 +121,8 @@ class Step:
         if self._goal.outcomes:
             solution = self._improved(solution, lambda: self._distance, relaxed)
             columns, costs = self._distance
-            programme.keep(
-                programme.row(columns, costs, -np.inf, np.inf), costs @ solution[columns]
-            )
+            distance = programme.row(columns, costs, -np.inf, np.inf)
+            programme.keep(distance, float(costs @ solution[columns]))
         if not relaxed:
             solution = self._improved(solution, self._levers.effort, relaxed)
         positions = solution[self._hubs] + 0.0 if self._goal.outcomes else self._point.positions

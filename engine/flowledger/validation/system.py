@@ -54,14 +54,14 @@ class System:
         self._units = {at: d for at, d in enumerate(model.devices) if d.kind == REDISPATCH}
         self._traded = self._traded_links(virtual)
         self._power = self._balanced(base, self._in_file(base))
-        self._shifter = Shifter(base, model.keys, virtual, self._after_initial(), bounded)
+        self.shifter = Shifter(base, model.keys, virtual, self._after_initial(), bounded)
         # Where power is lost, the shifted grid has another mismatch to settle than the file's.
         lost = {name: (self._area >= 0) & (self._areas(s) < 0) for name, s in self.states.items()}
         has_power = np.r_[self._power != 0, np.zeros(len(grid.nodes.id), bool)]
         self._losing = {
             name: (hubs, self._balanced(self.states[name], self._in_file(self.states[name])))
             for name, sites in lost.items()
-            if (hubs := self._shifter.hubs_at(sites)) or has_power[sites].any()
+            if (hubs := self.shifter.hubs_at(sites)) or has_power[sites].any()
         }
 
     def _traded_links(self, virtual: Flags) -> dict[int, tuple[int, float]]:
@@ -108,7 +108,7 @@ class System:
         return power
 
     def _by_node(self, sites: Floats) -> Floats:
-        return np.bincount(self._node, sites) + 0.0
+        return np.asarray(np.bincount(self._node, sites), float)
 
     def _after_loss(self, name: str, change: Floats) -> Floats:
         """What the shift adds at each node, in a state that loses power."""
@@ -119,12 +119,12 @@ class System:
         # What the shift itself leaves unbalanced stays on the slack, as in the PTDFs.
         drawn = np.bincount(self._area + 1, change, areas)
         drawn -= np.bincount(area[count:] + 1, kept[count:], areas)
-        power = self._balanced(state, power, drawn[1:] + 0.0)
+        power = self._balanced(state, power, drawn[1:].astype(float))
         return self._by_node(np.r_[power - self._losing[name][1], kept[count:]])
 
     def at(self, positions: Floats, choice: Choice) -> Point:
         """Raises InputError if the choice leaves a grid that cannot be solved."""
-        shifted = self._shifter.by(positions - self.reference)
+        shifted = self.shifter.by(positions - self.reference)
         columns = [self._by_node(each) for each in (shifted.change, *shifted.slopes.T)]
         for name, (hubs, _) in self._losing.items():
             columns.append(there := self._after_loss(name, shifted.change))
@@ -136,7 +136,7 @@ class System:
         for name, (hubs, _) in self._losing.items():
             rows = self.model.rows_after[name]
             added[rows] = response[rows, first]
-            by_hub[np.ix_(rows, hubs)] = response[rows, first + 1 : first + 1 + len(hubs)]
+            by_hub[rows[:, None], hubs] = response[rows, first + 1 : first + 1 + len(hubs)]
             first += 1 + len(hubs)
         flow, outputs = solution.flow + added, self._outputs(shifted, positions)
         return Point(

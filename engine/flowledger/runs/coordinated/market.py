@@ -22,7 +22,7 @@ def outcomes_of(context: Context, options: Options) -> Outcomes:
     ram = np.concatenate([options["ram"][cnecs], options["limit_ram"][limits]])
     lta = lta_of(context, market, options) if options["extended"] == 1 else None
     domain = Domain(np.ascontiguousarray(ptdf), ram, market.balance())
-    return Outcomes(domain, lta, float(options["reach"]))
+    return Outcomes(domain, lta, options["lowest"], options["highest"])
 
 
 def select_circumstances(context: Context, options: Options) -> Outputs:

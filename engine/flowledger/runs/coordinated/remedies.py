@@ -68,17 +68,28 @@ def _fetch(
 ) -> Arrays:
     def on_grid() -> Arrays:
         system = _system(context, options)
-        return compute(system) | {"notes": np.array(system.offer.left_out, str)}
+        return compute(system) | {
+            "left_out": np.array(system.offer.left_out, str),
+            "notes": np.empty(0, str),
+        }
 
     digests = {
         name: (value.shape, hashlib.sha256(np.ascontiguousarray(value).tobytes()).hexdigest())
         for name, value in options.items()
     }
     question = _software(), actions.question(context), digests, more
-    found = context.grids.cache.fetch(question, on_grid)[0]
-    for message in found.pop("notes").tolist():
+    found = context.grid().fetch(question, on_grid)
+    for message in found.pop("left_out").tolist():
         context.note("warning", actions.LEFT_OUT, message)
     return found
+
+
+def shift_room(context: Context, options: Options) -> Outputs:
+    def compute(system: System) -> Arrays:
+        down, up = system.shifter.room()
+        return {"down": down.copy(), "up": up.copy()}
+
+    return _fetch(context, options, "room", compute)
 
 
 def search_remedies(context: Context, options: Options) -> Outputs:

@@ -68,8 +68,7 @@ def rejections(context: Context, options: Options) -> Outputs:
 
 def caps(context: Context, options: Options) -> list[Cap]:
     """That of the options, on all actions, and then those of the table."""
-    most = (float(options.get(name, math.nan)) for name in ("most_actions", "most_redispatch"))
-    found = [Cap(*map(_or_any, most))]
+    found = [Cap(_or_any(options.get("most_actions")), _or_any(options.get("most_redispatch")))]
     if (table := context.inputs.shared.tables.get("action_limits")) is None:
         return found
     count, power = table.numbers("max_actions"), table.numbers("max_redispatch", "MW")
@@ -100,5 +99,5 @@ def caps(context: Context, options: Options) -> list[Cap]:
     return [*found, *sorted(own, key=repr)]
 
 
-def _or_any(most: float) -> float:
-    return math.inf if math.isnan(most) else float(most)
+def _or_any(most: float | None) -> float:
+    return math.inf if most is None or math.isnan(most) else float(most)
