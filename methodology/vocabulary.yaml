@@ -41,6 +41,18 @@ facts:
   stood_in_by: {title: What stands in for a scenario that failed, type: text, optional: true}
   time_without_results: {title: Time between the results before and after a scenario that failed, unit: h, optional: true}
 
+  # Only reports know these. The last three are about a calendar period, and have no time unit.
+  in_domain: {<<: &later {after_run: true, yields: true}, title: Whether the row is in the presolved domain, per: cnec, type: flag}
+  limit_in_domain: {<<: *later, title: Whether the limit is in the presolved domain, per: constraint, type: flag}
+  min_net_position: {<<: *later, title: Lowest net position in the domain, per: hub, unit: MW}
+  max_net_position: {<<: *later, title: Highest net position in the domain, per: hub, unit: MW}
+  max_exchange: {<<: *later, title: Maximum bilateral exchange, per: [zone, hub], unit: MW, optional: true}
+  row_errors: {<<: *later, title: Findings of severity `error` about the row, per: cnec}
+  scenario_errors: {<<: *later, title: Findings of severity `error` about the scenario or the whole run}
+  covered_time_units: {<<: *later, of_period: true, title: Time units that the runs have in the period}
+  covered_hours: {<<: *later, of_period: true, title: Time that the runs cover of the period, unit: h}
+  period_hours: {<<: *later, of_period: true, title: Length of the period, unit: h}
+
   basis_timeframe: {title: Time frame of the run that a fallback starts from, choices_from: timeframes, type: text}
   basis_months_before: {title: Months from the start of that run's period to the start of this one}
 
@@ -298,6 +310,22 @@ procedures:
     gives:
       presolved: {title: Whether the CNEC is not redundant, per: cnec, type: flag}
       limit_presolved: {title: Whether the limit is not redundant, per: constraint, type: flag}
+
+  ranges_of_rows:
+    title: The lowest and highest net positions that some rows leave; blank where none bounds them
+    after_run: true
+    with:
+      selected: *row_selected
+      ptdf: {title: the zone-to-slack PTDFs, per: [hub, cnec]}
+      ram: *row_margin
+      limit_ptdf: {title: the PTDFs of the limits, per: [hub, constraint]}
+      limit_ram: *limit_margin
+      hub_area: {title: the synchronous area of each hub, per: hub, type: text}
+      held: {title: the hubs whose net positions are zero, per: hub, type: flag}
+      tolerance: *row_tolerance
+    gives:
+      lowest: {title: Lowest net position with those rows, per: hub, unit: MW, optional: true}
+      highest: {title: Highest net position with those rows, per: hub, unit: MW, optional: true}
 
   extract_capacities:
     title: Capacities that grow step by step, as each row's margin is shared equally among the borders that load it

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from flowledger.errors import InputError, listing, suggest
-from flowledger.rules import units, values
+from flowledger.rules import afterrun, units, values
 from flowledger.rules.catalogue import parsed, vocabulary
 from flowledger.rules.draft import Draft, assemble
 from flowledger.rules.expression import ALWAYS, FormulaError, Node, Type, parse
@@ -35,6 +35,8 @@ def build(sources: Sources) -> RuleSet:
     checks = {n: compiler.check(e) for n, e in draft.entries.items() if e.kind == "check"}
     for entry in draft.entries.values():
         compiler.check_references(entry)
+    processes = build_processes(draft, quantities, checks)
+    afterrun.check_use(quantities, draft.entries, processes.values())
     return RuleSet(
         name=draft.head["methodology"],
         head=draft.head,
@@ -43,7 +45,7 @@ def build(sources: Sources) -> RuleSet:
         entries=draft.entries,
         quantities=quantities,
         checks=checks,
-        processes=build_processes(draft, quantities, checks),
+        processes=processes,
         coverage=tuple(draft.coverage),
     )
 
@@ -235,6 +237,9 @@ class _Compiler:
         fields = entry.fields
         with self._blaming(entry, "formula"):
             node = self._formula(entry, "formula")
+            if afterrun.OVER_TIME in fields:
+                own = afterrun.gathered_type(entry, node)
+                return Quantity(name, "rule", own, entry, entry.title, (*node.names(),), node, True)
             wanted = self._declared(entry, fields, "number" if "unit" in fields else node.type.kind)
             if "unit" not in fields:
                 wanted = replace(wanted, unit=units.simplest(node.type.unit))
@@ -341,7 +346,7 @@ class _Compiler:
     @cached_property
     def _nameable(self) -> dict[str, dict[str, Entry]]:
         readings = {name: e for name, e in self._draft.entries.items() if e.kind == "reading"}
-        return {"readings": readings, "data": self.homes | self._tables}
+        return {"readings": readings, "figures": {*self.homes}, "data": self.homes | self._tables}
 
     def check_references(self, entry: Entry) -> None:
         """Names that an entry gives outside any formula."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from flowledger.errors import InputError, Place, suggest
 from flowledger.rules import values
+from flowledger.rules.afterrun import is_gathered
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, spread
 from flowledger.rules.model import Quantity, RuleSet
 from flowledger.rules.notation import number
@@ -86,6 +87,8 @@ class _Given:
             return self.array(quantity, self._given[name])
         if (name in ALL_DIMENSIONS and quantity.kind in ("fact", "output")) or name == OWNER:
             return self.labels["tso" if name == OWNER else name]
+        if is_gathered(quantity):
+            raise InputError(self._place, f"`{name}` is not given.", "Add it under `given`.")
         if quantity.kind == "rule":
             return self.computed(quantity)
         timeframes = self._rules.head["timeframes"]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from flowledger.errors import InputError, suggest
 from flowledger.rules import units
+from flowledger.rules.afterrun import for_reports
 from flowledger.rules.draft import Draft
 from flowledger.rules.expression import Type
 from flowledger.rules.listing import listing, named_columns
@@ -66,6 +67,8 @@ def build_processes(
         if action == "add" and name in quantities and quantities[name].kind == "rule"
         if quantities[name].entry.fields.get("column", True)
     ]
+    late = for_reports(quantities, draft.entries)
+    added = [rule for rule in added if rule.name not in late]
     processes = {}
     for name, entry in entries.items():
         lineage = _lineage(entry, entries)

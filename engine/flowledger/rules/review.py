@@ -74,6 +74,10 @@ def _gaps(rules: RuleSet, coverage: Coverage) -> Iterator[Remark]:
 def _unused(rules: RuleSet) -> Iterator[Remark]:
     used = {name for process in rules.processes.values() for name in rules.used_by(process)}
     used |= rules.reach(n for entry in rules.entries.values() for n in entry.fields.get("data", ()))
+    for item in rules.of_kind("report").values():
+        said = [item.fields.get(key, "") for key in ("figures", "where", "by", "repeat", "chart")]
+        said += [each.get("when", "") for each in item.fields.get("says", ())]
+        used |= rules.reach(re.findall(r"\w+", str(said)))
     # A procedure that gives no quantity is called by a command of its own.
     calls = [entry.fields for entry in rules.of_kind("procedure").values()]
     used |= rules.reach(n for c in calls if not c["gives"] for n in c.get("with", {}).values())

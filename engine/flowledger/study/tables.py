@@ -67,6 +67,10 @@ class Tables:
             if isinstance(name, Finding):
                 self.findings.append(name)
                 continue
+            if name in self._entries and self._entries[name].fields.get("after_run"):
+                cause = f"`{name}` comes after the run, and is no table of a study."
+                remedy = f"Give it to `flowledger report`, with `--table {name}=FILE`."
+                raise InputError(table.place, cause, remedy)
             if name in self._given or name not in self._entries:
                 cause = f"`{written}` is a second entry for one table."
                 raise InputError(table.place, cause, "Name each table once, with a list of files.")
