@@ -178,6 +178,13 @@ checks:
     where: uses_actions and loop_flow_is_limited
     holds: f0_all <= highest_loop_flow + nrao_tolerance
     message: The chosen actions raise the loop flow to {f0_all}, and may raise it to {highest_loop_flow}.
+  closed_branch_is_unlisted:
+    source: {article: "15(1), 16(4)"}
+    severity: warning
+    where: uses_actions and is_cnec and not in_service
+    holds: fref == 0
+    tolerance: 1e-6
+    message: An action puts {branch} into service, where it carries {fref}. The final list was drawn up without it.
   actions_cut_off_no_power:
     source: {article: "10(7)(b)"}
     readings: [power_stays_connected]

@@ -61,7 +61,7 @@ class Mesh:
 
     def watch(self, branch, contingency="", margin=100.0, role="cnec", instant=""):
         """In both directions, with that RAM in the loaded one."""
-        fmax = abs(self.start(contingency)[branch][0]) + margin
+        fmax = max(abs(self.start(contingency)[branch][0]) + margin, 80)
         self.rows += [(branch, contingency, sign, role, fmax, instant) for sign in (1, -1)]
         return self
 
@@ -134,6 +134,13 @@ class Mesh:
             total = max(sum(abs(ptdf[a] - ptdf[b]) for a, b in PAIRS), 0.01)
             worst = min(worst, ram / total if relative and ram >= 0 else ram)
         return worst if found else -math.inf
+
+
+def loaded():
+    """L0 lies beside P0 and carries much. Each tap of P0 moves it by more than 50 MW."""
+    mesh = Mesh(0)
+    mesh.power[:2] += 1500, -1500
+    return mesh
 
 
 def cnec_name(row):

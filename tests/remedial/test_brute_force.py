@@ -24,7 +24,7 @@ def watched(seed, margins, stretch=0.0):
             mesh.watch(
                 str(branch),
                 contingency,
-                max(mesh.random.uniform(low, high), 1 - abs(mesh.start(contingency)[branch][0])),
+                max(mesh.random.uniform(low, high), 150 - abs(mesh.start(contingency)[branch][0])),
             )
     mesh.watch("L1", "", 30, "mnec").watch("L7", "L2", 80, "mnec")
     return mesh.watch("L4", "L6", 2 * margins[1], instant="outage")
@@ -81,6 +81,16 @@ def test_one_action_at_a_time_keeps_every_constraint_and_gains(tmp_path, seed):
     found, best = case(seed, tmp_path, nrao_most_states=0)
     assert found.summary["objective_before"] + 1 < found.objective <= best + 0.01
     assert not found.summary["exhaustive"] and not found.failed
+
+
+def test_set_points_keep_their_steps_from_an_uneven_start(tmp_path):
+    mesh = Mesh(11).watch("L3", "", 400).watch("L3", "L2", 10)
+    sketch = mesh.sketch().hvdc("LINK", "N3", "N4", 0.12371)
+    actions = ["link,hvdc,LINK,preventive,,,,,-20,20", "link,hvdc,LINK,curative,,,,,-30,30"]
+    found = Results(mesh.study(tmp_path, actions, sketch, limit_loop_flows=False))
+    steps = (found.actions["setting"] - found.actions["setting_before"]).abs()
+    assert steps.tolist() == pytest.approx([20, 30], abs=0.001)
+    assert not found.failed
 
 
 def test_a_set_point_is_the_best_of_a_fine_grid(tmp_path):

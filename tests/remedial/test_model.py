@@ -9,7 +9,9 @@ from flowledger.grid.prepared import Loaded
 from flowledger.grid.request import Cascade, Case, Contingency, Named, ShiftKey, Switching, Watch
 from flowledger.grid.solver import Solver
 from flowledger.remedial.actions import Action
+from flowledger.remedial.goal import Goal, Judge
 from flowledger.remedial.model import ActionModel, Rows
+from flowledger.remedial.openrao import propose
 from grid.synthetic import everything, pp
 
 BRANCHES = ["N1-N0", "N6-N5", "CHORD0", "CHORD1", "PST", "TIE", "TIE.2", "T3_leg_2", "STALK"]
@@ -53,7 +55,7 @@ def test_a_choice_gives_the_flows_of_a_grid_with_those_changes(path):
     ]
     model = model_of(path, offered)
     settings = {"open, preventive": 1, "split, after line": 1}
-    settings |= {"PST (PST), preventive": -2, "T3 (T3), after line": -1}
+    settings |= {"PST, preventive": -2, "T3, after line": -1}
     found = model.solve(chosen(model, settings))
 
     cure = (Switching("open", Named("N5=TWIN")), Switching("pst", Named("T3"), -1))
@@ -103,6 +105,16 @@ def test_slopes_give_the_flows_at_another_tap(tmp_path, reactance):
     slope = start.slope[:, 0] * (device.shift(-1) - device.shift(1))
     assert slope == pytest.approx(change, abs=1e-7)
     assert np.abs(change).max() > 10
+
+
+@pytest.mark.parametrize("branch", ["TIE", "TIE.2", "N1-N0"])
+def test_openrao_is_told_the_direction_of_a_row(path, branch):
+    model = model_of(path, [ranged("pst", "PST"), switching("cure", "open", "N5=TWIN", "line")])
+    row, blank = WATCHES.index(Watch(Named(branch), "")), np.full(len(WATCHES), np.nan)
+    counts, ram = np.arange(len(WATCHES)) == row, np.zeros(len(WATCHES))
+    goal = Goal(ram, counts, blank, blank, blank, np.empty((2, 0)), False, 1, 0, 0.01, False)
+    best = min(range(-2, 3), key=lambda tap: model.solve({0: tap}).flow[row])
+    assert propose(Judge(model, goal)) == ({0: best}, [])
 
 
 def test_cutting_off_power_is_told(path):

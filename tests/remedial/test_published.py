@@ -63,17 +63,17 @@ def study_of(data, name, folder, **parameters):
     }
     for table, text in texts.items():
         (folder / f"{table}.csv").write_text(text)
-    fields = dict(
-        format=1,
-        name=name,
-        tables=tables | {table: f"{table}.csv" for table in texts},
-        methodology="ce-da-2026",
-        timeframe="day-ahead",
-        period="2019-01-08",
-        zones=["BE", "DE", "FR", "NL"],
-        scenarios=[{"id": "s", "time": "2019-01-08T12:00+01:00", "grid": str(grid)}],
-        parameters=own | parameters,
-    )
+    fields = {
+        "format": 1,
+        "name": name,
+        "tables": tables | {table: f"{table}.csv" for table in texts},
+        "methodology": "ce-da-2026",
+        "timeframe": "day-ahead",
+        "period": "2019-01-08",
+        "zones": ["BE", "DE", "FR", "NL"],
+        "scenarios": [{"id": "s", "time": "2019-01-08T12:00+01:00", "grid": str(grid)}],
+        "parameters": own | parameters,
+    }
     (folder / "study.yaml").write_text(yaml.safe_dump(fields))
     return folder
 

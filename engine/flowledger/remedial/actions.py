@@ -61,7 +61,8 @@ class Action:
     @property
     def label(self) -> str:
         """No two actions of a scenario have the same."""
-        where = "" if self.steps else f" ({self.location})"
+        is_plain = self.steps or (self.location == self.name and self.when != INITIAL)
+        where = "" if is_plain else f" ({self.location})"
         instant = f"after {self.contingency}" if self.contingency else self.when
         return f"{self.name}{where}, {instant}"
 

@@ -117,13 +117,13 @@ class Levers:
             terms = {self.position[first]: 1, self.position[second]: -1, used: apart}
             programme.row(terms, high=apart)
 
-    def settings(self, offer: Offer, columns: Floats, before: Levers) -> dict[int, float]:
-        """Of the actions that move their device."""
+    def settings(self, offer: Offer, columns: Floats, before: Floats) -> dict[int, float]:
+        """Of the actions that move their device from where it was `before`."""
         found = {}
         for at in (at for move, used in self.used.items() if columns[used] > 0.5 for at in move):
             action, device = offer.actions[at], offer.device_of[at]
-            digits = 0 if action.kind == "pst" else DECIMALS
-            now, then = (round(float(columns[e.position[device]]), digits) for e in (self, before))
-            if now != then:
-                found[at] = min(max(now, action.low), action.high) + 0.0
+            digits, then = 0 if action.kind == "pst" else DECIMALS, float(before[device])
+            if (now := round(float(columns[self.position[device]]), digits)) != round(then, digits):
+                low, high = max(action.low, then + action.down), min(action.high, then + action.up)
+                found[at] = min(max(now, low), high) + 0.0
         return found

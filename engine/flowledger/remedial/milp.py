@@ -13,6 +13,8 @@ from flowledger.grid.request import Floats
 # Limits count nodes and never time, which would make the answer depend on the machine's load.
 OPTIONS = {"output_flag": False, "parallel": "off", "mip_feasibility_tolerance": 1e-7}
 
+SECOND_TRY = 50  # times the nodes, where the first ones held no feasible point
+
 
 class Effort(NamedTuple):
     """The search stops this near to the optimum, as a share of it, or after so many nodes."""
@@ -53,20 +55,26 @@ class Programme:
         """None if no feasible point was found."""
         import highspy
 
-        highs: Any = highspy.Highs()
+        highs = self._run(highspy, 1)
+        if not _has_point(highspy, highs) and highs.getModelStatus().name == "kSolutionLimit":
+            highs = self._run(highspy, SECOND_TRY)
+        if not _has_point(highspy, highs):
+            return None
+        solution = highs.getSolution()
+        duals = np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(self._rows))
+        return Answer(highs.getObjectiveValue(), np.array(solution.col_value), duals)
+
+    def _run(self, highspy: Any, times: int) -> Any:
+        highs = highspy.Highs()
         gap, nodes = self._effort or (0.0, 0)
-        limits = {"mip_rel_gap": gap, "mip_max_nodes": nodes} if self._effort else {}
+        limits = {"mip_rel_gap": gap, "mip_max_nodes": times * nodes} if self._effort else {}
         for name, value in (OPTIONS | limits).items():
             highs.setOptionValue(name, value)
         highs.passModel(self._model(highspy))
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
             raise RuntimeError("HiGHS did not take the programme as given.")
-        info, solution = highs.getInfo(), highs.getSolution()
-        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return None
-        duals = np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(self._rows))
-        return Answer(info.objective_function_value, np.array(solution.col_value), duals)
+        return highs
 
     def _model(self, highspy: Any) -> Any:
         model = highspy.HighsLp()
@@ -83,3 +91,7 @@ class Programme:
         matrix.format_ = highspy.MatrixFormat.kRowwise
         matrix.start_, matrix.index_, matrix.value_ = self._starts, self._indices, self._values
         return model
+
+
+def _has_point(highspy: Any, highs: Any) -> bool:
+    return bool(highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)

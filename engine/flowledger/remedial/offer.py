@@ -167,7 +167,7 @@ class Offer:
         ranged = {
             TapChanger("pst", self._device(action).edge)
             for action in actions
-            if action.kind == "pst"
+            if action.kind == "pst" and action.when != INITIAL
         }
         groups: dict[tuple[str, str], dict[object, str]] = {}
         own: dict[tuple[str, str, object], Action] = {}

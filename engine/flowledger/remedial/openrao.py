@@ -52,7 +52,12 @@ def _give_limits(network: Any, grid: Grid, watched: Ints) -> None:
     edges = grid.edges
     for edge in np.union1d(watched, edges.twin[watched]).tolist():
         for side in ["NONE"] if edges.kind[edge] == EdgeKind.HALF else ["ONE", "TWO"]:
-            limit = {"name": "permanent", "type": "CURRENT", "value": 1e5, "acceptable_duration": -1}
+            limit = {
+                "name": "permanent",
+                "type": "CURRENT",
+                "value": 1e5,
+                "acceptable_duration": -1,
+            }
             network.create_loading_limits(element_id=str(edges.id[edge]), side=side, **limit)
 
 

@@ -143,17 +143,23 @@ class Search:
         state = {stage: self._switchings(self.best, stage) for stage in self._stages}
         pools = {stage: _distinct([(), state[stage]]) for stage in self._stages}
         for turn in range(ROUNDS):
-            before = dict(state)
+            before, path = dict(state), list[Switchings]()
             if self._only:
                 pools[self._only] += self._path(state, self._only, self._held, math.inf)
             else:
-                self._path(state, "", None, math.inf)
+                path = self._path(state, "", None, math.inf)
                 self._cure(state, pools)
                 pools[""] = [state[""]]
             if turn and state == before:
                 break
             merit = self._merit
             self._tune({stage: _distinct(own) for stage, own in pools.items()}, self.best)
+            # Whole taps and the cap may undo what the relaxed programme promised.
+            for earlier in reversed([before.get("", ()), *path][:-1] if not turn else []):
+                if self._merit == merit:
+                    self._tune(
+                        {s: _distinct(own) for s, own in pools.items()} | {"": [earlier]}, self.best
+                    )
             if turn and self._merit == merit:
                 break
             state |= {s: self._switchings(self.best, s) for s in state if s and self._merit > merit}
@@ -168,7 +174,9 @@ class Search:
         around = self._switched(self._fixed, "", state[""]) if "" in state else self._fixed
         pools = {stage: [own] for stage, own in state.items() if stage or not held}
         options = self._options(pools, around)
-        return Tuning(self._judge, options, held).solve(None, self._like, floor) if options else None
+        return (
+            Tuning(self._judge, options, held).solve(None, self._like, floor) if options else None
+        )
 
     def _path(
         self, state: dict[str, Switchings], stage: str, held: Held, enough: float

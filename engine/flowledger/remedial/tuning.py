@@ -137,7 +137,7 @@ class Tuning:
         exact = self._effort is not None and self._few_taps
         terms = Terms(offer, self._judge.goal.min_impact, exact)
         self._objective = programme.column(-math.inf, self._ceiling, 1.0)
-        self._origin = front = Levers.held(programme, offer, *self._start)
+        front = Levers.held(programme, offer, *self._start)
         if not self._is_held:
             front = front.then(programme, terms, "", self._blocks[""][0].option.positions)
         self._levers, self._picks = {"": front}, dict[str, list[int]]()
@@ -202,8 +202,10 @@ class Tuning:
             switchings = self._picked(stage, columns).option.switchings
             choice |= dict.fromkeys(switchings, ON)
             merit -= self._judge.goal.min_impact * len(switchings) * (stage not in self._picks)
-        for stage, levers in self._levers.items():
-            choice |= levers.settings(self._offer, columns, front if stage else self._origin)
+        choice |= front.settings(self._offer, columns, self._start[0])
+        before = self._start[0] if self._is_held else self._offer.positions(choice)
+        for levers in (levers for stage, levers in self._levers.items() if stage):
+            choice |= levers.settings(self._offer, columns, before)
         pressure = {
             stage: math.fsum(abs(answer.duals[row]) * weight for row, weight in own.items())
             for stage, own in self._weighted.items()

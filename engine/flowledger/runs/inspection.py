@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from flowledger.runs.blame import NoValueError
 from flowledger.runs.cache import GridCache
 from flowledger.runs.calculation import Plan
 from flowledger.runs.checks import REFUSAL, run_check
+from flowledger.runs.context import Context
 from flowledger.runs.grids import Grids, ScenarioGrid
 from flowledger.runs.models import Models
 from flowledger.runs.scope import ScenarioScope
@@ -238,6 +239,23 @@ class _Inspector:
             kinds |= self._attempt(partial(self._reach, scenario, root)) or set()
         for each in sorted(kinds):
             self._attempt(partial(self._inspect_grid, scenario, each))
+        if kinds and self._chooses_actions and not self._problems:
+            self._attempt(partial(self._inspect_actions, scenario))
+
+    @cached_property
+    def _chooses_actions(self) -> bool:
+        calls = {entry.fields["call"] for entry in self._rules.of_kind("procedure").values()}
+        return "initial_settings" in calls and "remedial_actions" in self._tables.names
+
+    def _inspect_actions(self, scenario: Scenario) -> None:
+        from flowledger.runs.actions import LEFT_OUT, action_model, question
+
+        context = Context(self._grids(), self._scenario(scenario), lambda done, total: None)
+        if (asked := hash(repr(question(context)))) not in self._sound:
+            for message in action_model(context, "slack").offer.left_out:
+                context.note("warning", LEFT_OUT, message)
+            self._findings += context.findings
+            self._sound.add(asked)
 
     def _reach(self, scenario: Scenario, root: str) -> set[tuple[str, ...]]:
         """Reads the inputs of a result. A fault in a formula may be the placeholders' own."""

@@ -20,11 +20,11 @@ from flowledger.rules.evaluate import Array, align, missing
 from flowledger.rules.expression import Type
 from flowledger.rules.model import Quantity
 from flowledger.rules.notation import number
-from flowledger.rules.typecheck import DIMENSIONS, OWNER
+from flowledger.rules.typecheck import ALL_DIMENSIONS, OWNER, ordered
 
 _INSEPARABLE = "Changes that reach the result only through one stored column, and cannot be split"
 _FACT_NAMES = {OWNER: "cnecs.tso", "branch": "cnecs.branch", "contingency": "cnecs.contingency"}
-_SECOND = dict.fromkeys(DIMENSIONS, 1)
+_SECOND = dict.fromkeys(ALL_DIMENSIONS, 1)
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,20 @@ class Given:
     def cause(self, name: str) -> Cause | None:
         if name not in self._causes:
             self._causes[name] = None
-            if len(pair := self.stored(name)) == 2 and self._differs(pair[0], pair[1]).any():
+            pair = self.stored(name)
+            uneven = [
+                d for each in pair.values() for d in self._members.uneven(each.quantity.type.dims)
+            ]
+            if uneven and name not in uneven:  # it comes and goes with the members
+                self._causes[name] = self.cause(uneven[0])
+            elif len(pair) == 2 and (uneven or self._differs(pair[0], pair[1]).any()):
                 self._causes[name] = causes.together(self._reasons(name, pair), _INSEPARABLE)
         return self._causes[name]
 
     def _beside(self, old: Stored, new: Stored) -> tuple[Array, Array, Array]:
         """Both values over the second run's members, and where both have one."""
         types = old.quantity.type, new.quantity.type
-        dims = tuple(dim for dim in DIMENSIONS if dim in types[0].dims + types[1].dims)
+        dims = ordered(types[0].dims + types[1].dims)
         first, present = self._members.moved(old.values, types[0].dims, 0, _SECOND)
         first = align(in_unit(first, types[0], types[1]), types[0].dims, dims)
         return first, align(new.values, types[1].dims, dims), align(present, types[0].dims, dims)

@@ -16,7 +16,7 @@ from flowledger.analysis.compare.stages import RESULT
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, positions, spread
 from flowledger.rules.expression import Type
 from flowledger.rules.model import Quantity
-from flowledger.rules.typecheck import DIMENSIONS, OWNER
+from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS, OWNER
 
 MOST_KEPT_BYTES = 256_000_000
 
@@ -93,6 +93,11 @@ class _Mix:
         self._open: set[str] = set()
         members = hybrids.members
         self.frame = {dim: self._side(members.causes.get(dim)) for dim in DIMENSIONS}
+        for dim in OPEN_DIMENSIONS:
+            if sides := [side for side, trace in enumerate(members.traces) if dim in trace.labels]:
+                self.frame[dim] = (
+                    sides[0] if len(sides) == 1 else self._side(hybrids.given.cause(dim))
+                )
         self.labels = {dim: members.traces[s].labels[dim] for dim, s in self.frame.items()}
 
     def _side(self, cause: Cause | None) -> int:

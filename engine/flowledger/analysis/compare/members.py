@@ -9,7 +9,7 @@ import numpy as np
 from flowledger.analysis.compare.causes import SIDES, STRUCTURE, Cause
 from flowledger.errors import listing
 from flowledger.rules.evaluate import Array, positions
-from flowledger.rules.typecheck import DIMENSIONS
+from flowledger.rules.typecheck import OPEN_DIMENSIONS
 from flowledger.runs.trace import Trace
 
 # For each dimension, the side whose members a mix of the two runs has.
@@ -39,8 +39,8 @@ class Members:
         # Where each member of one side stands on the other; nothing where they are the same.
         self._across = {
             dim: [positions(self.keys[1 - side][dim], self.keys[side][dim]) for side in SIDES]
-            for dim in DIMENSIONS
-            if not np.array_equal(self.keys[0][dim], self.keys[1][dim])
+            for dim in self.keys[0]
+            if dim in self.keys[1] and not np.array_equal(self.keys[0][dim], self.keys[1][dim])
         }
         self.causes: dict[str, Cause] = {}
         for name, (title, dims) in _LISTS.items():
@@ -49,6 +49,10 @@ class Members:
                 first, second = (f"also {text}" if text else "" for text in own)
                 cause = Cause(name, STRUCTURE, title=title, sides=(first, second))
                 self.causes |= dict.fromkeys(dims, cause)
+
+    def uneven(self, dims: tuple[str, ...]) -> list[str]:
+        """The open dimensions among these whose members differ."""
+        return [dim for dim in dims if dim in OPEN_DIMENSIONS and dim in self._across]
 
     def _own(self, dim: str, side: int) -> Array:
         if dim not in self._across:

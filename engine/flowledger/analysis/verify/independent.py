@@ -136,6 +136,11 @@ def _each_branch(trace: Trace, name: str) -> list[int]:
 
 def _holds(check: Check, trace: Trace, strict: Precise, eased: Precise, row: At) -> bool:
     others = [dim for dim in check.dims if dim not in row]
+    if set(others) - set(trace.labels):  # switched off, so that its procedure never ran
+        first = check.where
+        while first.op == "and":
+            first = first.args[0]
+        return not strict.value(first, row)
     for members in itertools.product(*(range(len(trace.labels[dim])) for dim in others)):
         at = {**row, **dict(zip(others, members, strict=True))}
         if strict.value(check.where, at) and not eased.value(check.holds, at):

@@ -141,7 +141,8 @@ class Translator:
             case "in" | "not in":
                 return self._membership(node, index)
         if node.op.endswith(" over"):
-            return self._reduction(node, index)
+            # An open dimension has members only where the run called its procedure.
+            return self._reduction(node, index) if node.value in self._labels else f.NOT_IN_RUN
         parts = list(self._each(node, index))
         return f.NOT_IN_RUN if f.NOT_IN_RUN in parts else self._operate(node, parts)
 
@@ -192,6 +193,8 @@ class Translator:
         label = self.translate(named, index)
         if node.value == ROWS:
             return self._other_row(node, label, index)
+        if node.value not in self._labels:
+            return f.NOT_IN_RUN
         labels = self._labels[node.value].tolist()
         if label.known is not None:
             if label.known not in labels:
