@@ -29,6 +29,7 @@ from flowledger.grid.request import (
     Switching,
 )
 from flowledger.grid.topology import Topology
+from flowledger.grid.zonemap import is_node
 
 NO_AREAS = Areas()
 SAME_LEVEL = 0.1  # a line from a nominal 380 kV to a nominal 400 kV is no transformer
@@ -114,7 +115,7 @@ class Solver:
     def strays(self, keys: Sequence[ShiftKey], homes: Mapping[str, str], areas: Areas) -> list[str]:
         """Notes on keys whose nodes lie in another of the zones that `homes` gives the hubs."""
         case = self._prepared
-        known = tuple(pair for pair in areas.zone_of if _is_node(case, pair[0]))
+        known = tuple(pair for pair in areas.zone_of if is_node(case, pair[0]))
         zone_of = zone_of_nodes(case.grid, case.base.topology.bus, case.names, Areas(known))
         hub_keys, zones = base_keys(case.base, case.names, list(homes), keys)[0], [*homes.values()]
         notes = []
@@ -145,15 +146,6 @@ class Solver:
             for at in (case.own_row, case.base_row)
         )
         return Flows(state, base, tuple(notes))
-
-
-def _is_node(case: Prepared, named: Named) -> bool:
-    """One table of nodes may serve grids that do not all have them."""
-    try:
-        case.names.nodes(named)
-    except InputError:
-        return False
-    return True
 
 
 def _reversed_in_file(case: Prepared, edge: Ints, node_2: Ints) -> Flags:

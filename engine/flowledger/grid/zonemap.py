@@ -30,7 +30,7 @@ class Terminal:
 
 def node_zones(case: Prepared, zoning: Zoning) -> Texts:
     """An X-node or a star point is in the zone of one of its buses."""
-    grid, known = case.grid, tuple(pair for pair in zoning.zone_of if _exists(case, pair[0]))
+    grid, known = case.grid, tuple(pair for pair in zoning.zone_of if is_node(case, pair[0]))
     found = zone_of_nodes(grid, case.base.topology.bus, case.names, Areas(known))
     names, codes = np.unique(found, return_inverse=True)
     renamed = dict(zoning.countries)
@@ -57,7 +57,7 @@ def check_zoning(case: Prepared, zoning: Zoning) -> None:
     zone_keys(case, zoning, zone)
 
 
-def _exists(case: Prepared, named: Named) -> bool:
+def is_node(case: Prepared, named: Named) -> bool:
     """One table of nodes may serve grids that do not all have them."""
     try:
         case.names.nodes(named)
