@@ -15,6 +15,7 @@ from benchmarks.harness import Setting
 
 # Each is a module with `measure(setting)`, which yields rows.
 NAMES = ["dc", "ac", "rules", "presolve", "year", "auction"]
+ON_REQUEST = ["validation"]
 HEADINGS = ["Work", "Peer", "flowledger", "Peer's", "Ratio", "Target", "Answers"]
 
 
@@ -34,12 +35,14 @@ def line(cells) -> None:
 
 def main(arguments=None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(NAMES)}")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"of {', '.join(NAMES + ON_REQUEST)}"
+    )
     parser.add_argument("--quick", action="store_true", help="a small size, to see that it runs")
     parser.add_argument("--grid", type=Path, help="a MATPOWER file, or a folder of PEGASE cases")
     parser.add_argument("--pandapower", type=Path, help="a Python that has it; else it is left out")
     options = parser.parse_args(arguments)
-    if unknown := sorted(set(options.names) - set(NAMES)):
+    if unknown := sorted(set(options.names) - {*NAMES, *ON_REQUEST}):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
     line(HEADINGS)
     print("|---" * len(HEADINGS) + "|")
