@@ -113,9 +113,14 @@ def with_memory(work):
     return _memory("VmHWM") - before, result
 
 
+def _as_installed() -> None:
+    """As a peer, pypowsybl has its own settings, not the small heap that the engine gives it."""
+    os.environ.setdefault("GRAALVM_OPTIONS", "")
+
+
 def in_child(function, *arguments):
     """Calls a module's function in a new process, where no earlier work has left memory behind."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _as_installed) as pool:
         return pool.submit(function, *arguments).result()
 
 

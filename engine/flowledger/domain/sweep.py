@@ -44,10 +44,8 @@ class Sweep:
 
     def run(self) -> None:
         for carry in (False, True):
-            while (before := np.count_nonzero(self.standing)) > 4 * FEW_ROWS:
+            if np.count_nonzero(self.standing) > 4 * FEW_ROWS:
                 self._thin(carry)
-                if np.count_nonzero(self.standing) > 0.6 * before:
-                    break
         self._pass(np.zeros_like(self.goes))
         self.needed |= self.stays
         for _ in range(MOST_PASSES):
@@ -64,9 +62,9 @@ class Sweep:
     def _thin(self, carry: bool) -> None:
         """A first pass, in which a row meets only the earlier ones that point alike.
 
-        With `carry`, it also meets those that bound the group before.
+        With `carry`, it meets the later ones too, and those that bound the group before.
         """
-        for batch, near in self._batches(np.ones_like(self.goes), carry):
+        for batch, near in self._batches(np.full_like(self.goes, not carry), carry):
             batch.descend(np.arange(len(batch.own)), near)
             self._take_proofs(batch, guesses=False)
 

@@ -13,6 +13,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from flowledger.errors import InputError, Place
+from flowledger.grid.heap import frugal_heap
 from flowledger.grid.screening import screen
 
 FORMATS = "UCTE-DEF (.uct), CGMES (.zip), XIIDM (.xiidm) or MATPOWER (.mat)"
@@ -29,7 +30,8 @@ def pypowsybl() -> Any:
     """The library, imported on first use."""
     # With no handler, its remark on an extra that we do not use would go to standard error.
     logging.getLogger("powsybl").addHandler(logging.NullHandler())
-    import pypowsybl as library
+    with frugal_heap():
+        import pypowsybl as library
 
     # A configuration file in the user's home must not change a result.
     library.set_config_read(False)

@@ -11,7 +11,7 @@ from flowledger.rules.compile import PLACEHOLDER, formula_text
 from flowledger.rules.evaluate import Array, Index, first_index, missing, positions, spread
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Check
-from flowledger.rules.path import Path, pick, show
+from flowledger.rules.path import Path, show
 from flowledger.rules.typecheck import OPEN_DIMENSIONS, OWNER
 from flowledger.runs import blame
 from flowledger.runs.scope import ScenarioScope
@@ -28,24 +28,24 @@ def run_check(scope: ScenarioScope, check: Check) -> list[Finding]:
         return []
     entry, trace = check.entry, scope.trace
     text = entry.fields.get("message", f"`{formula_text(entry, 'holds')}` does not hold.")
-    message = _filler(scope, text)
     if check.severity == REFUSAL:
-        raise _refusal(scope, check, first_index(failed, check.dims), message)
+        raise _refusal(scope, check, first_index(failed, check.dims), _filler(scope, text))
     # A message with no placeholder would not say which member it is about.
     unnamed = () if PLACEHOLDER.search(text) else tuple(d for d in check.dims if d != "cnec")
-    findings = []
-    for row in np.argwhere(failed).tolist():
-        index = dict(zip(check.dims, row, strict=True))
-        at = index.get("cnec")
-        key = ("", "") if at is None else (str(trace.values[n][at]) for n in ("cnec", "direction"))
-        said = message(index) + (f" ({trace.members(unnamed, index)})" if unnamed else "")
-        cnec, direction = key
-        findings.append(
-            Finding(
-                check.severity, entry.name, trace.scenario, cnec, direction, said, entry.citation
-            )
-        )
-    return findings
+    rows = dict(zip(check.dims, np.argwhere(failed).T, strict=True))
+    count = int(np.count_nonzero(failed))
+    said = _filled(scope, text, rows, count)
+    for at in range(count if unnamed else 0):
+        said[at] += f" ({trace.members(unnamed, {dim: int(rows[dim][at]) for dim in rows})})"
+    cnecs, directions = (
+        trace.values[name][rows["cnec"]].tolist() if "cnec" in rows else [""] * count
+        for name in ("cnec", "direction")
+    )
+    head, citation = (check.severity, entry.name, trace.scenario), entry.citation
+    return [
+        Finding(*head, cnec, direction, message, citation)
+        for cnec, direction, message in zip(cnecs, directions, said, strict=True)
+    ]
 
 
 def _is_switched_off(scope: ScenarioScope, check: Check) -> bool:
@@ -74,23 +74,21 @@ def _failed(scope: ScenarioScope, check: Check) -> Array:
 
 
 def _filler(scope: ScenarioScope, text: str) -> Callable[[Index], str]:
-    """Gives the text with each `{name}` replaced by its value and unit."""
+    return lambda index: _filled(scope, text, {d: np.array([index[d]]) for d in index}, 1)[0]
+
+
+def _filled(scope: ScenarioScope, text: str, rows: dict[str, Array], count: int) -> list[str]:
+    """For each of the members, the text with each `{name}` replaced by its value and unit."""
     pieces = PLACEHOLDER.split(text)
-    quantities = [scope.rules.quantities[name] for name in pieces[1::2]]
-    arrays = [scope.value(quantity.name) for quantity in quantities]
-    owners = positions(scope.labels["tso"], scope.value(OWNER))
-
-    def fill(index: Index) -> str:
-        if "cnec" in index:
-            index = index | {"tso": int(owners[index["cnec"]])}
-        filled = list(pieces)
-        filled[1::2] = [
-            f"{show(pick(array, q.type.dims, index), q.type.kind)} {q.type.unit}".strip()
-            for q, array in zip(quantities, arrays, strict=True)
-        ]
-        return "".join(filled)
-
-    return fill
+    if "cnec" in rows:
+        rows = rows | {"tso": positions(scope.labels["tso"], scope.value(OWNER)[rows["cnec"]])}
+    columns = [[piece] * count for piece in pieces]
+    for at in range(1, len(pieces), 2):
+        values, type_ = scope.value(pieces[at]), scope.rules.quantities[pieces[at]].type
+        own = values[tuple(rows[dim] for dim in type_.dims)].tolist()
+        own = own if type_.dims else [own] * count
+        columns[at] = [f"{show(value, type_.kind)} {type_.unit}".strip() for value in own]
+    return list(map("".join, zip(*columns, strict=True)))
 
 
 def _refusal(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -16,6 +17,8 @@ from flowledger.study.tables import Tables
 
 if TYPE_CHECKING:
     from flowledger.grid.prepared import Loaded
+
+LARGE_GRID = 3000  # edges
 
 
 def open_tables(rules: RuleSet, study: Study) -> Tables:
@@ -85,13 +88,21 @@ class Models:
 
         file = self.file(scenario)
         if self._last is None or self._last.grid.label != file.label:
+            self._let_go()
             self._last, self._solved = Loaded(file.path, file.label), False
         return self._last
+
+    def _let_go(self) -> None:
+        """Python does not see the memory that pypowsybl holds, so it is in no hurry to free it."""
+        is_large = self._last is not None and self._last.grid.edge_count > LARGE_GRID
+        self._last = None
+        if is_large and self._solved:
+            gc.collect()
 
     def fresh(self, scenario: Scenario) -> Loaded:
         """To solve: one that no load flow has touched."""
         if self._solved:
-            self._last = None
+            self._let_go()
         loaded = self.loaded(scenario)
         self._solved = True
         return loaded
