@@ -34,13 +34,13 @@ readings:
   reference_net_positions:
     source: {article: "17(2-3)"}
     reason: Reference net positions are the grid model's. The study's `exchanges`, where it has them, take their place for the region's zones.
-  outside_exchanges:
+  outside_trade:
     source: {article: "2(16), 13(4)(a), 17(2)"}
     reason: A grid model has each zone's whole net position, and Equation 10 needs the part that is traded in the region. The two are the same where the region as a whole has no exchange with the outside.
-    default: deducted
+    default: kept
     choices:
       deducted: a DC link's flow is deducted, and each outside area's net position is shared among its borders by their flows in its direction
-      kept: the whole net position counts, and F0 depends on the slack
+      kept: the whole net position counts, so F0 depends on the slack unless the region is in balance
   all_net_positions:
     source: {article: "17(3)"}
     reason: Equation 11 always takes the grid model's net positions, after the mismatch is shared out, so that they add up to zero. Every DC link between two zones goes to zero with them, and so does an X-node at the model's edge. A link inside one zone keeps its flow.
@@ -89,10 +89,10 @@ rules:
     source: {article: "2(16), 17(2)"}
     per: hub
     unit: MW
-    formula: grid_total_np - grid_outside_exchange if outside_exchanges == "deducted" else grid_total_np
+    formula: grid_total_np - grid_outside_exchange if outside_trade == "deducted" else grid_total_np
     examples:
-      - {given: {grid_total_np: 900, grid_outside_exchange: 300, outside_exchanges: deducted}, expect: 600}
-      - {given: {grid_total_np: 900, grid_outside_exchange: 300, outside_exchanges: kept}, expect: 900}
+      - {given: {grid_total_np: 900, grid_outside_exchange: 300, outside_trade: deducted}, expect: 600}
+      - {given: {grid_total_np: 900, grid_outside_exchange: 300, outside_trade: kept}, expect: 900}
 
   np_ref:
     title: Reference net position
@@ -134,7 +134,7 @@ checks:
   outside_exchanges_are_known:
     source: {article: "13(4)(a), 17(2)"}
     severity: warning
-    where: not given(flows) and not given(exchanges) and outside_exchanges == "deducted"
+    where: not given(flows) and not given(exchanges) and outside_trade == "deducted"
     holds: abs(grid_outside_exchange) <= least_notable_exchange
     message: >-
       Of the {grid_total_np} that {hub} has in the grid model, {grid_outside_exchange} are taken as exchanges
@@ -142,9 +142,9 @@ checks:
   reference_net_positions_balance:
     source: {article: "17(2)"}
     severity: warning
-    where: not given(flows) and not given(exchanges) and outside_exchanges == "kept"
+    where: not given(flows) and not given(exchanges) and outside_trade == "kept"
     holds: abs(sum(grid_outside_exchange, over=hub)) <= least_notable_exchange
-    message: The region's net positions do not add up to zero, so F0 depends on the slack.
+    message: The region's net positions do not add up to zero, so F0 depends on the slack. Give the table `exchanges`, or set `outside_trade` to `deducted`.
   programme_fits_grid:
     source: {article: "17(2)"}
     severity: warning

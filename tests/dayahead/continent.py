@@ -84,10 +84,11 @@ def study(folder, tables=None, grid=None, **fields):
 
 
 class Values:
-    """Any quantity of a study's first scenario, without its domain."""
+    """Any quantity of a study's first scenario, without its domain. No slack changes them."""
 
     def __init__(self, folder, **parameters):
-        calculation = Calculation(plan_for(folder, overrides=list(parameters.items())))
+        overrides = list(({"outside_trade": "deducted"} | parameters).items())
+        calculation = Calculation(plan_for(folder, overrides=overrides))
         self.inputs = ScenarioInputs(calculation.inputs, calculation.plan.study.scenarios[0])
         self.context = ScenarioProcedures(calculation.grids, self.inputs, lambda *_: None)
         self.scope = ScenarioScope(self.inputs, self.context)

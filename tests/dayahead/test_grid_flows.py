@@ -80,8 +80,14 @@ def test_exchanges_with_the_outside_are_no_part_of_the_reference(plain):
     assert set(outside.index[outside != 0]) <= {"FR", "CH"}
     reference, area = values.by("hub", "np_ref"), values.by("hub", "hub_area")
     assert reference.groupby(area).sum().to_numpy() == pytest.approx([0, 0], abs=1e-7)
-    whole = Values(path.parent, outside_exchanges="kept").by("hub", "np_ref")
-    assert whole["FR"] == pytest.approx(total["FR"], abs=1e-3)
+
+
+def test_by_default_the_whole_net_position_counts_with_a_warning(plain):
+    run = flowledger.run(plain[0].parent)
+    trace = next(iter(run._record.traces.values()))
+    whole = dict(zip(trace.labels["hub"], trace.values["np_ref"], strict=True))
+    assert whole["FR"] == pytest.approx(net_positions(plain[0])["FR"], abs=1e-3)
+    assert "reference_net_positions_balance" in set(run.findings["check"])
 
 
 def _ring(folder, swiss_load, **tables):
