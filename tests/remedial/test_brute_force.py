@@ -94,7 +94,7 @@ def test_set_points_keep_their_steps_from_an_uneven_start(tmp_path):
 
 
 def test_a_set_point_is_the_best_of_a_fine_grid(tmp_path):
-    mesh = Mesh(11).watch("L3", "", 10).watch("L8", "", 60).watch("C1", "L2", 40)
+    mesh = Mesh(11).watch("L3", "", 10).watch("L4", "", 60).watch("L3", "L6", 40)
     sketch = mesh.sketch().hvdc("LINK", "N3", "N5", 0.0, max_p=250)
     found = Results(mesh.study(tmp_path, ["link,hvdc,LINK,preventive,,,-400,400"], sketch))
 
@@ -106,7 +106,7 @@ def test_a_set_point_is_the_best_of_a_fine_grid(tmp_path):
                 mesh.solve({"SPARE", lost}, extra=extra),
                 mesh.start(lost),
             )
-            for lost in ("", "L2")
+            for lost in ("", "L6")
         )
 
     assert found.objective == pytest.approx(margin(found.chosen["link", ""]), abs=1e-6)

@@ -96,7 +96,8 @@ def test_the_two_converters_of_an_f301_become_one_link(tmp_path):
     ends = [converter("a", "BNORD11", -900, 300), converter("b", "BSUD_11", -100, 1000)]
     hubs = (
         '<Configuration><InternalHVDCs><HVDC Code="DC"><pole><lineList>'
-        '<line from="BNORD11" to="BSUD_11"/></lineList></pole></HVDC></InternalHVDCs></Configuration>'
+        '<line from="BNORD11" to="BSUD_11"/></lineList></pole></HVDC>'
+        "</InternalHVDCs></Configuration>"
     )
     text = f301(
         critical("C", "BNORD11 /BSUD_11 /1"), variants=[*ends, converter("c", "BPUMP11", 0, 1)]

@@ -23,6 +23,7 @@ from flowledger.remedial.goal import Judge
 # Its time grows with the rows and contingencies, so it is shown the tightest.
 MOST_ROWS, MOST_CONTINGENCIES = 200, 5
 _INSTANTS = ("preventive", "outage", "curative")
+_EMULATION = "hvdcAngleDroopActivePowerControl"
 _Json = dict[str, Any]
 
 
@@ -40,6 +41,9 @@ def propose(judge: Judge) -> tuple[Choice, list[str]]:
     with own.variants.changed(model.base.change.then(initial)) as network:
         try:
             _give_limits(network, own.grid, crac.edges)
+            # pypowsybl does not pass on the option without which OpenRAO refuses AC emulation.
+            for link in (link for link in own.grid.links if link.droop):
+                network.update_extensions(_EMULATION, id=link.id, enabled=False)
             text = io.BytesIO(json.dumps(crac.whole()).encode())
             given = rao.Crac.from_buffer_source(network, text)
             return _choice(judge, rao.create_rao().run(given, network, _parameters(rao, judge))), []

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from flowledger.remedial.actions import Choice
+from flowledger.remedial.climb import climb
 from flowledger.remedial.goal import Judge
 from flowledger.remedial.search import BETTER, Search
 
@@ -35,7 +36,7 @@ def optimise(judge: Judge, searches: Collection[str], most_states: float) -> Opt
         if HIGHS in searches and not exhaustive:
             search.retune(proposal)
             if search.best is not before:
-                search.climb()
+                climb(search)
     choice = _pruned(judge, search.best)
     if judge.goal.each_contingency and HIGHS in searches:
         choice = _pruned(judge, _each_cured(judge, choice, most_states))
@@ -48,7 +49,7 @@ def _run(search: Search, most_states: float) -> bool:
     if exhaustive := search.count() <= most_states:
         search.try_all()
     else:
-        search.climb()
+        climb(search)
     return exhaustive
 
 

@@ -28,7 +28,7 @@ Options = Mapping[str, Sequence[Option]]
 
 @dataclass(frozen=True)
 class Tuned:
-    """`pressure` is each stage's share in holding the objective down, in a relaxed programme."""
+    """`pressure` is each stage's share in holding the objective down."""
 
     choice: dict[int, float]
     objective: float
@@ -103,7 +103,7 @@ class Tuning:
             found = self._with_rows(each, is_relative, floor)
             if found and relative and is_relative != (found.objective >= 0):
                 found = self._with_rows(each, is_relative := not is_relative, floor)
-            if found is None:
+            if found is None or found.merit <= floor:
                 break
         return found
 
@@ -134,7 +134,7 @@ class Tuning:
 
     def _build(self) -> Programme:
         programme, offer = Programme(self._effort), self._offer
-        exact = self._effort is not None and self._few_taps
+        exact = self._effort is not None and bool(self._few_taps)
         terms = Terms(offer, self._judge.goal.min_impact, exact)
         self._objective = programme.column(-math.inf, self._ceiling, 1.0)
         front = Levers.held(programme, offer, *self._start)
@@ -178,7 +178,8 @@ class Tuning:
 
     def _spare(self, stage: str, block: _Block, columns: Floats) -> Floats:
         moved = columns[self._levers.get(stage, self._levers[""]).shift]
-        return block.room - block.slope @ moved - self._weight(block) * columns[self._objective]
+        spare: Floats = block.room - block.slope @ moved
+        return spare - self._weight(block) * float(columns[self._objective])
 
     def _enter(self, columns: Floats) -> bool:
         """Lets in the lines that the answer misses most, and says whether there were any."""
@@ -195,6 +196,14 @@ class Tuning:
                 block.entered[lines[left[lines] < -MISSED]] = True
         return bool(missed)
 
+    def _pressure(self, stage: str, answer: Answer) -> float:
+        if self._effort is None:
+            return math.fsum(abs(answer.duals[row]) * w for row, w in self._weighted[stage].items())
+        block = self._picked(stage, answer.columns)
+        return float(
+            (self._spare(stage, block, answer.columns)[block.option.weight > 0] < TIGHT).any()
+        )
+
     def _read(self, answer: Answer) -> Tuned:
         columns, front, choice = answer.columns, self._levers[""], dict[int, float]()
         merit = answer.value
@@ -206,10 +215,7 @@ class Tuning:
         before = self._start[0] if self._is_held else self._offer.positions(choice)
         for levers in (levers for stage, levers in self._levers.items() if stage):
             choice |= levers.settings(self._offer, columns, before)
-        pressure = {
-            stage: math.fsum(abs(answer.duals[row]) * weight for row, weight in own.items())
-            for stage, own in self._weighted.items()
-        }
+        pressure = {stage: self._pressure(stage, answer) for stage in self._weighted}
         preventive = columns[front.position], columns[front.shift] * self._steps
         tight = {s: self._spare(s, self._picked(s, columns), columns) < TIGHT for s in self._picks}
         return Tuned(choice, float(columns[self._objective]), merit, preventive, pressure, tight)
