@@ -117,7 +117,7 @@ tables:
 
 # Of the `tables` that a procedure reads, those that only some versions declare count only there.
 # With `rests_on`, `explain` follows an output into the options of its own member, and into those of
-# the CNEC or the limit that the listed outputs name.
+# the CNEC or the limits that a listed output names, or a listed option flags.
 procedures:
   sensitivities:
     title: DC sensitivities of each branch, in its contingency state, to each hub's shift key
@@ -380,7 +380,7 @@ procedures:
       step: {title: "the largest change from the time unit before, blank where there is none", per: constraint, unit: MW}
       duration: {title: the length of a time unit, unit: h}
     gives:
-      capacity: {title: Capacity within the ramping constraints, per: border, unit: MW, rests_on: []}
+      capacity: {title: Capacity within the ramping constraints, per: border, unit: MW, rests_on: [members]}
       previous: {title: That capacity in the study's previous time unit, per: border, unit: MW}
       largest_change: {title: Change allowed since that time unit, per: constraint, unit: MW}
 

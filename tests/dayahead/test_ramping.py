@@ -34,6 +34,7 @@ def test_a_drop_starts_early_and_a_rise_ends_late(tmp_path, version, cli):
     assert not result.failed()
     steps = quantities(result.run.explain(border="AT:IT", scenario="s2"))
     assert [steps[name]["value"] for name in ("atc_ramped", "atc_within_sets")] == [1000, 2000]
+    assert "ramp[IT:import] = 600 MW" in str(result.run.explain(border="AT:IT", scenario="s2"))
     assert cli("verify", result.saved()).status == 0
 
 

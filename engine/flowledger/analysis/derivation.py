@@ -112,7 +112,7 @@ class Deriver:
             step = replace(step, formula=formula_text(entry), source=source)
             return self._worked(step, self._paths[quantity.name], quantity.formula, index)
         if quantity.kind == "output":
-            inputs = tuple(self._options(quantity, index))
+            inputs = tuple(dict.fromkeys(self._options(quantity, index)))
             return replace(step, source=self._cited(entry, self._procedure(entry)), inputs=inputs)
         origin = trace.origin(quantity, index)
         if quantity.kind == "reading":
@@ -134,9 +134,14 @@ class Deriver:
                     if (found := rows == named).any():
                         index[dim] = int(found.argmax())
                 yield replace(self.step(name, index), readings={}, inputs=())
-        for name in entry.fields.get("with", {}).values():
-            if set(self._rules.quantities[name].type.dims) <= set(index):
-                yield self.step(name, index)
+        options, places = entry.fields.get("with", {}), [index]
+        for name in (options[option] for option in rests_on or () if option in options):
+            flags = trace.values[name][tuple(index.values())]
+            places += [index | {"constraint": int(at)} for at in (flags == 1).nonzero()[0]]
+        for at in places:
+            for name in options.values():
+                if set(self._rules.quantities[name].type.dims) <= set(at):
+                    yield self.step(name, at)
 
     def _cited(self, entry: Entry, origin: str) -> str:
         amendments = [f"amendment {self._rules.amendment(n).label}" for n in entry.amended_by]
