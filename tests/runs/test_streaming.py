@@ -9,7 +9,7 @@ import pytest
 import flowledger
 from flowledger.runs import assembly, domains, findingsfile, streaming
 from flowledger.runs.journal import Journal
-from studies import MONTHLY, SMALL, small_study
+from studies import MONTHLY, SMALL, YEARLY, small_study
 
 SCENARIOS = [{"id": f"s{n}", "season": "spring"} for n in range(1, 7)]
 FLOWS = "scenario,cnec,direction,fref,ptdf_AT,ptdf_CZ,ptdf_DE\n" + "".join(
@@ -133,3 +133,10 @@ def test_two_runs_do_not_write_one_folder(study, tmp_path, cli):
         outcome = cli("run", study, "--out", tmp_path / "run")
         assert kept.is_dir()
     assert outcome.status == 2 and "another run is writing" in outcome.err
+
+
+def test_a_process_that_dies_as_it_starts_does_not_hang_the_run(tmp_path):
+    script = tmp_path / "unguarded.py"
+    script.write_text(f"import flowledger\nflowledger.run({str(YEARLY)!r}, jobs=2)\n")
+    ended = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=300)
+    assert "a process ended before its scenario was done" in ended.stderr

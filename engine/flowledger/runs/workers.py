@@ -13,7 +13,6 @@ from typing import Any
 
 from flowledger.errors import InterruptedRunError
 from flowledger.runs.parts import carry_out
-from flowledger.runs.plan import Plan
 from flowledger.runs.scenario import Calculation
 from flowledger.runs.schedule import Workers
 from flowledger.runs.tasks import Outcome, Progress, Task
@@ -36,7 +35,12 @@ def local_workers(
     # Not forked: pypowsybl's runtime does not survive a fork.
     context = multiprocessing.get_context("spawn")
     setup = calculation.plan, grids.slacks() if grids.files else ()
-    pool = ProcessPoolExecutor(jobs, context, initializer=_receive, initargs=setup)
+    # Not as arguments: writing a large one to a process that dies as it starts never returns.
+    setups = context.Queue()
+    setups.cancel_join_thread()
+    for _ in range(jobs):
+        setups.put(setup)
+    pool = ProcessPoolExecutor(jobs, context, initializer=_receive, initargs=(setups,))
 
     try:
         yield in_order(
@@ -44,7 +48,8 @@ def local_workers(
         )
     except BrokenProcessPool as error:
         cause = "a process ended before its scenario was done, perhaps for want of memory."
-        raise InterruptedRunError("--jobs", cause, "Run it again, with fewer jobs.") from error
+        remedy = 'Run it again, with fewer jobs. A script needs `if __name__ == "__main__":`.'
+        raise InterruptedRunError("--jobs", cause, remedy) from error
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -78,10 +83,10 @@ def in_order(
 _calculation: Callable[[], Calculation]
 
 
-def _receive(plan: Plan, slacks: Sequence[str]) -> None:
+def _receive(setups: Any) -> None:
     global _calculation
     # Built in a task, where errors get home.
-    _calculation = cache(partial(Calculation, plan, slacks))
+    _calculation = cache(partial(Calculation, *setups.get()))
 
 
 def _work(packed: bool, task: Task) -> Outcome:
