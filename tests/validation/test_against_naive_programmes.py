@@ -1,7 +1,5 @@
 """Random studies through the product, against dense programmes with every row in them."""
 
-import os
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,7 +8,7 @@ from validation.cases import validate
 from validation.meshed import ZONES, Meshed, highest
 
 HUBS = [f"ptdf_{zone}" for zone in ZONES]
-SEEDS = range(int(os.environ.get("SEEDS", 3)))
+SEEDS = range(3)
 
 
 def run(folder, case, **parameters):
