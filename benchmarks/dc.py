@@ -17,19 +17,24 @@ from flowledger.grid.request import Cascade
 from flowledger.grid.solver import Solver
 
 PTDF_TOLERANCE, FLOW_TOLERANCE = 1e-8, 1e-6
+TRIALS = 5
 WORK = "DC flows and zonal PTDFs"
 
 
 def ours(case, hubs, keys):
-    loaded = Loaded(case.path, case.label)
-
-    def work():
+    def work(loaded):
         solver = Solver(case, lambda: loaded)
         ptdf = solver.sensitivities(hubs, keys).ptdf
         return ptdf, solver.flows(Cascade(("dc",), ("dc",), "slack")).state.p_1
 
-    megabytes, _ = with_memory(work)
-    return megabytes, *timed(work, 5)
+    def afresh():
+        """The grid is loaded for each trial, so that none finds what another has left."""
+        loaded = Loaded(case.path, case.label)
+        assert loaded.names
+        return with_memory(lambda: timed(lambda: work(loaded)))
+
+    megabytes, trials = zip(*(afresh() for _ in range(TRIALS)), strict=True)
+    return max(megabytes), min(seconds for seconds, _ in trials), trials[0][1]
 
 
 def theirs(file, slack, pairs, keys):
@@ -93,7 +98,14 @@ def measure(setting):
         setting.workload, setting.grid_file
     )
     yield Row(WORK, peer, seconds, their_seconds, at_least=100, **compared(answer, reference))
-    yield Row("Their memory, above the grid's", peer, memory, their_memory, at_least=10, unit="MB")
+    yield Row(
+        "The same: memory above that of the grid",
+        peer,
+        memory,
+        their_memory,
+        at_least=10,
+        unit="MB",
+    )
     if setting.pandapower:
         yield with_pandapower(setting, seconds, answer)
     size = replace(setting.size, splitting=setting.size.contingencies // 9)

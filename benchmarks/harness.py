@@ -49,7 +49,8 @@ class Setting:
 class Row:
     """`ours` and `theirs` are in `unit`, and less is better.
 
-    The target is `at_least` for theirs over ours, or `at_most` for ours over theirs.
+    The target is `at_least` for theirs over ours, or `at_most` for ours over theirs,
+    which is infinite to show that ratio with no target.
     `agrees` is false if the answers differ by more than is allowed, and `answers` says by how much.
     """
 
@@ -68,8 +69,9 @@ class Row:
         better = "as fast" if self.unit == "s" else "less"
         ratio, target, met = f"{figure(theirs / ours)} times {better}", "", True
         if self.at_most is not None:
-            ratio = f"{figure(ours / theirs)} of it"
-            target, met = f"at most {self.at_most:g}", ours / theirs <= self.at_most
+            ratio = f"{figure(ours / theirs)} times as {'long' if self.unit == 's' else 'much'}"
+            target = f"at most {self.at_most:g}" * math.isfinite(self.at_most)
+            met = ours / theirs <= self.at_most
         elif self.at_least is not None:
             target, met = f"{self.at_least:,g}", theirs / ours >= self.at_least
         return [

@@ -4,6 +4,8 @@ Both sides start from the given values as arrays, and keep every named quantity.
 keeps the branch of each choice, and checks each quantity for values that are missing or infinite.
 """
 
+import math
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -66,7 +68,7 @@ def evaluated(scope):
 
 
 def total(terms):
-    """Left to right, one term at a time, which is also the fastest way."""
+    """Left to right, and in place."""
     terms = iter(terms)
     result = np.array(next(terms))
     for term in terms:
@@ -74,8 +76,11 @@ def total(terms):
     return result
 
 
-def by_hand(given):
-    """For this study only: yearly, with no link and no allocation, under the default readings."""
+def by_hand(given, tuned):
+    """For this study only: yearly, with no link and no allocation, under the default readings.
+
+    It is written as the formulas are, on whole arrays. If `tuned`, it goes one border at a time.
+    """
     g = SimpleNamespace(**given)
     load_flow = np.where(g.given_load_flow == "", "dc", g.given_load_flow)
     has_ac_voltage = (load_flow == "ac") & ~np.isnan(g.given_u_avg)
@@ -85,9 +90,13 @@ def by_hand(given):
     frm = np.where(np.isnan(g.declared_frm), g.new_element_frm * fmax, g.declared_frm)
 
     ptdf, hub = g.given_ptdf, g.hub.tolist()
-    ptdf_z2z = np.empty((len(g.border), len(fmax)))
-    for row, exporter, importer in zip(ptdf_z2z, g.exporter, g.importer, strict=True):
-        np.subtract(ptdf[hub.index(exporter)], ptdf[hub.index(importer)], out=row)
+    exporters, importers = ([hub.index(zone) for zone in end] for end in (g.exporter, g.importer))
+    if tuned:
+        ptdf_z2z = np.empty((len(g.border), len(fmax)))
+        for row, one, other in zip(ptdf_z2z, exporters, importers, strict=True):
+            np.subtract(ptdf[one], ptdf[other], out=row)
+    else:
+        ptdf_z2z = ptdf[exporters] - ptdf[importers]
     in_spread = (g.inferred_cnec_area != "") & (
         g.inferred_hub_area[:, None] == g.inferred_cnec_area
     )
@@ -107,6 +116,8 @@ def by_hand(given):
 
     min_induced_flow, max_induced_flow = (
         total(np.maximum(row, 0) * mw for row, mw in zip(ptdf_z2z, atc, strict=True))
+        if tuned
+        else total(np.maximum(ptdf_z2z, 0) * atc[:, None])
         for atc in (
             g.own_min_atc / g.splitting_factor * g.correction_factor_down,
             g.own_max_atc / g.splitting_factor * g.correction_factor_up,
@@ -128,18 +139,17 @@ def by_hand(given):
 def measure(setting):
     study = write_study(setting.workload, setting.scratch / "flows")
     given, scope = scopes(study, 2 if setting.quick else 50)
+    sides = [lambda: evaluated(scope()), *(partial(by_hand, given, way) for way in (False, True))]
     # In turns and with nothing kept, since memory that a process has had before comes cheaper.
-    sides = (lambda: evaluated(scope()), lambda: by_hand(given))
-    ours, theirs = np.min([[timed(side)[0] for side in sides] for _ in range(4)], axis=0)
-    trace, expected = (side() for side in sides)
-    shared = [name for name in trace.values if name in expected and name not in given]
-    other = [name for name in shared if not np.array_equal(trace.values[name], expected[name])]
-    yield Row(
-        f"Rules with full trace, {len(given['cnec']):,} rows",
-        "The same formulas in numpy",
-        ours,
-        theirs,
-        at_most=1.5,
-        answers=", ".join(other) or f"{len(shared)} quantities equal to the last bit",
-        agrees=not other and set(RESULTS) <= set(shared),
-    )
+    ours, *theirs = np.min([[timed(side)[0] for side in sides] for _ in range(4)], axis=0)
+    values = sides[0]().values
+    work = f"Rules with full trace, {len(given['cnec']):,} rows"
+    peers = [("The same formulas in numpy", 1.5), ("Those, tuned by hand", math.inf)]
+    for (peer, at_most), seconds, side in zip(peers, theirs, sides[1:], strict=True):
+        expected = side()
+        shared = [name for name in values if name in expected and name not in given]
+        other = [name for name in shared if not np.array_equal(values[name], expected[name])]
+        answers = ", ".join(other) or f"{len(shared)} quantities equal to the last bit"
+        agrees = not other and set(RESULTS) <= set(shared)
+        yield Row(work, peer, ours, seconds, at_most=at_most, answers=answers, agrees=agrees)
+        work = "The same"

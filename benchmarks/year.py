@@ -3,9 +3,14 @@
 Each is a command in a new process, from its start to its exit.
 """
 
+import compileall
+from functools import partial
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
+import flowledger as engine
 from benchmarks.harness import Row, flowledger, in_child, python, timed
 from flowledger.grid.powsybl import pypowsybl
 
@@ -70,6 +75,8 @@ def least(command, repeats=3):
 
 
 def measure(setting):
+    # As pip leaves an installed package, and as the peer is.
+    compileall.compile_dir(Path(engine.__file__).parent, quiet=1)
     cache, old, new = (setting.scratch / name for name in ("year-cache", "year-2021", "year-2025"))
 
     def run(version, out):
@@ -93,10 +100,13 @@ def measure(setting):
     )
     repeats = 1 if setting.quick else 5
     pandas = least(lambda: python("-c", "import pandas"), repeats).seconds
-    peer, row = '`python -c "import pandas"`', after.iloc[0]
-    done = least(lambda: flowledger("explain", new, "--cnec", row["cnec"], cache=cache), repeats)
-    shown = float(done.output.split("ram = ")[1].split()[0])
-    same = {"answers": "The RAM of `cnecs.csv`", "agrees": abs(shown - row["ram"]) < 0.01}
-    yield Row("`explain` on that run", peer, done.seconds, pandas, at_most=3, **same)
+    peer = '`python -c "import pandas"`'
+    for version, out, rows in (("2021", old, before), ("2025", new, after)):
+        explain = partial(flowledger, "explain", out, "--cnec", rows["cnec"].iloc[0], cache=cache)
+        done = least(explain, repeats)
+        shown = float(done.output.split("ram = ")[1].split()[0])
+        agrees = abs(shown - rows["ram"].iloc[0]) < 0.01
+        work, answers = f"`explain` on the run under {version}", "The RAM of `cnecs.csv`"
+        yield Row(work, peer, done.seconds, pandas, at_most=3, answers=answers, agrees=agrees)
     done = least(lambda: flowledger("--help", cache=cache), repeats)
     yield Row("`--help`", peer, done.seconds, pandas, at_most=1)

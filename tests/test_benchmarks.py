@@ -15,10 +15,11 @@ ROOT = Path(__file__).parents[1]
     [
         ("dc", 3),
         ("ac", 4 if find_spec("lightsim2grid") else 2),
-        ("rules", 1),
+        ("rules", 2),
         ("presolve", 4),
-        ("year", 5),
+        ("year", 6),
         ("auction", 2),
+        ("actions", 1),
     ],
 )
 def test_the_answers_agree_with_the_peers(shared_data, name, rows):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -72,6 +74,11 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")
+    if arguments is None:
+        # Looking for cycles takes a fifth of a short command, most of it in imports and at exit.
+        atexit.register(gc.freeze)
+        if sys.argv[1:2] == ["explain"]:
+            gc.disable()
     try:
         app(arguments, prog_name="flowledger")
     except InputError as error:

@@ -164,7 +164,7 @@ class DcSolver:
         for state in states:
             if single := self._singles.get(state.name):
                 at, source, share = single
-                results[state.name] = in_base[at] + share[:, None] * in_base[source]
+                results[state.name] = in_base.take(at, axis=0) + share[:, None] * in_base[source]
                 continue
             outages, opened = self._update(state)
             own = outages is not self._shared

@@ -91,7 +91,9 @@ class Factor:
         self._across = (angles[self.node_1] - angles[self.node_2]).tocsr()
         own = _ones(kept, len(groups) + np.arange(len(kept)), self._across.shape)
         self._to_flow = (diags_array(self.susceptance) @ self._across + own).tocsr()
-        matrix = (self._across.T @ self._to_flow + own.T @ self._across).tocsr()
+        matrix = self._across.T @ self._to_flow
+        if len(kept):
+            matrix = matrix + own.T @ self._across
         self._constant = -(self._across.T @ self._shifted)
         self._constant[len(groups) :] = -impedances.alpha[kept]
         area_of = np.r_[area[free][first], area[grid.edges.node_1[kept]]]
@@ -113,7 +115,7 @@ class Factor:
 
     def _factorise(self, matrix: Any, rows: Ints) -> Any:
         try:
-            block = matrix if len(rows) == matrix.shape[0] else matrix[rows][:, rows]
+            block = matrix if len(rows) == matrix.shape[0] else matrix[:, rows][rows]
             lu = splu(block.tocsc(), **SYMMETRIC)
         except RuntimeError:
             raise self._singular() from None

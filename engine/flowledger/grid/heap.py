@@ -14,7 +14,10 @@ from pathlib import Path
 
 VARIABLE = "GRAALVM_OPTIONS"
 # These make the collector start sooner. They set no limit, so a larger grid still loads.
-OPTIONS = "-Xmn256m -XX:GCTimeRatio=2 -XX:InitiatingHeapOccupancyPercent=20 -XX:-G1UseAdaptiveIHOP"
+OPTIONS = (
+    "-Xmn256m -XX:GCTimeRatio=1 -XX:MinHeapFreeRatio=20 "
+    "-XX:InitiatingHeapOccupancyPercent=20 -XX:-G1UseAdaptiveIHOP"
+)
 
 
 @contextmanager

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,8 +17,7 @@ T = TypeVar("T")
 _Part = tuple[Iterable[str], Callable[[int], tuple[int, ...]]]
 
 
-@dataclass(frozen=True)
-class Element:
+class Element(NamedTuple):
     """The edges, injections or nodes that one name stands for."""
 
     id: str
@@ -28,8 +26,7 @@ class Element:
     nodes: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True)
-class Site:
+class Site(NamedTuple):
     """Where a shift key injects: at a node, and while `injection` is connected if it names one."""
 
     node: int
@@ -59,7 +56,9 @@ class Directory(Generic[T]):
     def get(self, name: str) -> list[T]:
         if (last := self._last.get(name)) is None:
             return []
-        return [*map(self._made, self._earlier.get(name, ())), self._made(last)]
+        if name not in self._earlier:
+            return [self._made(last)]
+        return [*map(self._made, self._earlier[name]), self._made(last)]
 
     def _made(self, at: int) -> T:
         part = bisect_right(self._starts, at) - 1

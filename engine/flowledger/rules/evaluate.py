@@ -75,6 +75,11 @@ def positions(labels: Array, wanted: Array) -> Array:
     """Where each wanted label stands among `labels`; -1 where it does not."""
     if not len(labels):
         return np.full(np.shape(wanted), -1)
+    if np.ndim(wanted) == 1 and len(wanted) > 1000:
+        # A long column mostly repeats the row before, and texts are slow to look up.
+        starts = np.flatnonzero(np.r_[True, wanted[1:] != wanted[:-1]])
+        if 2 * len(starts) < len(wanted):
+            return positions(labels, wanted[starts]).repeat(np.diff(starts, append=len(wanted)))
     order = np.argsort(labels, kind="stable")
     found = order[np.minimum(np.searchsorted(labels, wanted, sorter=order), len(labels) - 1)]
     return np.where(labels[found] == wanted, found, -1)
@@ -220,7 +225,9 @@ class Evaluation:
         for taken, branch in ((yes, node.args[1]), (no, node.args[2])):
             if taken.any():
                 values = self._part(branch, dims, (*guards, (taken, dims)))
-                result = values if taken.all() else np.where(taken, values, result)
+                # The other branch is about to fill every row that this one leaves.
+                whole = taken.all() or (taken is yes and (yes | no).all())
+                result = values if whole else np.where(taken, values, result)
         return result
 
     def _first(self, node: Node, guards: _Guards) -> Array:
@@ -243,8 +250,10 @@ class Evaluation:
             if not (open_ := np.asarray(result != settles)).any():
                 break
             other = self._part(argument, dims, (*guards, (open_, dims)))
-            replaces = open_ & (other != 1 - settles)
-            result = np.where(replaces, other, result) if replaces.any() else result
+            if (result == 1 - settles).all():
+                result = other
+            else:
+                result = np.where(open_ & (other != 1 - settles), other, result)
         return result
 
     def _lookup(self, node: Node, guards: _Guards) -> Array:
@@ -276,11 +285,10 @@ class Evaluation:
         guards = tuple(guard for guard in guards if node.value not in guard[1])
         neutral = {"max": -np.inf, "min": np.inf, "all": 1.0}.get(kind, 0.0)
         counted = self._along(where, dims, guards)
-        counts, passed = counted == 1, counted == 0
-        if passed.all():
-            terms = np.full((1,) * len(dims), neutral)
-        elif counts.all():
+        if (counts := counted == 1).size and counts.all():
             terms = self._along(term, dims, guards)
+        elif (passed := counted == 0).all():
+            terms = np.full((1,) * len(dims), neutral)
         else:
             guards_of_term = (*guards, (self._full(where, guards) == 1, where.type.dims))
             terms = np.where(counts, self._along(term, dims, guards_of_term), neutral)
@@ -292,8 +300,9 @@ class Evaluation:
             unsettled = np.where(np.isnan(terms).any(axis=0), np.nan, neutral)
             return np.where((terms == 1 - neutral).any(axis=0), 1 - neutral, unsettled)
         best, branch = _extreme(kind, terms)
-        self._took(node, np.where(best == neutral, -1, branch))
-        return np.where(best == neutral, self._part(empty, node.type.dims, guards), best)
+        none, instead = best == neutral, self._part(empty, node.type.dims, guards)
+        self._took(node, np.where(none, -1, branch) if none.any() else branch)
+        return np.where(none, instead, best) if none.any() else best
 
     def _along(self, node: Node, dims: tuple[str, ...], guards: _Guards) -> Array:
         """The node's values with the reduced dimension first, and that one at full length."""

@@ -119,7 +119,7 @@ class _Stored:
         if codecs or len(texts) + len(numbers) < len(schema):
             raise ValueError("not as a trace is written")
         with pq.ParquetFile(path, read_dictionary=texts) as file:
-            self.table = file.read()
+            self.table = file.read(use_threads=False)
         self.table.validate(full=True)
         self.taken = 0
 
@@ -132,18 +132,24 @@ class _Stored:
         """Texts stay in their dictionary until their full size is known."""
         import pyarrow.compute as pc
 
-        column = column.combine_chunks()
+        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
         if (kind == "U") != hasattr(column, "dictionary"):
             raise ValueError("another type")
         if kind != "U":
             numbers: Array = column.to_numpy(zero_copy_only=False)
-            if kind == "i" and not ((np.abs(numbers) < 2**53) & (numbers == numbers.round())).all():
+            is_small = numbers.dtype == np.int32
+            if (
+                kind == "i"
+                and not is_small
+                and not ((np.abs(numbers) < 2**53) & (numbers == numbers.round())).all()
+            ):
                 raise ValueError("not whole numbers")
-            return numbers.astype(_NUMBERS[kind])
+            return numbers if is_small else numbers.astype(_NUMBERS[kind], copy=False)
         if column.null_count:
             raise ValueError("not texts")
-        used, codes = np.unique(column.indices.to_numpy(), return_inverse=True)
-        words = column.dictionary.take(used)
+        indices = column.indices.to_numpy()
+        is_used = np.bincount(indices, minlength=len(column.dictionary)) > 0
+        words, codes = column.dictionary.filter(is_used), (is_used.cumsum() - 1)[indices]
         self._spend(4 * len(column) * (pc.max(pc.utf8_length(words)).as_py() or 0))
         texts: Array = np.array(words.to_pylist(), str)[codes]
         return texts
