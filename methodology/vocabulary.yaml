@@ -312,7 +312,7 @@ procedures:
       limit_presolved: {title: Whether the limit is not redundant, per: constraint, type: flag}
 
   ranges_of_rows:
-    title: The lowest and highest net positions that some rows leave; blank where none bounds them
+    title: The lowest and highest net positions that some rows leave; blank in an empty domain
     after_run: true
     with:
       selected: *row_selected

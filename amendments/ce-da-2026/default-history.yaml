@@ -60,6 +60,8 @@ add:
     past_fmax: {title: Fmax of the row, source: {article: "22(5)(b)(ii)"}, symbol: "F_{max,l}", table: past_cnecs, column: fmax, unit: MW}
     past_hub_area: {title: Synchronous area of the hub in the earlier runs, source: {article: "22(5)"}, table: history_hubs, column: area, type: text}
     past_held: {title: Whether the earlier runs held the hub at zero, source: {article: "22(5)"}, table: history_hubs, column: held, type: flag}
+    default_changes:
+      {title: Impact and justification of the percentages, source: {article: "22(6)"}, table: statements, type: text, optional: true}
 
   procedures:
     default_history:
@@ -214,6 +216,9 @@ add:
       formula: fmax_percentile
       examples:
         - {given: {fmax_percentile: 2000}, expect: 2000}
+    stated_default_changes: {title: Impact and justification, source: {article: "22(6)"}, over_time: texts, formula: default_changes}
+    default_time_units:
+      {title: Time units on default parameters, source: {article: "22(6)"}, over_time: time_units, formula: has_failed and stood_in_by == "default"}
 
   checks:
     default_history_is_whole:
@@ -281,7 +286,20 @@ add:
           where: is_default_row
           columns: [branch, tso, {ram: representative_ram}, {fmax: representative_fmax}, {ptdf: representative_ptdf}]
 
+  reports:
+    report_default_settings:
+      report: quarterly
+      timeframes: [day-ahead]
+      source: {article: "22(6)"}
+      title: The percentages behind the default parameters, and when each pair held
+      note: They are those that each day's study states.
+      file: default_settings
+      by: [quarter, default_presence, default_percentile]
+      figures: [time_units, default_time_units, stated_default_changes]
+      shows: [span]
+
 coverage:
   22(4): {as: command, reason: "`flowledger history default_estimate` is run in advance, as often as the TSOs decide."}
   22(5): {as: rule, by: [default_estimate, is_frequent_cne, past_ptdf_norm, past_ram_norm, past_fmax_norm, representative_ptdf, representative_ram, representative_fmax, presolve_representatives]}
   22(6): {as: input, by: [default_presence, default_percentile], reason: "The text gives no value for either, so a study must."}
+  22(6)(report): {as: report, by: report_default_settings}

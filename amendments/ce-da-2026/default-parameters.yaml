@@ -116,6 +116,8 @@ add:
           - limits_before_nominations
           - allocation_constraints
           - interconnector_sets
+          - ramping
+          - ramped_borders
           - lta_domain
           - extended_net_positions
           - extended_maxbex
@@ -124,6 +126,31 @@ add:
           - atc_limiting_cnecs
           - atc_limiting_constraints
 
+  reports:
+    publish_default_parameters:
+      report: publication
+      timeframes: [day-ahead]
+      source: {article: "27(2)(j), 22(5)(f)"}
+      title: Intermediate default flow-based parameters
+      file: default_parameters
+      rows_of: default_parameters
+      data: [branch, tso]
+      figures: [default_ram, default_iva, default_fmax, default_ptdf]
+      lacks: the study has no table `default_parameters`.
+    report_default_reductions:
+      report: annual
+      timeframes: [day-ahead]
+      source: {article: "29(4)(g), 22(5)(d)"}
+      title: Reductions of the default flow-based parameters
+      file: default_reductions
+      rows_of: default_parameters
+      where: [default_iva > 0]
+      data: [branch, tso]
+      figures: [initial_default_ram, default_iva, default_ram, default_justification]
+      none: No study has a reduction in `default_parameters`.
+
 coverage:
   22(5)(d-e): {as: rule, by: [default_ram, default_iva, default_reduction_justified]}
   22(7): {as: procedure, by: [default_from_history, fallback_method]}
+  22(5)(f): {as: report, by: publish_default_parameters}
+  29(4)(g): {as: report, by: report_default_reductions}

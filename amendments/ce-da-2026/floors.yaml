@@ -28,6 +28,8 @@ replace:
     formula: max(limit_ram_bv - limit_iva, limit_floor) if has_floor else limit_ram_bv - limit_iva
     examples:
       - {given: {limit_ram_bv: 330, limit_iva: 300, has_floor: true, limit_floor: 66}, expect: 66}
+      - {name: above the floor, given: {limit_ram_bv: 330, limit_iva: 100, has_floor: true, limit_floor: 66}, expect: 230}
+      - {name: a link has no floor, given: {limit_ram_bv: 330, limit_iva: 300, has_floor: false}, expect: 30}
 
   limit_ram:
     source: {article: "21(4)", equation: 22}
@@ -37,6 +39,8 @@ replace:
     examples:
       - {given: {limit_ram_bn_ce: 330, limit_f_ltn: 300, has_floor: true, limit_floor: 66}, expect: 66}
       - {name: a link has no floor, given: {limit_ram_bn_ce: 700, limit_f_ltn: 620, has_floor: false}, expect: 80}
+      - {name: above the floor, given: {limit_ram_bn_ce: 330, limit_f_ltn: 100, has_floor: true, limit_floor: 66}, expect: 230}
+      - {name: it gives no third-country margin back, given: {limit_ram_bn_ce: 50, limit_f_ltn: 20, has_floor: true, limit_floor: 66}, expect: 50}
 
 add:
   parameters:
@@ -86,16 +90,19 @@ add:
       examples:
         - {given: {constraint_kind: hvdc}, expect: false}
         - {given: {constraint_kind: external, constraint_zone: A, is_external_hub: {A: false}}, expect: true}
+        - {given: {constraint_kind: external, constraint_zone: E, is_external_hub: {E: true}}, expect: false}
     limit_floor:
       title: Floor of the limit
       source: {article: "18(2)(c), 20(26)"}
       per: constraint
       unit: MW
       optional: true
+      column: false
       formula: min(limit_ram_floor * limit, limit)
       examples:
         - {given: {limit_ram_floor: 0.2, limit: 330}, expect: 66}
         - {name: a forced exchange stays whole, given: {limit_ram_floor: 0.2, limit: -100}, expect: -100}
+    stated_floor_report: {title: Justification and action plan, source: {article: "29(5)(e)"}, over_time: texts, formula: floor_report}
 
   checks:
     floor_within_range:
@@ -151,8 +158,29 @@ add:
       tolerance: 1e-6
       message: The final RAM is {ram}, under both {ram_floor} times the Fmax of {fmax} and the {ram_bn_ce} before nominations.
 
+  inputs:
+    floor_report:
+      {title: Justification and action plan for a lowered floor, source: {article: "20(26a)"},
+       table: tso_statements, type: text, optional: true}
+
+  reports:
+    report_lowered_floors:
+      report: quarterly
+      timeframes: [day-ahead]
+      source: {article: "29(5)(e), 20(26a)"}
+      title: TSOs that lowered their floor, with their justification and action plan
+      file: lowered_floors
+      where: [not has_failed, ram_floor < standard_ram_floor - share_tolerance]
+      by: [quarter, tso, ram_floor]
+      figures: [time_units, stated_floor_report]
+      shows: [span]
+      none: No TSO lowered its floor.
+      says:
+        - {warns: true, text: "{tso} lowered its floor to {ram_floor} in {quarter}, and must justify that."}
+
 coverage:
   20(26): {as: rule, by: [ram_bn, limit_ram_bn, floor_after_validation]}
   20(26)(26a): {as: rule, by: [ram_bn, ram_floor, floor_within_range, floor_not_lowered]}
   21(4): {as: rule, by: [ram, limit_ram, floor_after_nominations]}
   21(5)(5a): {as: rule, by: [ram, ram_floor]}
+  29(5)(e): {as: report, by: report_lowered_floors}

@@ -8,6 +8,8 @@ amends: ce-da-2025
 
 add:
   parameters:
+    nfe_tolerance:
+      {title: Errors that differ by less are equal, source: {article: "9(5)(b)"}, note: The text has no such value., unit: MW, default: 0.001, min: 0}
     nfe_months:
       title: Months over which shift keys are compared
       source: {article: "9(5)(a)"}
@@ -140,6 +142,16 @@ add:
       formula: mean_harmonised_nfe - mean_nfe
       examples:
         - {given: {mean_harmonised_nfe: 300, mean_nfe: 120}, expect: 180}
+    year_nfe: {<<: &nfe_mean {source: {article: "9(5)(a)"}, over_time: mean}, title: Mean error of the applied key, formula: nfe}
+    year_harmonised_nfe: {<<: *nfe_mean, title: Mean error of the harmonised key, formula: harmonised_nfe}
+    year_nfe_difference: {<<: *nfe_mean, title: By how much the applied key is better, formula: nfe_difference}
+    needs_harmonised_key:
+      title: Whether the applied key does worse than the harmonised one
+      source: {article: "9(5)(c)"}
+      formula: year_nfe_difference < -nfe_tolerance
+      examples:
+        - {given: {year_nfe_difference: -40}, expect: true}
+        - {name: the harmonised key itself, given: {year_nfe_difference: 0}, expect: false}
 
   checks:
     realised_grid_has_forecast:
@@ -202,6 +214,22 @@ add:
             - harmonised_nfe: mean_harmonised_nfe
             - difference: mean_nfe_difference
 
+  reports:
+    report_shift_keys:
+      report: annual
+      timeframes: [day-ahead]
+      source: {article: "29(4)(f), 9(5)(a)"}
+      title: Nodal forecasting error of each zone's shift key, against the harmonised one
+      file: shift_keys
+      where: [not has_failed, judges_shift_keys, has_own_key]
+      by: [year, zone]
+      figures: [time_units, year_nfe, year_harmonised_nfe, year_nfe_difference, needs_harmonised_key]
+      chart: {of: year_nfe_difference}
+      lacks: no scenario has a `realised_grid`.
+      says:
+        - {when: needs_harmonised_key, warns: true, text: "The shift key of {zone} did worse than the harmonised one in {year}."}
+
 coverage:
   9(2): {as: procedure, by: [errors_of_both_keys, shift_to_clearing_point]}
   9(5): {as: rule, by: [gsk_quality, mean_nfe_difference, applied_key_outperforms, nfe_history_justifies_a_switch]}
+  29(4)(f): {as: report, by: report_shift_keys}

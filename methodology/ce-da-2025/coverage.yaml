@@ -17,11 +17,11 @@ coverage:
   4(8): {as: rule, by: ram, reason: The order of the steps follows from the formulas.}
   5(1-4): {as: input, by: [cnecs, contingencies, is_cnec, is_cross_zonal, tie_lines_are_critical], reason: Which other elements and contingencies to list is the TSOs' choice.}
   5(5): {as: input, by: [role, is_mnec]}
-  5(6-8): {as: open, reason: The list of internal CNECs and the analysis of the threshold.}
+  5(6-8): {as: report, by: [report_internal_cnecs, report_threshold_by_tso, report_threshold_effect, report_threshold_gains]}
   5(9-10): {as: not_computable, reason: Duties to review and to propose an amendment.}
   6(1): {as: not_computable, reason: Turns on the TSOs' operational security analysis.}
   6(2): {as: rule, by: [imax, imax_method, own_fmax, u, cos_phi], reason: A temporary limit is the `imax` of the CNEC that has the contingency.}
-  6(3): {as: rule, by: imax_method, reason: Each row records its method. The studies of cost and benefit are the TSOs' own.}
+  6(3): {as: report, by: [imax_method, report_limit_methods, report_costly_elements], reason: The studies of cost and benefit are the TSOs' own.}
   6(4): {as: rule, by: [fmax, affected_element_is_listed]}
   6(5): {as: not_computable, reason: Duty to review.}
   7(1): {as: not_computable, reason: Turns on the purpose of a constraint.}
@@ -29,7 +29,7 @@ coverage:
   7(2)(d): {as: rule, by: [ramp, in_ramp, ramp_allowed, market_ramps]}
   7(3): {as: rule, by: [limit_sharing_key, set_sharing_key, ntc_ramping]}
   7(4): {as: check, by: [constraint_allowed, polish_terms_are_polish, italian_terms_are_italian], reason: "The transition runs from the go-live, which the text does not date."}
-  7(4)(b): {as: open, reason: The half-yearly report.}
+  7(4)(b): {as: report, by: [report_constraint_trigger, report_binding_constraints, report_constraint_analysis], reason: "The lost surplus takes the order books, so the TSO gives it."}
   7(5): {as: not_computable, reason: Proposal for an amendment.}
   7(6): {as: rule, by: [global_limit_left, atc_within_sets, atc_ramping]}
   7(7-9): {as: not_computable, reason: "Notice periods, reviews and proposals."}
@@ -52,7 +52,7 @@ coverage:
   10(2-3): {as: not_computable, reason: The TSOs see to a consistent use of their actions across regions.}
   10(4): {as: input, by: [remedial_actions, uses_actions]}
   10(5): {as: rule, by: [initial_action_flows, loop_flow_threshold]}
-  10(6): {as: not_computable, reason: "Why an action is withheld is known to its TSO. The run counts those that are offered."}
+  10(6): {as: report, by: [report_withheld_actions, report_actions_offered], reason: "Why an action is withheld is known to its TSO, which states it."}
   10(7): {as: procedure, by: [nrao_search, actions_cut_off_no_power, actions_need_a_grid]}
   10(8): {as: input, by: remedial_actions, reason: One table serves every time frame.}
   10(9-10): {as: procedure, by: [nrao_search, nrao_flows]}
@@ -70,7 +70,7 @@ coverage:
   13(3): {as: not_computable, reason: Approval of the agreement with a third-country TSO.}
   13(4): {as: rule, by: [is_external_hub, is_ahc_border, f0], reason: Exchanges with no hub stay in the reference flow.}
   13(5): {as: rule, by: [external_limit, limit]}
-  13(6-7): {as: open, reason: Reports on exchanges outside the region and on hybrid borders.}
+  13(6-7): {as: report, by: [report_outside_exchanges, publish_hybrid_borders]}
   14: {as: rule, by: [is_cnec, ptdf_init, fref_init]}
   15(1): {as: rule, by: [listed, reaches_threshold]}
   15(2): {as: rule, by: [listed, added_element_qualifies]}
@@ -85,7 +85,7 @@ coverage:
   16(4): {as: rule, by: [ptdf_nrao, f_nrao, fref]}
   16(5): {as: procedure, by: nrao, reason: The run lists the actions that are applied.}
   16(6): {as: input, by: remedial_actions, reason: Actions that another region foresees are given as initial settings.}
-  16(7): {as: open, reason: "The yearly analysis. The run has its figures, and `optimise_actions` gives the case without."}
+  16(7): {as: report, by: [report_actions_offered, report_no_actions, report_binding_cnecs, report_nrao_surplus, report_nrao_positions], reason: "The market cannot be cleared again without the order books, so point (d) has two estimates."}
   16(8): {as: not_computable, reason: The TSOs may propose an amendment.}
   17(1): {as: check, by: [margin_for_all_trade, validation_keeps_minimum]}
   17(2): {as: rule, by: [f0, np_ref, grid_np]}
@@ -125,7 +125,9 @@ coverage:
   20(26): {as: rule, by: [ram_bn, limit_ram_bn]}
   20(27): {as: check, by: [validation_justified, limit_validation_justified]}
   20(28): {as: rule, by: [largest_validation, limit_largest_validation, validation_leaves_lta]}
-  20(29-31): {as: open, reason: The quarterly report on reductions.}
+  20(29): {as: report, by: [report_reductions, report_reduction_volumes, report_reduction_reasons, report_initial_actions, report_proposed_measures]}
+  20(30): {as: report, by: [report_reduction_statistics, report_reduction_losses, report_general_measures, report_validation_settings]}
+  20(31): {as: report, by: [report_trigger, exceeds_trigger, owes_action_plan, report_action_plans]}
   21(1): {as: rule, by: [f_itcp, ram_bn_ce, limit_ram_bn_ce, is_held]}
   21(2): {as: procedure, by: [presolve_before_nominations, before_nominations], reason: With no nominations they are the final parameters.}
   21(3): {as: rule, by: [f_ltn, np_ltn, limit_f_ltn]}
@@ -169,12 +171,27 @@ coverage:
   25(22): {as: procedure, by: [intraday_ramping, id_atcs_keep_ramp]}
   25(23): {as: rule, by: [ram_fb, limit_ram_fb, is_held_intraday]}
   25(24): {as: rule, by: ram_id_default}
-  25(25): {as: open, reason: The intraday publication.}
+  25(25): {as: report, by: [publish_intraday_names, publish_intraday_breakdown, publish_intraday_atcs, publish_intraday_reductions, publish_maxbex], reason: Flows from intraday auctions are due only once that market is flow-based. They are not reported.}
   25(26): {as: not_computable, reason: Duty to reassess.}
   26: {as: not_computable, reason: Reviews and notice periods.}
-  27: {as: open, reason: Publication.}
-  28: {as: open, reason: Data quality.}
-  29: {as: open, reason: Monitoring and reports.}
+  27(1): {as: report, by: publish_handbook}
+  27(2): {as: report, by: [publish_pre_final, publish_final, publish_breakdown, publish_reductions, publish_actions, publish_forecasts, publish_sharing_keys, report_cleared_flows, report_internal_cnecs]}
+  27(2)(f): {as: not_computable, reason: The static grid model is each TSO's own publication.}
+  27(3): {as: report, by: publish_withheld}
+  27(4): {as: not_computable, reason: Notice of new identifiers. They stay the same as long as the secret does.}
+  27(5): {as: command, reason: "`flowledger domain` tests exchanges against published parameters."}
+  27(6-8): {as: not_computable, reason: "Requests, deliveries and notices."}
+  28(1): {as: not_computable, reason: The TSOs establish the procedure.}
+  28(2): {as: report, by: [report_region_quality, report_region_indicators, report_tso_indicators, report_checks], reason: "Precision, accuracy, representativeness, comparability and sensitivity cannot be measured from the runs."}
+  28(3): {as: report, by: [report_on_quality, report_data_retrieval]}
+  28(4): {as: report, by: [report_commitments, meets_commitments]}
+  29(1): {as: report, by: [derive_rams, report_monitoring]}
+  29(2): {as: report, by: publish_withheld, reason: The regulators' key is written beside the publication.}
+  29(3): {as: not_computable, reason: Requests of the regulators.}
+  29(4): {as: report, by: [report_withheld_actions, report_outside_exchanges, report_nrao_surplus, report_on_quality, report_annual_performance]}
+  29(5): {as: report, by: [report_on_reductions, report_quarterly_performance, report_cleared_flows, report_hub_threshold]}
+  29(6): {as: report, by: [report_half_year, report_constraint_trigger]}
+  29(7): {as: command, reason: "Each report withholds the marked names, and `--real-names` gives the complete version."}
   30: {as: not_computable, reason: Implementation steps and deadlines.}
   31: {as: not_computable, reason: Language.}
   Annex 1(1): {as: rule, by: [polish_export, polish_import]}
@@ -186,6 +203,6 @@ coverage:
   Annex 3(4): {as: not_computable, reason: Turns on the TSO's own tools and judgement.}
   Annex 3(5-6): {as: check, by: [intraday_validation_of_own_cnec, intraday_limit_reason_allowed, intraday_default]}
   Annex 4(1-3): {as: input, by: [atc_validated, atc_validation_reason, id_atc_within_validation]}
-  Annex 4(4): {as: check, by: atc_validation_justified, reason: The items are columns of atc.csv.}
+  Annex 4(4): {as: report, by: [publish_atc_validation, report_atc_validation, atc_validation_justified]}
   Annex 5(1-3): {as: rule, by: [id_atc_adjusted, atc_set, largest_atc_increase]}
   Annex 5(4): {as: check, by: atc_adjustment_justified}

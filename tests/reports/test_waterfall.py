@@ -4,6 +4,7 @@ import pytest
 from flowledger.render import charts
 from flowledger.render.reports.runs import open_runs
 from flowledger.render.reports.terms import Ledger
+from flowledger.render.reports.values import scenarios
 from studies import amendment
 
 FRM, F0, AMR = (
@@ -16,7 +17,7 @@ FMAX = 3**0.5 * 400
 
 def steps_of(folder):
     (run,) = open_runs([folder])
-    rows, stored = run.record.frames["cnecs"], next(run.scenarios())
+    rows, stored = run.record.frames["cnecs"], next(scenarios(run))
     steps = Ledger(run.record.rules, "fmax", "ram").steps(stored)
     assert np.allclose(rows["fmax"] + sum(steps.values()), rows["ram"], 0, 1e-9)
     return {label: values[0] for label, values in steps.items() if values.any()}

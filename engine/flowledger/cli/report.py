@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from flowledger.cli import options as shared
-from flowledger.cli.console import say, tell
+from flowledger.cli.console import progress, say, tell
 from flowledger.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from flowledger.runs.record import Record
 
 _KINDS = (
-    "publication, validation, monitoring, base-case, derivation, methodology, "
+    "publication, validation, monitoring, base-case, derivation, methodology; of time units also "
+    "data-quality, quarterly, annual, allocation-constraints, internal-cnecs; "
     "or one that an amendment adds."
 )
 
@@ -34,7 +35,8 @@ def report(
     runs: Annotated[
         list[Path],
         Argument(
-            metavar="RUN...", help="Run folders. For `methodology`, a version's name will do."
+            metavar="RUN...",
+            help="Runs, or folders of runs. For `methodology`, a version's name will do.",
         ),
     ],
     kind: Annotated[str, Option("--kind", metavar="KIND", help=_KINDS)],
@@ -48,6 +50,22 @@ def report(
         Option(
             metavar="FILE", help="Bids, for the surplus that reductions cost. One, or one a run."
         ),
+    ] = None,
+    tables: Annotated[
+        list[str] | None,
+        Option(
+            "--table",
+            metavar="NAME=FILE",
+            help="A table that comes after the runs, such as shadow prices. Repeats.",
+        ),
+    ] = None,
+    against: Annotated[
+        list[Path] | None,
+        Option(metavar="RUN", help="Runs of the same time units to compare with. Repeats."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="Set a parameter of the report. Repeats."),
     ] = None,
     secret: Annotated[
         Path | None,
@@ -71,13 +89,15 @@ def report(
     """Write a report that the methodology asks for, with its data files."""
     from flowledger.runs.output import check_target
 
-    read = [*runs, *(bids or ()), *filter(None, [templates, secret])]
+    later, given = shared.pairs(tables, "--table"), shared.pairs(settings, "--set")
+    read = [*runs, *(bids or ()), *(against or ()), *filter(None, [templates, secret])]
+    read += [Path(file) for _, file in later]
     check_target(out, force, read)
 
-    from flowledger.render.reports.outline import METHODOLOGY
+    from flowledger.render.reports.outline import METHODOLOGY, outline_of
     from flowledger.render.reports.privacy import Privacy
     from flowledger.render.reports.register import read_secret
-    from flowledger.render.reports.runs import open_runs
+    from flowledger.render.reports.runs import additions_to, open_runs
     from flowledger.render.reports.writing import Target, write_report
     from flowledger.render.summary import aligned
 
@@ -86,7 +106,12 @@ def report(
         written = _methodology(runs, target)
     else:
         privacy = Privacy(read_secret(secret) if secret else None, real_names)
-        written = write_report(kind, open_runs(runs, [*map(_surplus, bids or ())]), privacy, target)
+        opened = open_runs(runs, [*map(_surplus, bids or ())])
+        # Where runs are of several versions, the items are those of the latest run's.
+        outline = outline_of(opened[-1].record.rules, kind, opened[-1].timeframe)
+        additions = additions_to(outline, opened, later, given, open_runs(against or ()))
+        with progress() as show:
+            written = write_report(outline, opened, additions, privacy, target, show)
     for warning in written.warnings:
         tell(f"warning: {warning}")
     say(aligned([*written.lines, ("Report", str(written.file))]))

@@ -346,7 +346,7 @@ class _Compiler:
     @cached_property
     def _nameable(self) -> dict[str, dict[str, Entry]]:
         readings = {name: e for name, e in self._draft.entries.items() if e.kind == "reading"}
-        return {"readings": readings, "figures": {*self.homes}, "data": self.homes | self._tables}
+        return {"readings": readings, "figures": self.homes, "data": self.homes | self._tables}
 
     def check_references(self, entry: Entry) -> None:
         """Names that an entry gives outside any formula."""

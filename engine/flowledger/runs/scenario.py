@@ -27,10 +27,10 @@ from flowledger.study.findings import Finding
 from flowledger.study.inputs import ScenarioInputs, StudyInputs
 
 
-def _shown(rules: RuleSet) -> list[str]:
-    return [
-        name for item in rules.of_kind("report").values() for name in item.fields.get("data", ())
-    ]
+def _shown(rules: RuleSet, timeframe: str = "") -> list[str]:
+    items = [item.fields for item in rules.of_kind("report").values()]
+    own = [f for f in items if not timeframe or timeframe in f.get("timeframes", [timeframe])]
+    return [name for fields in own for name in fields.get("data", ())]
 
 
 def cnec_remarks(rules: RuleSet) -> dict[str, str]:
@@ -170,7 +170,8 @@ class Calculation:
         if CALCULATION not in process.lineage:
             return [*cnec_remarks(rules)] if self.inputs.cnecs else []
         elsewhere = {name for each in rules.processes.values() for name in rules.used_by(each)}
-        return [name for name in _shown(rules) if name in self.inputs.used or name not in elsewhere]
+        shown = _shown(rules, self.plan.study.timeframe)
+        return [name for name in shown if name in self.inputs.used or name not in elsewhere]
 
 
 class _Once:

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-import pandas as pd
-
-from flowledger.render.reports import overview, standing
+from flowledger.render.reports import overview, standing, views
 from flowledger.render.reports.given import StoredTables, given_table
+from flowledger.render.reports.grouping import Grouping
+from flowledger.render.reports.listed import as_trace, inputs_of
 from flowledger.render.reports.outline import Outline, Section, declared, shows
 from flowledger.render.reports.privacy import Privacy, Withholding
-from flowledger.render.reports.rows import Collector, Column, Table, key
-from flowledger.render.reports.standing import BELOW, GIVEN, MISSING, NONE, PARTLY, Standing
-from flowledger.render.reports.statistics import COUNT, summed
-from flowledger.render.reports.values import Run, Values
+from flowledger.render.reports.rows import Collector
+from flowledger.render.reports.run import Run
+from flowledger.render.reports.says import Sentence, sentences
+from flowledger.render.reports.standing import BELOW, GIVEN, NONE, Facts, Standing
+from flowledger.render.reports.statistics import in_order, summed
+from flowledger.render.reports.table import Table
+from flowledger.render.reports.values import Additions, Stored, Values, scenarios
 from flowledger.rules.model import Entry
+
+Progress = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,10 @@ class Content:
     outline: Outline
     runs: Sequence[Run]
     withholding: Withholding
+    additions: Additions
     waterfall: overview.Waterfall = field(default_factory=overview.Waterfall)
     parts: list[Part] = field(default_factory=list)
+    study_tables: set[str] = field(default_factory=set)
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -47,120 +53,135 @@ class Content:
         found = {each.item.name: each for part in self.parts for each in part.standings}
         return [found[item.name] for item in self.outline.items if item.name in found]
 
+    @property
+    def sentences(self) -> list[Sentence]:
+        grouped = [part for part in self.parts if part.section.group_figures]
+        return [each for part in grouped for each in sentences(part.section, part.tables[0])]
+
     def part_of(self, item: Entry) -> Part:
         return next(part for part in self.parts if item in part.section.items)
 
 
-def gather(outline: Outline, runs: Sequence[Run], privacy: Privacy) -> Content:
-    content = Content(outline, runs, Withholding(outline, runs, privacy))
-    collectors = [Collector(section) for section in outline.sections]
-    for run in runs:
-        for stored in run.scenarios():
-            values = Values(outline.law, stored)
-            content.withholding.add(stored)
-            content.waterfall.add(stored)
-            for collector in collectors:
-                if not collector.section.shows("withheld"):
-                    collector.add(values)
+def gather(
+    outline: Outline,
+    runs: Sequence[Run],
+    privacy: Privacy,
+    additions: Additions | None = None,
+    progress: Progress = lambda *_: None,
+) -> Content:
+    content = Content(outline, runs, Withholding(outline, runs, privacy), additions or Additions())
+    collectors = [
+        Grouping(each, content.additions.timeline)
+        if each.group_figures
+        else Collector(each, runs[0].is_timed)
+        for each in outline.sections
+    ]
+    _read(content, [each for each in collectors if not each.section.shows("withheld")], progress)
     content.withholding.settle()
-    stored_tables = [(run, StoredTables(run.record)) for run in runs]
+    for table in content.additions.tables.values():
+        table.settle()
     taken: dict[str, Table] = {}
     for collector in collectors:
-        part = _part(content, collector, stored_tables)
+        part = _part(content, collector)
         content.parts.append(replace(part, tables=[_named(t, taken) for t in part.tables]))
+    for at, part in enumerate(content.parts):
+        if part.section.shows("handbook"):
+            handbook = replace(views.handbook(content.tables.values()), name=part.section.file)
+            content.parts[at] = replace(part, tables=[*part.tables, _named(handbook, taken)])
     return content
 
 
-def _part(
-    content: Content, collector: Collector, stored: Sequence[tuple[Run, StoredTables]]
-) -> Part:
+def _read(content: Content, collectors: list[Collector | Grouping], progress: Progress) -> None:
+    law, total, done = content.outline.law, sum(len(run.scenarios) for run in content.runs), 0
+    is_drawn = any(s.shows("waterfall") or s.shows("ram_share") for s in content.outline.sections)
+    for run in content.runs:
+        for at, stored in enumerate(scenarios(run, content.additions)):
+            if run.is_timed:
+                progress("Reading the time units", (done := done + 1) / total)
+            values = Values(law, stored)
+            content.study_tables |= stored.trace.tables
+            content.withholding.add(stored)
+            if is_drawn:
+                content.waterfall.add(stored)
+            for collector in collectors:
+                if not collector.section.rows_of:
+                    collector.add(values)
+                elif at == 0 and (listed := _listed(collector.section, stored)):
+                    collector.add(Values(law, listed))
+
+
+def _listed(section: Section, first: Stored) -> Stored | None:
+    rules, name = first.run.record.rules, section.rows_of
+    if (
+        not first.trace.has_table(name)
+        or (table := StoredTables(first.run.record).get(name)) is None
+    ):
+        return None
+    inputs = inputs_of(rules, name, sorted(section.needs))
+    return Stored(first.run, as_trace(rules, table, inputs, first.trace))
+
+
+def _part(content: Content, collector: Collector | Grouping) -> Part:
     section, veiled = collector.section, content.withholding.veiled
     if section.shows("withheld"):
         return _withheld(content.withholding, section)
     given = {
-        name: given_table(section.law.rules, name, stored)
+        name: given_table(section.law.rules, name, content.runs)
         for item in section.items
         for name in section.tables(item)
     }
     tables = [veiled(table) for table in collector.tables()]
-    tables = [summed(table, section.by) for table in tables] if section.by else tables
+    if section.group_figures:
+        tables = [*map(in_order, tables)]
+    elif section.by:
+        tables = [summed(table, section.by) for table in tables]
     tables += [veiled(table) for table, _ in given.values() if table is not None]
+    facts = Facts(collector.tally, given, content.runs, content.study_tables, content.additions)
     standings = []
     for item in section.items:
         found, own = _views(content, section, item)
         if section.quantities(item) or section.tables(item) or (section.by and not found):
-            data = _standing(collector, item, given, content.runs)
+            data = standing.standing(section, item, facts)
             found += [(data.status, remark) for remark in data.remarks or [""]]
         standings.append(standing.combined(item, found))
         tables += map(veiled, own)
     return Part(section, standings, tables, not collector.tally.unpicked)
 
 
-def _standing(collector: Collector, item: Entry, given: Any, runs: Sequence[Run]) -> Standing:
-    periods = [run.period for run in runs]
-    return standing.standing(
-        collector.section, item, collector.tally, given, periods, collector.study_tables
-    )
-
-
 def _views(
     content: Content, section: Section, item: Entry
 ) -> tuple[list[tuple[str, str]], list[Table]]:
     """What an item shows beside its `data`."""
-    found, tables = [], []
+    found, tables, runs = [], [], content.runs
     if shows(item, "findings"):
-        tables.append(_findings(content))
-        is_empty = tables[-1].frame.empty
-        found.append((NONE, "No run has a finding.") if is_empty else (GIVEN, ""))
+        is_discreet = bool(content.withholding.veil) or content.outline.is_public
+        tables.append(views.findings(runs, is_discreet or len(runs) > 1 or runs[0].is_timed))
+        found.append((GIVEN, "") if len(tables[-1]) else (NONE, "No run has a finding."))
     if shows(item, "completeness"):
-        tables.append(_completeness(declared(section.law, item.fields["includes"]), content.runs))
+        tables.append(_completeness(declared(section.law, item.fields["includes"]), content))
         found.append((GIVEN, ""))
     elif "includes" in item.fields:
         found.append((BELOW, f"The items of the {item.fields['includes']} report follow."))
     if shows(item, "waterfall") or shows(item, "ram_share"):
         found += [(GIVEN, "")] * bool(content.waterfall.rows and not section.quantities(item))
-    return found, tables
+    return found + [(GIVEN, "")] * shows(item, "handbook"), tables
 
 
 def _withheld(withholding: Withholding, section: Section) -> Part:
     table, status, remark = withholding.listed(section.file), GIVEN, ""
-    if table.frame.empty:
+    if not len(table):
         status, remark = NONE, standing.nothing_to_report(section, section.items[0])
     found = [standing.combined(item, [(status, remark)]) for item in section.items]
     return Part(section, found, [table])
 
 
-def _findings(content: Content) -> Table:
-    """Their messages can name any element of the grid, so a veiled report only counts them."""
-    frame = pd.concat(
-        [run.record.frames["findings"].assign(period=run.period) for run in content.runs],
-        ignore_index=True,
+def _completeness(outline: Outline, content: Content) -> Table:
+    sections = [s for s in outline.sections if not (s.shows("withheld") or s.shows("completeness"))]
+    own, privacy = replace(outline, sections=sections), Privacy(real_names=True)
+    found = (
+        (run, gather(own, [run], privacy, content.additions).standings) for run in content.runs
     )
-    names = ["period", "severity", "check", "source"]
-    if len(content.runs) > 1 or content.withholding.veil or content.outline.is_public:
-        frame = frame.groupby(names, sort=False).size().reset_index(name="findings")
-        columns = [*map(key, names), Column("findings", kind=COUNT)]
-    else:
-        places = map(key, [*names[:3], "scenario", "cnec", "direction"])
-        columns = [*places, Column("message"), Column("source", may_be_blank=True)]
-    return Table("findings", columns, frame, title="Findings of the calculation")
-
-
-def _completeness(outline: Outline, runs: Sequence[Run]) -> Table:
-    """For each run, the items of another report that its study leaves incomplete."""
-    rows = []
-    for run in runs:
-        sections = [section for section in outline.sections if not section.shows("withheld")]
-        own = replace(outline, sections=[s for s in sections if not s.shows("completeness")])
-        rows += [
-            (run.period, each.item.citation, each.item.title, each.status, " ".join(each.remarks))
-            for each in gather(own, [run], Privacy(real_names=True)).standings
-            if each.status in (MISSING, PARTLY)
-        ]
-    names = ["period", "source", "item", "status", "remarks"]
-    frame = pd.DataFrame(rows, columns=names, dtype=str)
-    title = f"Items of the {outline.kind} report that lack data"
-    return Table(f"{outline.kind}_gaps", [*map(key, names)], frame, title=title)
+    return views.gaps(outline.kind, found)
 
 
 def _named(table: Table, taken: dict[str, Table]) -> Table:

@@ -10,14 +10,16 @@ import numpy as np
 
 from flowledger.analysis.derivation import TERM, Deriver, Step
 from flowledger.render.pages import mw
+from flowledger.render.reports.run import Run
 from flowledger.render.reports.terms import Ledger, ledger_of
-from flowledger.render.reports.values import Run, Stored
+from flowledger.render.reports.values import Stored
 from flowledger.render.reports.veil import Veil
 from flowledger.rules.evaluate import Evaluation, Index
 from flowledger.rules.expression import Node
 from flowledger.rules.model import RuleSet
 from flowledger.rules.path import Part, Path
 from flowledger.runs.record import Record
+from flowledger.runs.standin import rules_in
 from flowledger.runs.trace import Trace
 
 LARGEST_TERMS = 3
@@ -69,14 +71,16 @@ class Derivations:
         columns = dict(record.process.files.get(_FILES.get(dim, ""), {}))
         if not (root := columns.get("ram", columns.get("mw"))):
             return []
-        trace = record.trace(scenario)
-        formulas = _formulas(record.rules, trace, root)
+        trace = run.folder.trace(scenario)
+        formulas = _formulas(rules_in(record.rules, record.process, trace), trace, root)
         if (cut := _cut(trace, positions if dim == "cnec" else [], formulas)) is not None:
             trace, positions = cut, [*range(len(positions))] if dim == "cnec" else positions
         deriver, first = _ShortDeriver(record, trace, formulas), len(self.rows)
         ledger = ledger_of(record.rules, columns) if dim == "cnec" else None
         shown = self._shown(run, {root, *(ledger.names if ledger else ())})
-        bars = self._bars(Stored(run, trace), ledger) if ledger else []
+        stored = Stored(run, trace)
+        has_terms = stored.stand_in is None or stored.is_spanned
+        bars = self._bars(stored, ledger) if ledger and has_terms else []
         for at in positions:
             own = {dim: trace.member(dim, at)}
             if dim == "cnec":

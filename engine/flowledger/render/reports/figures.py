@@ -11,9 +11,9 @@ from flowledger.errors import listing
 from flowledger.render import charts
 from flowledger.render.pages import count, mw, percent
 from flowledger.render.reports.content import Content, Part
-from flowledger.render.reports.overview import shares_by_tso
-from flowledger.render.reports.rows import Table
-from flowledger.render.reports.statistics import SHARE
+from flowledger.render.reports.outline import Section
+from flowledger.render.reports.overview import FinalList, shares_by_tso
+from flowledger.render.reports.table import COUNT, SHARE, Table
 
 MOST_BARS = 80
 _WIDTH = 460
@@ -21,7 +21,7 @@ _WIDTH = 460
 Figure = dict[str, Any]
 
 
-def figures_of(content: Content, part: Part, final: Any) -> Iterator[Figure]:
+def figures_of(content: Content, part: Part, final: FinalList) -> Iterator[Figure]:
     section = part.section
     if section.shows("waterfall") and content.waterfall.rows:
         rows = count(content.waterfall.rows, "row")
@@ -31,7 +31,9 @@ def figures_of(content: Content, part: Part, final: Any) -> Iterator[Figure]:
     if section.shows("ram_share") and (shares := shares_by_tso(final)):
         yield _shares(shares)
     for table in (table for table in part.tables if len(table.frame)):
-        if table.by and 1 < len(table.frame) <= MOST_BARS:
+        if section.group_figures:
+            yield from _declared(section, table)
+        elif table.by and 1 < len(table.frame) <= MOST_BARS:
             yield from _statistic(table)
         elif "maxbex" in table.frame and not table.by and not section.conditions:
             yield from _maxbex(table)
@@ -96,6 +98,44 @@ def _maxbex(table: Table) -> Iterator[Figure]:
         + (f" No row bounds {listing(open_)}." if open_ else "")
         + more,
     }
+
+
+def _declared(section: Section, table: Table) -> Iterator[Figure]:
+    """A bar for each group, and a mark for the value that it is held against."""
+    import altair as alt
+
+    chart = next((item.fields["chart"] for item in section.items if "chart" in item.fields), {})
+    columns = {column.quantity: column for column in table.columns}
+    if (column := columns.get(chart.get("of"))) is None or table.frame[column.name].isna().all():
+        return
+    frame, against = table.frame, chart.get("against")
+    against = columns[against].name if against in columns else against
+    if len(frame) > MOST_BARS:
+        frame = frame.sort_values(column.name, ascending=False, kind="stable")
+    keys = [name for name in table.by if frame[name].nunique() > 1] or list(table.by[-1:])
+    digits = {SHARE: 2, COUNT: 0}.get(column.kind, 0 if frame[column.name].max() >= 100 else 2)
+    write = percent if column.kind == SHARE else mw
+    bars = [
+        {
+            "label": ", ".join(str(row[name]) for name in keys),
+            "value": float(np.nan_to_num(row[column.name], posinf=0, neginf=0)),
+            "text": write(row[column.name], digits),
+            "limit": None if np.isnan(limit := row.get(against, np.nan)) else float(limit),
+        }
+        for row in frame.to_dict("records")
+    ]
+    rows, more = _cut(bars, "bar")
+    axis = alt.Axis(format="~%" if column.kind == SHARE else ",~f", tickCount=6)
+    base = alt.Chart(alt.Data(values=rows)).encode(y=alt.Y("label:N", title=None, sort=None))
+    values = base.encode(x=alt.X("value:Q", title=column.unit or None, axis=axis))
+    texts = values.mark_text(align="left", dx=4, color=charts.PALETTE[-1]).encode(text="text:N")
+    drawn, caption = values.mark_bar(size=14) + texts, f"{column.title}."
+    if any(row["limit"] is not None for row in rows):
+        mark = base.mark_tick(color=charts.PALETTE[3], thickness=2, size=22, opacity=1)
+        drawn += mark.encode(x="limit:Q")
+        caption += f" The red line: {section.law.title(chart['against'])}."
+    sized = drawn.properties(width=_WIDTH, height=alt.Step(22))
+    yield {"title": "", "svg": charts.svg(sized), "caption": caption + more}
 
 
 def _statistic(table: Table) -> Iterator[Figure]:

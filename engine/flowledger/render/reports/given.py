@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from flowledger.errors import InputError
-from flowledger.render.reports.rows import Column, Table, key
-from flowledger.render.reports.values import Run
+from flowledger.render.reports.run import Run
+from flowledger.render.reports.table import Column, Table, key
 from flowledger.rules.model import Entry, RuleSet
 from flowledger.runs.models import open_tables
 from flowledger.runs.record import Record
-from flowledger.study.definition import InputFile, load_study
+from flowledger.study.definition import InputFile, Study, load_study
 from flowledger.study.rowtimes import TIMES
 from flowledger.study.tables import KEYS, StudyTable, Tables
 
@@ -29,21 +30,26 @@ class StoredTables:
         self._record = record
         self._tables: Tables | None = None
 
-    def get(self, name: str) -> StudyTable | None:
+    def get(self, name: str, documents: bool = True) -> StudyTable | None:
+        """Without `documents`, a table that comes from nothing else counts as not there."""
         record = self._record
         if self._tables is None:
-            study = load_study(record.study.path, self._locate, record.study.label)
-            _check_unchanged(study.file, record.study)
-            self._tables = open_tables(record.rules, study)
-        if name not in self._tables.names:
+            self._tables = open_tables(record.rules, stored_study(record))
+        if not any(documents or not each.is_document for each in self._tables.given(name)):
             return None
         for each in self._tables.given(name):
             _check_unchanged(each.file, record.inputs[each.file.label])
         return self._tables.get(name)
 
-    def _locate(self, label: str) -> Path:
-        inputs = self._record.inputs
-        return inputs[label].path if label in inputs else self._record.study.path / "nowhere"
+
+def stored_study(record: Record) -> Study:
+    study = load_study(record.study.path, partial(_locate, record), record.study.label)
+    _check_unchanged(study.file, record.study)
+    return study
+
+
+def _locate(record: Record, label: str) -> Path:
+    return record.inputs[label].path if label in record.inputs else record.study.path / "nowhere"
 
 
 def _check_unchanged(found: InputFile, stored: InputFile) -> None:
@@ -52,14 +58,12 @@ def _check_unchanged(found: InputFile, stored: InputFile) -> None:
         raise InputError(stored.label, "the file has changed since the run was saved.", remedy)
 
 
-def given_table(
-    rules: RuleSet, name: str, runs: Sequence[tuple[Run, StoredTables]]
-) -> tuple[Table | None, list[str]]:
+def given_table(rules: RuleSet, name: str, runs: Sequence[Run]) -> tuple[Table | None, list[str]]:
     """The table over all runs, if any has it, and the periods of those that lack it."""
     entry = rules.entries[name]
     if "rows" in entry.fields:
         return _fixed(entry), []
-    found = {run.period: stored.get(name) for run, stored in runs}
+    found = {run.period: StoredTables(run.record).get(name) for run in runs}
     tables = {period: table for period, table in found.items() if table is not None}
     lacking = [period for period in found if period not in tables]
     if not tables:

@@ -12,7 +12,7 @@ import pandas as pd
 from flowledger.render.formulas import mathml
 from flowledger.render.pages import page
 from flowledger.render.reports.outline import METHODOLOGY, version_label
-from flowledger.render.reports.rows import Table, key
+from flowledger.render.reports.table import Table, key
 from flowledger.rules.compile import formula_text, outputs
 from flowledger.rules.draft import ENGINE
 from flowledger.rules.model import Entry, RuleSet, as_list
@@ -97,7 +97,7 @@ def _own_fields(entry: Entry) -> Row:
 
     match entry.kind:
         case "rule":
-            return {"formula": formula_text(entry)}
+            return {"formula": formula_text(entry)} | written("over_time", "in_counterpart")
         case "check":
             where = formula_text(entry, "where") if "where" in fields else ""
             severity = fields.get("severity", "error")
@@ -111,7 +111,7 @@ def _own_fields(entry: Entry) -> Row:
         case "procedure":
             return written("call", "with") | {"gives": ", ".join(outputs(entry))}
         case "report":
-            return written("report", "data", "where")
+            return written("report", "data", "figures", "result", "where", "by")
     return written("default")
 
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from flowledger.errors import InputError, suggest
+from flowledger.errors import InputError, listing, suggest
+from flowledger.render.reports.law import EXTRAS, Law
 from flowledger.render.reports.terms import ledger_of
-from flowledger.render.reports.values import EXTRAS, Law
 from flowledger.rules import catalogue
-from flowledger.rules.compile import build
-from flowledger.rules.expression import Node
-from flowledger.rules.model import CALCULATION, Entry, RuleSet
+from flowledger.rules.compile import PLACEHOLDER, build
+from flowledger.rules.expression import Node, Type
+from flowledger.rules.model import Entry, RuleSet, as_list
+from flowledger.rules.typecheck import ordered
+from flowledger.study.periods import has_time_units
 
 METHODOLOGY = "methodology"
 
@@ -26,6 +29,11 @@ def version_label(rules: RuleSet) -> str:
 
 def shows(item: Entry, what: str) -> bool:
     return what in item.fields.get("shows", ())
+
+
+def _beside(item: Entry) -> list[str]:
+    said = [each["when"] for each in item.fields.get("says", ()) if "when" in each]
+    return [*said, *item.fields.get("chart", {}).values()]
 
 
 @dataclass
@@ -48,11 +56,54 @@ class Section:
     def by(self) -> list[str]:
         return list(self.items[0].fields.get("by", ()))
 
+    @property
+    def result(self) -> str:
+        return str(self.items[0].fields.get("result", ""))
+
+    @property
+    def rows_of(self) -> str:
+        return str(self.items[0].fields.get("rows_of", ""))
+
+    @property
+    def dims(self) -> tuple[str, ...] | None:
+        """What the rows are per, where the item or its result file says so."""
+        first = self.items[0]
+        if own := self.law.listing(first):
+            return own.dims
+        return ordered(as_list(first.fields["per"])) if "per" in first.fields else None
+
+    @property
+    def keys(self) -> dict[str, str]:
+        own = self.law.listing(self.items[0])
+        return dict((own and own.keys) or self.items[0].fields.get("keys", {}))
+
+    def figures(self) -> list[str]:
+        names = [name for item in self.items for name in item.fields.get("figures", ())]
+        return [name for name in names if name in self.law.names]
+
+    @property
+    def group_figures(self) -> list[str]:
+        """If it has figures over time units: those, and what its chart and sentences need."""
+        if self.law.grouped.isdisjoint(self.figures()):
+            return []
+        names = [name for item in self.items for name in _beside(item)]
+        return [*self.figures(), *(name for name in names if name in self.law.names)]
+
+    @property
+    def needs(self) -> set[str]:
+        """All quantities and tables that it may rest on."""
+        names = [*self.by, *self.quantities(), *self.group_figures]
+        names += [name for node in self.conditions for name in node.names()]
+        return self.law.rules.reach([*names, *as_list(self.items[0].fields.get("repeat"))])
+
     def quantities(self, item: Entry | None = None) -> list[str]:
         """Those of one item, or of all. A name that an amendment has repealed is left out."""
         names = []
         for each in [item] if item else self.items:
-            names += [n for n in each.fields.get("data", ()) if n in self.law.rules.quantities]
+            own = self.law.listing(each)
+            listed = [*(own.columns.values() if own else ()), *each.fields.get("data", ())]
+            listed += each.fields.get("figures", ())
+            names += [name for name in listed if name in self.law.rules.quantities]
             names += [name for name in each.fields.get("shows", ()) if name in EXTRAS]
             names += self.terms * shows(each, "waterfall")
         return list(dict.fromkeys(names))
@@ -72,28 +123,41 @@ class Outline:
     items: list[Entry]
     is_borrowed: bool = False
 
+    @cached_property
+    def needs(self) -> set[str]:
+        return {name for section in self.sections for name in section.needs}
+
     @property
     def is_public(self) -> bool:
         """A report that says which names it withholds is one for the public."""
         return any(section.shows("withheld") for section in self.sections)
 
 
-def outline_of(rules: RuleSet, kind: str) -> Outline:
+def outline_of(rules: RuleSet, kind: str, timeframe: str) -> Outline:
     """The version's own items, or else those of the installed version that fits the run best."""
-    if kind in _kinds(rules):
-        return _with_terms(declared(Law(rules), kind), rules)
-    installed = list(_installed())
-    lenders = [each for each in installed if kind in _kinds(each)]
-    if not lenders:
-        known = {METHODOLOGY, *(name for each in [rules, *installed] for name in _kinds(each))}
+    if kind in (own := Law(rules, timeframe)).kinds:
+        return _with_terms(declared(own, kind), own)
+    installed = [rules, *_installed()]
+    # What is about time units cannot be had of scenarios that are samples of a period.
+    fitting = [
+        Law(each, timeframe)
+        for each in installed
+        if has_time_units(timeframe) or not all(map(has_time_units, each.head["timeframes"]))
+    ]
+    lenders = [law for law in fitting if kind in law.kinds]
+    if not lenders or kind in _kinds(rules):
+        known = {METHODOLOGY, *(name for law in fitting for name in law.kinds)}
+        if any(kind in _kinds(each) for each in installed):
+            cause = f"the {kind} report is not about {timeframe} runs."
+            raise InputError("--kind", cause, f"They have {listing(sorted(known - {kind}), 12)}.")
         raise InputError("--kind", f"there is no report `{kind}`.", suggest(kind, known))
-    lender = max(lenders, key=lambda each: (not each.amendments, _in_common(each, rules)))
-    return _with_terms(replace(declared(Law(lender), kind), is_borrowed=True), rules)
+    lender = max(lenders, key=lambda law: (not law.rules.amendments, _in_common(law.rules, rules)))
+    return _with_terms(replace(declared(lender, kind), is_borrowed=True), own)
 
 
-def _with_terms(outline: Outline, rules: RuleSet) -> Outline:
+def _with_terms(outline: Outline, own: Law) -> Outline:
     """Only if they are all of the terms, or the columns would not add up to the RAM."""
-    ledger = ledger_of(rules, dict(rules.processes[CALCULATION].files.get("cnecs", {})))
+    ledger = ledger_of(own.rules, dict(own.process.files.get("cnecs", {})))
     names = (
         [
             term.node.value if term.node.op == "name" and not term.less else ""
@@ -110,7 +174,7 @@ def _with_terms(outline: Outline, rules: RuleSet) -> Outline:
 
 def declared(law: Law, kind: str) -> Outline:
     sections: dict[str, Section] = {}
-    items = list(_items(law.rules, kind, {kind}))
+    items = list(_items(law, kind, {kind}))
     for item in items:
         file = item.fields.get("file", item.name)
         section = sections.setdefault(file, Section(law, file))
@@ -141,8 +205,9 @@ def _in_common(lender: RuleSet, rules: RuleSet) -> int:
     return len(lender.quantities.keys() & rules.quantities.keys())
 
 
-def _items(rules: RuleSet, kind: str, seen: set[str]) -> Iterator[Entry]:
-    for item in rules.of_kind("report").values():
+def _items(law: Law, kind: str, seen: set[str]) -> Iterator[Entry]:
+    rules = law.rules
+    for item in law.items:
         if item.fields["report"] != kind:
             continue
         yield item
@@ -151,12 +216,12 @@ def _items(rules: RuleSet, kind: str, seen: set[str]) -> Iterator[Entry]:
             raise item.refuse("includes", f"there is no `{other}`.", suggest(other, _kinds(rules)))
         if other and other not in seen and not shows(item, "completeness"):
             seen.add(other)
-            yield from _items(rules, other, seen)
+            yield from _items(law, other, seen)
 
 
 def _check(section: Section, item: Entry) -> None:
     first, law = section.items[0], section.law
-    for key in ("where", "by"):
+    for key in ("where", "by", "per", "keys", "result", "rows_of", "repeat"):
         if key in item.fields and item.fields[key] != first.fields.get(key):
             cause = (
                 f"it shares the file `{section.file}` with `{first.name}`, which has other rows."
@@ -170,3 +235,37 @@ def _check(section: Section, item: Entry) -> None:
     if shows(item, "completeness") and "includes" not in item.fields:
         raise item.refuse("shows", "it names no report to assess.", "Name one under `includes`.")
     law.conditions(item)
+    _check_figures(section, item)
+
+
+def _check_figures(section: Section, item: Entry) -> None:
+    law, fields = section.law, item.fields
+    known, is_grouped = law.rules.quantities, bool(section.group_figures)
+    for key in ("says", "chart"):
+        if (
+            key in fields
+            and not is_grouped
+            and len(section.figures()) >= len(fields.get("figures", ()))
+        ):
+            raise item.refuse(key, "it has no figures over time units.", "Add one to `figures`.")
+    for name in [*section.quantities(item), *(n for n in _beside(item) if n in known)] * is_grouped:
+        own = known.get(name)
+        is_setting = own and own.kind in ("parameter", "reading") and not own.type.dims
+        if name not in law.grouped and not is_setting:
+            cause = f"`{name}` is no figure over time units, as the others are."
+            raise item.refuse(
+                "figures", cause, "Gather it with `over_time`, or list it under `by`."
+            )
+    shown = {*section.by, *fields.get("figures", ())}
+    said = [name for each in fields.get("says", ()) for name in PLACEHOLDER.findall(each["text"])]
+    for name in (*said, *filter(None, [fields.get("chart", {}).get("of")])):
+        if name not in shown:
+            raise item.refuse("says", f"`{name}` is none of its columns.", suggest(name, shown))
+    named = {"repeat": as_list(fields.get("repeat")), "keys": fields.get("keys", {}).values()}
+    for key, names in (named | {"says": [n for n in _beside(item) if n not in shown]}).items():
+        for name in (name for name in names if name not in known):
+            raise item.refuse(key, f"`{name}` is not defined.", suggest(name, known))
+    if "repeat" in fields and known[fields["repeat"]].type != Type(unit="h"):
+        raise item.refuse("repeat", "it is no length of time.", "Name a single value in h.")
+    if section.rows_of and section.rows_of not in (tables := law.rules.of_kind("table")):
+        raise item.refuse("rows_of", "there is no such table.", suggest(section.rows_of, tables))

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
+from flowledger.render.reports.results import EMPTY_DOMAIN, Columns
+from flowledger.render.reports.run import AbsentError, Run
 from flowledger.render.reports.terms import Ledger, ledger_of
-from flowledger.render.reports.values import EMPTY_DOMAIN, AbsentError, Run, Stored
+from flowledger.render.reports.values import Stored
+
+_DIGITS = 4  # of a share, which keeps the number of different ones small
 
 
 class Waterfall:
@@ -27,7 +32,7 @@ class Waterfall:
         columns = dict(record.process.files.get("cnecs", {}))
         if period not in self._ledgers:
             self._ledgers[period] = ledger_of(record.rules, columns)
-        if (ledger := self._ledgers[period]) is None:
+        if (ledger := self._ledgers[period]) is None or (stored.stand_in and not stored.is_spanned):
             return
         with suppress(AbsentError):
             final = stored.value(columns["selected"]) == 1 if "selected" in columns else slice(None)
@@ -45,45 +50,74 @@ class Waterfall:
         return steps, (self.start, self._start / self.rows), self.end
 
 
-def final_list(runs: Sequence[Run]) -> Any:
-    """The rows of all final lists, in the columns that the headline figures need."""
-    wanted = ["tso", "presolved", "fmax", "amr", "ram"]
-    parts = [pd.DataFrame(columns=wanted, dtype=float)]
-    for run in runs:
-        if "cnecs" in run.record.frames:
-            cnecs = run.record.frames["cnecs"]
-            own = cnecs.reindex(columns=wanted)
-            parts.append(own[cnecs["selected"]] if "selected" in cnecs else own)
-    final = pd.concat(parts[1:] or parts, ignore_index=True)
-    return final.assign(share=final["ram"] / final["fmax"].where(final["fmax"] > 0))
+class FinalList:
+    """Counts over the rows of all final lists. One that some run cannot give is NaN."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self.rows = 0
+        self.above_zero = {"presolved": 0.0, "amr": 0.0}
+        self.shares: dict[str, Counter[float]] = {}
+        for run in (run for run in runs if "cnecs" in run.record.frames):
+            written = run.record.process.files["cnecs"]
+            names = [n for n in ("selected", "tso", "fmax", "amr", "ram") if n in written]
+            names += ["presolved"] * run.results.has("cnecs", "presolved")
+            for part in run.results.parts("cnecs", tuple(names)) if names else ():
+                final: Any = part["selected"] == 1 if "selected" in part else slice(None)
+                self._add({name: values[final] for name, values in part.items()})
+
+    def _add(self, rows: Columns) -> None:
+        blank = np.full(len(next(iter(rows.values()))), np.nan)
+        self.rows += len(blank)
+        for name in self.above_zero:
+            self.above_zero[name] += np.heaviside(rows.get(name, blank), 0).sum()
+        fmax, tsos = rows.get("fmax", blank), rows.get("tso", np.full(len(blank), ""))
+        shares = (rows.get("ram", blank) / np.where(fmax > 0, fmax, np.nan)).round(_DIGITS)
+        for tso in np.unique(tsos).tolist():
+            found, numbers = np.unique(
+                shares[(tsos == tso) & ~np.isnan(shares)], return_counts=True
+            )
+            own = self.shares.setdefault(tso, Counter())
+            own.update(dict(zip(found.tolist(), numbers.tolist(), strict=True)))
+
+    def rows_where(self, name: str) -> int | None:
+        found = self.above_zero[name]
+        return int(found) if self.rows and not np.isnan(found) else None
 
 
-def figures(runs: Sequence[Run], final: Any) -> dict[str, Any]:
+def _quantile(counts: Counter[float], share: float) -> float:
+    values = sorted(counts)
+    ends = np.cumsum([counts[value] for value in values])
+    rank = share * (ends[-1] - 1)
+    low, high = (values[ends.searchsorted(at, "right")] for at in (np.floor(rank), np.ceil(rank)))
+    return float(low + (high - low) * (rank % 1))
+
+
+def figures(runs: Sequence[Run], final: FinalList) -> dict[str, Any]:
     """None stands for a figure that some run cannot give."""
-
-    def rows_where(column: str) -> int | None:
-        values = final[column].astype(float)
-        return int((values > 0).sum()) if len(values) and values.notna().all() else None
-
-    findings = pd.concat([run.record.frames["findings"] for run in runs])
-    failed = findings[findings["severity"] == "error"]
-    is_empty = bool((findings["check"] == EMPTY_DOMAIN).any())
-    shares = final["share"].dropna()
+    failed = Counter[str]()
+    for run in runs:
+        for errors in run.results.errors.values():
+            for (check, _, _), number in errors.items():
+                failed[check] += number
+        run.results.close()
+    shares = sum(final.shares.values(), Counter[float]())
     return {
         "runs": len(runs),
         "scenarios": sum(len(run.record.traces) for run in runs),
-        "final": len(final),
-        "is_empty": is_empty,
-        "presolved": None if is_empty else rows_where("presolved"),
-        "lifted": rows_where("amr"),
-        "median_share": float(shares.median()) if len(shares) else None,
-        "failed": {str(check): int(n) for check, n in failed["check"].value_counts().items()},
+        "final": final.rows,
+        "is_empty": EMPTY_DOMAIN in failed,
+        "presolved": None if EMPTY_DOMAIN in failed else final.rows_where("presolved"),
+        "lifted": final.rows_where("amr"),
+        "median_share": _quantile(shares, 0.5) if shares else None,
+        "failed": dict(failed.most_common()),
     }
 
 
-def shares_by_tso(final: Any) -> list[dict[str, Any]]:
+def shares_by_tso(final: FinalList) -> list[dict[str, Any]]:
     """The least, the quartiles and the largest of RAM / Fmax."""
-    groups = final.dropna(subset=["share", "tso"]).groupby("tso")["share"]
     points = {"least": 0, "lower": 0.25, "median": 0.5, "upper": 0.75, "most": 1}
-    found = pd.DataFrame({name: groups.quantile(at) for name, at in points.items()})
-    return list(found.reset_index().to_dict("records"))
+    return [
+        {"tso": tso} | {name: _quantile(counts, at) for name, at in points.items()}
+        for tso, counts in sorted(final.shares.items())
+        if tso and counts
+    ]

@@ -12,8 +12,9 @@ from flowledger.errors import InputError, listing
 from flowledger.render.pages import count
 from flowledger.render.reports.outline import Outline, withholding
 from flowledger.render.reports.register import NEW_SECRET, Register, withheld_table
-from flowledger.render.reports.rows import Table, key
-from flowledger.render.reports.values import Run, Stored
+from flowledger.render.reports.run import Run
+from flowledger.render.reports.table import Table, key
+from flowledger.render.reports.values import Stored
 from flowledger.render.reports.veil import Veil
 
 
@@ -44,7 +45,7 @@ class Withholding:
     def settle(self) -> None:
         if self._register is None:
             return
-        privacy = self._privacy
+        privacy, register = self._privacy, self._register
         self._names = self._register.frame()
         marked = self._names["cnec"][self._names["withheld"]].nunique()
         if privacy.real_names:
@@ -58,7 +59,7 @@ class Withholding:
                 f"Give its file. {NEW_SECRET}{other}",
             )
         elif marked and privacy.secret:
-            self.veil = Veil(self._names, self._register.names, privacy.secret)
+            self.veil = Veil(self._names, register.names, privacy.secret, register.spanned)
 
     def veiled(self, table: Table) -> Table:
         return self.veil.table(table) if self.veil else table
@@ -77,7 +78,8 @@ class Withholding:
         if self.veil:
             return self.veil.regulators_key()
         names = self._register.names if self._register else {"cnec": "cnec"}
-        return Veil(self._names.assign(withheld=False), names, b"").regulators_key()
+        spanned = self._register.spanned if self._register else {}
+        return Veil(self._names.assign(withheld=False), names, b"", spanned).regulators_key()
 
     def warnings(self) -> list[str]:
         """For the one who writes the report. They name CNECs, so they are never put into it."""

@@ -11,9 +11,12 @@ import pandas as pd
 
 from flowledger.errors import InputError
 from flowledger.render.reports.given import StoredTables
+from flowledger.render.reports.listed import as_trace, inputs_of
 from flowledger.render.reports.outline import Section
-from flowledger.render.reports.rows import Table, by_row, column_name, key
-from flowledger.render.reports.values import AbsentError, Run, Stored, Values
+from flowledger.render.reports.picking import Rows, column_name
+from flowledger.render.reports.run import AbsentError, Run
+from flowledger.render.reports.table import Table, key
+from flowledger.render.reports.values import Stored, Values
 from flowledger.rules.typecheck import OWNER
 from flowledger.tabular import decode_text
 
@@ -51,15 +54,36 @@ class Register:
             for name in dict.fromkeys(["cnec", *section.quantities()])
             if (law.type_of(name).kind, law.type_of(name).dims) == ("text", ("cnec",))
         ]
-        self.names = {column_name(law, name, "cnec", texts): name for name in texts}
+        self.names = {column_name(section, name, ("cnec",), texts): name for name in texts}
         self._unmarked: set[str] = set()  # periods of runs that mark nothing
-        self._parts: list[Any] = []
+        self._listed: set[str] = set()  # periods of runs whose own tables have been read
+        self._rows: dict[tuple[Any, ...], None] = {}
+        self.spanned: dict[str, tuple[str, str]] = {}
         if not section.conditions or any(n.type.dims not in _FITS for n in section.conditions):
             cause = "it must say which CNECs are withheld."
             raise section.items[0].refuse("where", cause, "Give a condition on a CNEC or its TSO.")
 
     def add(self, stored: Stored) -> None:
+        if stored.is_spanned:
+            self.spanned |= dict(zip(stored.labels["cnec"].tolist(), stored.sources, strict=True))
+        if stored.stand_in is None:
+            self._add(stored)
+        elif stored.run.period not in self._listed:
+            self._listed.add(stored.run.period)
+            self._add_tables(stored)
+
+    def _add_tables(self, stored: Stored) -> None:
+        """A scenario that failed has not read its marks, and its fallback may name any CNEC."""
+        record = stored.run.record
+        names = inputs_of(record.rules, "cnecs", sorted(self._section.needs))
+        tables = StoredTables(record)
+        for name in dict.fromkeys(["cnecs", *(each.rows for each in record.process.stand_ins)]):
+            if (table := tables.get(name, documents=name != "cnecs")) is not None:
+                self._add(Stored(stored.run, as_trace(record.rules, table, names, stored.trace)))
+
+    def _add(self, stored: Stored) -> None:
         values, count = Values(self._section.law, stored), len(stored.labels["cnec"])
+        rows = Rows(values, ("cnec",), np.arange(count))
         cells = {"tso": stored.trace.values[OWNER]} if count else {"tso": np.empty(0, str)}
         for column, name in self.names.items():
             try:
@@ -69,11 +93,12 @@ class Register:
         withheld = np.ones(count, bool)
         try:
             for node in self._section.conditions if count else ():
-                withheld &= by_row(values, values.evaluate(node), node.type.dims, "cnec") == 1
+                withheld &= rows.take(values.evaluate(node), node.type.dims)[0] == 1
         except AbsentError:
             self._refuse_unread_marks(stored.run)
             withheld[:] = False
-        self._parts.append(pd.DataFrame(cells | {"withheld": withheld}).drop_duplicates())
+        columns = [*(cells[name] for name in (*self.names, "tso")), withheld]
+        self._rows |= dict.fromkeys(zip(*(each.tolist() for each in columns), strict=True))
 
     def _refuse_unread_marks(self, run: Run) -> None:
         """A study that marks names must never be published as if it did not."""
@@ -95,8 +120,8 @@ class Register:
                 )
 
     def frame(self) -> Any:
-        found = pd.concat(self._parts, ignore_index=True).drop_duplicates()
-        return found[[*self.names, "tso", "withheld"]]
+        found = pd.DataFrame(list(self._rows), columns=[*self.names, "tso", "withheld"])
+        return found.astype(dict.fromkeys(found, str) | {"withheld": bool})
 
 
 def withheld_table(name: str, register: Any, hidden: Sequence[str], names: Sequence[str]) -> Table:

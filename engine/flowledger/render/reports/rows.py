@@ -1,184 +1,135 @@
-"""The tables of a report: their columns, and the rows that each scenario adds."""
+"""The rows that each scenario adds to the tables of a report."""
 
 from __future__ import annotations
 
-import itertools
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from flowledger.errors import InputError
 from flowledger.render.reports.outline import Section
-from flowledger.render.reports.values import AbsentError, Law, Values, key_names, keys_of
-from flowledger.rules.evaluate import Array, missing, positions
-from flowledger.rules.model import CALCULATION
-from flowledger.rules.typecheck import OWNER
+from flowledger.render.reports.picking import Dims, Rows, Tally, column_of, picked
+from flowledger.render.reports.run import AbsentError, key_names
+from flowledger.render.reports.table import FIRST, ROW, TRACE, Column, Spool, Table, key
+from flowledger.render.reports.values import Values
+from flowledger.rules.evaluate import Array, missing
 
-# Columns that the page needs and no file gets: where a row is in its trace, and which come first.
-ROW, TRACE, FIRST = "_row", "_trace", "_first"
-
-_FILES = {"cnec": "cnecs", "constraint": "limits"}
-
-
-@dataclass(frozen=True)
-class Column:
-    """`role` is `key`, `value`, `single` for a scenario's value, or `spread` for one of several.
-
-    Where `may_be_blank`, a blank means "none", as a CNEC's contingency does in the base case.
-    `is_free` text is a user's own words about the row's CNEC.
-    """
-
-    name: str
-    title: str = ""
-    kind: str = "text"
-    unit: str = ""
-    quantity: str = ""
-    role: str = "value"
-    may_be_blank: bool = False
-    is_free: bool = False
-
-
-def key(name: str) -> Column:
-    return Column(name, role="key", may_be_blank=True)
-
-
-@dataclass(frozen=True)
-class Table:
-    """`dim` is what a row is about, where it can be found in a trace."""
-
-    name: str
-    columns: list[Column]
-    frame: Any
-    dim: str = ""
-    by: tuple[str, ...] = ()
-    title: str = ""
-
-    @property
-    def data(self) -> Any:
-        return self.frame[[column.name for column in self.columns]]
-
-    def with_frame(self, frame: Any) -> Table:
-        return replace(self, frame=frame)
-
-
-@dataclass
-class Tally:
-    """How many cells each quantity should fill and does, and which runs could not be asked."""
-
-    cells: Counter[str] = field(default_factory=Counter)
-    filled: Counter[str] = field(default_factory=Counter)
-    unpicked: dict[str, None] = field(default_factory=dict)
+TIME = "time"
 
 
 class Collector:
     """Gathers the quantities of one section, a scenario at a time."""
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: Section, is_timed: bool) -> None:
         self.section = section
         self.tally = Tally()
-        self.study_tables: set[str] = set()
         self._law = section.law
         self._groups = _groups(section)
-        self._columns = {dim: _key_columns(dim) for dim in self._groups}
-        self._parts: dict[str, dict[str, list[Any]]] = {dim: {} for dim in self._groups}
+        self._is_timed = is_timed and not section.rows_of
+        when = ["period", *["scenario"] * (not section.rows_of), *[TIME] * self._is_timed]
+        self._columns = {
+            dims: {name: key(name) for name in (*when, *(section.keys or _key_names(dims)))}
+            for dims in self._groups
+        }
+        self._spools = {dims: Spool() for dims in self._groups}
+        self._alike: dict[Dims, dict[str, list[Any]]] = {}
 
     def add(self, values: Values) -> None:
-        self.study_tables |= values.trace.tables
-        for dim in self._groups:
-            try:
-                rows = self._picked(values, dim)
-            except AbsentError:
-                self.tally.unpicked[values.run.period] = None
-                rows = np.empty(0, int)
-            part = self._part(values, dim, rows)
-            self._parts[dim].setdefault(values.run.period, []).append(part)
+        section = self.section
+        for dims in self._groups:
+            rows = picked(section, values, dims, self.tally)
+            if "cnec" not in dims and not (
+                self._is_timed or section.by or section.shows("derivation")
+            ):
+                run = self._alike.setdefault(dims, {}).setdefault(values.run.period, [])
+                run.append(self._part(rows))
+            elif len(rows):
+                self._spools[dims].add(self._repeated(values, self._part(rows)))
+            elif self.tally.asked <= len(self._groups):
+                self._part(rows)  # for its columns
 
     def tables(self) -> Iterator[Table]:
         section = self.section
-        for dim, by_run in self._parts.items():
-            alike = dim != "cnec" and not section.by and not section.shows("derivation")
-            parts = [p for run in by_run.values() for p in (_once(run) if alike else run)]
-            frame = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
-            columns = list(self._columns[dim].values())
-            frame = _typed(frame, columns)
-            if dim == "border" and self._groups[dim] == ["maxbex"]:  # of two zones, not of a route
-                columns = [column for column in columns if column.name != "link"]
-                frame = frame.drop_duplicates([column.name for column in columns])
-            if not section.conditions and not any(self.tally.filled[n] for n in self._groups[dim]):
-                frame = frame.iloc[:0]  # bare keys would pass for data
-            name = f"{section.file}_{dim}" if len(self._parts) > 1 else section.file
-            yield Table(name, columns, frame, dim)
+        for dims, spool in self._spools.items():
+            for run in self._alike.pop(dims, {}).values():
+                for part in filter(len, _once(run)):
+                    spool.add(part)
+            columns = list(self._columns[dims].values())
+            name = "_".join([section.file, *dims * (len(self._spools) > 1)])
+            table = spool.table(name, columns, dims[0] if len(dims) == 1 else "")
+            table = table.changed(partial(_typed, columns=columns))
+            if dims == ("border",) and self._groups[dims] == ["maxbex"]:
+                table = _between_zones(table)
+            if not section.conditions and not any(self.tally.filled[n] for n in self._groups[dims]):
+                # Bare keys would pass for data.
+                table = replace(table, frame=table.frame.iloc[:0], stored=None)
+            yield table
 
-    def _picked(self, values: Values, dim: str) -> Array:
-        """A condition is not looked at once those before it have left no row."""
-        mask = np.ones(len(values.labels[dim]) if dim else 1, bool)
-        for node in self.section.conditions:
-            own = node.type.dims
-            if mask.any() and (own in ((), (dim,)) or (own, dim) == (("tso",), "cnec")):
-                mask &= by_row(values, values.evaluate(node), own, dim) == 1
-        return np.flatnonzero(mask)
-
-    def _part(self, values: Values, dim: str, rows: Array) -> Any:
-        trace = values.trace
+    def _part(self, rows: Rows) -> Any:
+        values, dims, trace = rows.values, rows.dims, rows.values.trace
         cells: dict[str, Any] = {"period": values.run.period, "scenario": trace.scenario}
-        cells |= {column: keys[rows] for column, keys in keys_of(trace, dim).items()}
-        for name in self._groups[dim]:
-            for column, found in self._cells(values, name, dim, rows):
-                if self._columns[dim].setdefault(column.name, column).role != "key":
+        cells[TIME] = values.unit.written() if values.unit else ""
+        cells |= rows.keys(self.section.keys) if len(rows) else {}
+        for name in self._groups[dims]:
+            for column, found in self._cells(rows, name):
+                if self._columns[dims].setdefault(column.name, column).role != "key":
                     cells[column.name] = found
-        if dim == "cnec":
+        if dims == ("cnec",) and len(rows):
             with suppress(AbsentError):
-                cells[FIRST] = values.value("presolved")[rows]
-        return pd.DataFrame(cells | {ROW: rows, TRACE: trace.scenario})
+                cells[FIRST] = values.value("presolved")[rows.at]
+        return pd.DataFrame(cells | {ROW: rows.at, TRACE: trace.scenario})
 
-    def _cells(
-        self, values: Values, name: str, dim: str, rows: Array
-    ) -> Iterator[tuple[Column, Array]]:
-        column, dims = self._column(name, dim), self._law.type_of(name).dims
-        others = [each for each in dims if each != dim and (each, dim) != ("tso", "cnec")]
-        members = list(itertools.product(*(values.labels[each].tolist() for each in others)))
-        try:
-            found = values.value(name)
-            if self._law.type_of(name).kind == "list":
-                found = np.array(", ".join(found.tolist()))
-            found = by_row(values, found, dims, dim)[..., rows].reshape(len(members), len(rows))
-            self.tally.filled[name] += int((~missing(found) | column.may_be_blank).sum())
-        except AbsentError:
-            found = np.full((len(members), len(rows)), "" if column.kind == "text" else np.nan)
+    def _cells(self, rows: Rows, name: str) -> Iterator[tuple[Column, Array]]:
+        column = column_of(self.section, name, rows.dims, self._groups[rows.dims])
+        dims, members = self._law.type_of(name).dims, list[tuple[str, ...]]()
+        with suppress(AbsentError):
+            members = rows.members(dims)
+        found = np.full((len(members), len(rows)), "" if column.kind == "text" else np.nan)
+        with suppress(AbsentError):
+            if len(rows):
+                own = rows.values.value(name)
+                is_list = self._law.type_of(name).kind == "list"
+                found = rows.take(np.array(", ".join(own.tolist())) if is_list else own, dims)
+                self.tally.filled[name] += int((~missing(found) | column.may_be_blank).sum())
         self.tally.cells[name] += found.size
         for member, cells in zip(members, found, strict=True):
             label = "_".join([column.name, *member])
             role = "spread" if member else "value" if dims else "single"
             yield replace(column, name=label, role=role), cells
 
-    def _column(self, name: str, dim: str) -> Column:
-        own, quantity = self._law.type_of(name), self._law.rules.quantities.get(name)
-        is_text = own.kind in ("text", "list")
-        return Column(
-            name=column_name(self._law, name, dim, self._groups[dim]),
-            title=self._law.title(name),
-            kind="text" if is_text else own.kind,
-            unit=own.unit,
-            quantity=name,
-            may_be_blank=is_text and quantity is not None and quantity.kind != "input",
-            is_free=is_text and "cnec" in own.dims and not (own.choices or own.names),
-        )
+    def _repeated(self, values: Values, part: Any) -> Any:
+        """Once for each shorter step of time within the time unit."""
+        name, unit = self.section.items[0].fields.get("repeat"), values.unit
+        if name is None or unit is None or unit.length is None:
+            return part
+        try:
+            step = timedelta(seconds=round(float(values.value(name)) * 3600))
+        except AbsentError:
+            return part
+        if step >= unit.length:
+            return part
+        if step < timedelta(minutes=1) or unit.length % step:
+            cause = f"`{name}` is {step}, which does not divide the time unit of {unit.length}."
+            raise InputError(unit.run, cause, f"Give another with `--set {name}=...`, in hours.")
+        times = [unit.written(step * number) for number in range(unit.length // step)]
+        return pd.concat([part.assign(**{TIME: time}) for time in times], ignore_index=True)
 
 
-def column_name(law: Law, name: str, dim: str, beside: list[str]) -> str:
-    """The name that the run's own files give the quantity, unless another one beside it has it."""
-    written = law.rules.processes[CALCULATION].files.get(_FILES.get(dim, ""), {})
-    columns = {"limit_presolved": "presolved"} | {q: column for column, q in written.items()}
-    return name if columns.get(name, name) in beside else columns.get(name, name)
+def _key_names(dims: Dims) -> list[str]:
+    return [name for dim in dims for name in key_names(dim)]
 
 
-def _groups(section: Section) -> dict[str, list[str]]:
+def _groups(section: Section) -> dict[Dims, list[str]]:
     """The quantities of each table. A TSO's value joins its CNECs, and a single value any table."""
     law, names = section.law, list(dict.fromkeys([*section.by, *section.quantities()]))
+    if section.dims is not None:
+        return {section.dims: names}
     dims = {name: (law.type_of(name).dims or ("",))[-1] for name in names}
     picked = [node.type.dims[0] for node in section.conditions if node.type.dims]
     found = [dim for dim in dict.fromkeys([*picked, *dims.values()]) if dim]
@@ -191,21 +142,15 @@ def _groups(section: Section) -> dict[str, list[str]]:
     if section.by and len(groups) > 1:
         cause = f"its rows are of several kinds: {', '.join(groups)}."
         raise section.items[0].refuse("by", cause, "Give each kind an item of its own.")
-    return groups
+    return {(dim,) * bool(dim): own for dim, own in groups.items()}
 
 
-def _key_columns(dim: str) -> dict[str, Column]:
-    return {name: key(name) for name in ("period", "scenario", *key_names(dim))}
-
-
-def by_row(values: Values, found: Array, dims: tuple[str, ...], dim: str) -> Array:
-    """The values with the table's rows as their last axis."""
-    if dim in dims:
-        return found
-    if dim == "cnec" and "tso" in dims:
-        owners = positions(values.labels["tso"], values.value(OWNER))
-        return np.asarray(found.take(owners, axis=-1))
-    return np.broadcast_to(found, len(values.labels[dim]) if dim else 1)
+def _between_zones(table: Table) -> Table:
+    """MaxBex is of two zones, and not of a route."""
+    columns = [column for column in table.columns if column.name != "link"]
+    whole = pd.concat(table.stored(), ignore_index=True) if table.stored else table.frame
+    frame = whole.drop_duplicates([column.name for column in columns])
+    return replace(table, columns=columns, frame=frame, stored=None)
 
 
 def _once(parts: list[Any]) -> list[Any]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from flowledger.render.pages import MISSING
-from flowledger.render.reports.rows import Column, Table
+from flowledger.render.reports.table import Table
 
 ROWS_A_SHEET = 1_048_575
 _LONGEST_TEXT = 32_767
@@ -24,32 +25,34 @@ def write_workbook(path: Path, lines: Sequence[str], tables: Iterable[Table]) ->
     with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for table in tables:
-            for name, frame in _pieces(table):
+            rows = (row for part in table.pieces() for row in part.itertuples(False, None))
+            for name, length in _sheets(table):
                 sheet, top = book.add_worksheet(name), len(lines) + bool(lines)
                 for row, line in enumerate(lines):
                     _write(sheet, row, 0, line)
-                _write_table(sheet, top, table.columns, frame, bold)
+                _write_table(sheet, top, table, islice(rows, length), bold)
+                sheet.autofilter(top, 0, top + length, len(table.columns) - 1)
                 lines = ()
 
 
-def _pieces(table: Table) -> Iterator[tuple[str, Any]]:
+def _sheets(table: Table) -> Iterator[tuple[str, int]]:
     """A table that is longer than a sheet goes on in the next."""
-    for number, start in enumerate(range(0, len(table.frame) or 1, ROWS_A_SHEET), start=1):
+    for number, start in enumerate(range(0, len(table) or 1, ROWS_A_SHEET), start=1):
         name = table.name if number == 1 else f"{table.name[:26]} ({number})"
-        yield name, table.data.iloc[start : start + ROWS_A_SHEET]
+        yield name, min(len(table) - start, ROWS_A_SHEET)
 
 
-def _write_table(sheet: Any, top: int, columns: list[Column], frame: Any, bold: Any) -> None:
+def _write_table(sheet: Any, top: int, table: Table, rows: Iterable[Any], bold: Any) -> None:
+    columns, frame = table.columns, table.frame
     for at, column in enumerate(columns):
         heading = f"{column.name} [{column.unit}]" if column.unit else column.name
         texts = frame[column.name].head(200).tolist() if column.kind == "text" else []
         sheet.set_column(at, at, min(max(map(len, [heading, MISSING, *texts])) + 3, _WIDEST))
         sheet.write_string(top, at, heading, bold)
     blanks = ["" if column.may_be_blank else MISSING for column in columns]
-    for row, cells in enumerate(frame.itertuples(index=False, name=None), start=top + 1):
+    for row, cells in enumerate(rows, start=top + 1):
         for at, cell in enumerate(cells):
             _write(sheet, row, at, blanks[at] if pd.isna(cell) or cell == "" else cell)
-    sheet.autofilter(top, 0, top + len(frame), len(columns) - 1)
     if not top:
         sheet.freeze_panes(1, 0)
 

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from flowledger.errors import listing
 from flowledger.render.pages import count
 from flowledger.render.reports.outline import Section
-from flowledger.render.reports.rows import Table, Tally
+from flowledger.render.reports.picking import Tally
+from flowledger.render.reports.run import Run
+from flowledger.render.reports.table import Table
+from flowledger.render.reports.values import Additions
+from flowledger.rules.afterrun import AFTER_RUN, IN_COUNTERPART, OVER_TIME
 from flowledger.rules.evaluate import missing
-from flowledger.rules.model import Entry
+from flowledger.rules.model import Entry, Quantity, RuleSet
+from flowledger.rules.notation import write
 
 GIVEN, NONE, PARTLY, MISSING = "given", "none", "partly missing", "missing"
 BELOW = "see below"
@@ -27,18 +32,21 @@ class Standing:
     remarks: tuple[str, ...] = ()
 
 
-def standing(
-    section: Section,
-    item: Entry,
-    tally: Tally,
-    given: Mapping[str, Given],
-    periods: Collection[str],
-    tables: Collection[str],
-) -> Standing:
-    """`tables` are those that any run's study has."""
+@dataclass(frozen=True)
+class Facts:
+    """What was found for a section. `tables` are those that any run's study has."""
+
+    tally: Tally
+    given: Mapping[str, Given]
+    runs: Sequence[Run]
+    tables: Collection[str]
+    additions: Additions
+
+
+def standing(section: Section, item: Entry, facts: Facts) -> Standing:
     found = [
-        *_of_quantities(section, item, tally, periods, tables),
-        *(_of_table(section, name, *given[name]) for name in section.tables(item)),
+        *_of_quantities(section, item, facts),
+        *(_of_table(section, name, *facts.given[name]) for name in section.tables(item)),
     ]
     return combined(item, found)
 
@@ -58,37 +66,85 @@ def nothing_to_report(section: Section, item: Entry) -> str:
     return str(said or "There are no such rows.")
 
 
-def _of_quantities(
-    section: Section, item: Entry, tally: Tally, periods: Collection[str], tables: Collection[str]
-) -> Iterator[tuple[str, str]]:
-    names = section.quantities(item) or (section.by if item is section.items[0] else [])
+def _of_quantities(section: Section, item: Entry, facts: Facts) -> Iterator[tuple[str, str]]:
+    tally, is_first = facts.tally, item is section.items[0]
+    names = section.quantities(item) or section.by * is_first
+    if is_first and section.group_figures:  # keys count only where they are missing
+        names = [*(name for name in section.by if tally.filled[name] < tally.cells[name]), *names]
     if names and tally.unpicked:
-        conditions = " and ".join(f"`{text}`" for text in section.items[0].fields["where"])
-        which = f"the run for {listing(tally.unpicked)}"
-        yield MISSING, f"Missing: {which} lacks what it takes to tell where {conditions}."
+        yield MISSING, _untold(section, facts)
     if names and not any(tally.cells[name] for name in names):
-        if len(tally.unpicked) < len(periods):
-            yield NONE, nothing_to_report(section, item) + _assumed(section, names, tables)
+        if lacks := item.fields.get("lacks", section.items[0].fields.get("lacks")):
+            yield from [(MISSING, f"Missing: {lacks}")] * (not tally.unpicked)
+        elif tally.untold < tally.asked or not tally.asked:
+            yield NONE, nothing_to_report(section, item) + _assumed(section, names, facts.tables)
         return
+    lacking: dict[tuple[str, str, str], list[str]] = {}
     for name in names:
-        blank, title = tally.cells[name] - tally.filled[name], section.law.title(name)
-        if not blank:
+        if not (blank := tally.cells[name] - tally.filled[name]):
             yield GIVEN, ""
-        elif not tally.filled[name]:
-            yield MISSING, f"Missing: {title} ({_home(section, name)})."
-        else:
-            share = f"{blank:,} of {count(tally.cells[name], 'value')}"
-            yield PARTLY, f"Missing for {share}: {title} ({_home(section, name)})."
+            continue
+        share = f" for {blank:,} of {count(tally.cells[name], 'value')}" * bool(tally.filled[name])
+        home = _home(section, [name], facts)
+        lacking.setdefault((PARTLY if share else MISSING, share, home), []).append(name)
+    for (status, share, home), own in lacking.items():
+        yield status, f"Missing{share}: {'; '.join(map(section.law.title, own))} ({home})."
 
 
-def _home(section: Section, name: str) -> str:
-    quantity = section.law.rules.quantities.get(name)
-    if name == "lost_surplus" and quantity is None:
+def _untold(section: Section, facts: Facts) -> str:
+    tally, nodes = facts.tally, section.conditions
+    conditions = " and ".join(f"`{write(node)}`" for node in nodes)
+    if not facts.runs[0].is_timed:
+        which = f"the run for {listing(tally.unpicked)}"
+        return f"Missing: {which} lacks what it takes to tell where {conditions}."
+    home = _home(section, [name for node in nodes for name in node.names()], facts)
+    share = f"{tally.untold:,} of {count(tally.asked, 'time unit')}"
+    return f"Missing for {share}: which rows it has ({home})."
+
+
+def _home(section: Section, names: list[str], facts: Facts) -> str:
+    """Where the values would come from."""
+    rules, given = section.law.rules, facts.additions
+    if names == ["lost_surplus"] and names[0] not in rules.quantities:
         return "it takes the auction's bids, given with `--bids`"
-    if quantity is None or quantity.kind != "input":
-        return f"the run has no `{name}`"
+    reached = _rests_on(rules, names)
+    later = [n for n in reached if n in rules.entries and rules.entries[n].kind == "table"]
+    later = [name for name in later if rules.entries[name].fields.get(AFTER_RUN)]
+    takes = [f"`--table {name}=FILE`" for name in later if name not in given.tables]
+    if not given.counterparts and any(section.law.field(n, IN_COUNTERPART) for n in reached):
+        takes.append("`--against RUN`")
+    own = [rules.quantities[name] for name in reached if name in rules.quantities]
+    unset = [q.name for q in own if q.kind == "parameter" and "default" not in q.entry.fields]
+    known = facts.runs[0].record.about["parameters"] | dict(given.settings)
+    takes += [f"the parameter `{name}`" for name in unset if known.get(name) is None]
+    if takes:
+        return f"it takes {' and '.join(takes)}"
+    if not all(unit.length for unit in given.timeline.units) and any(
+        q.type.unit == "h" or q.entry.fields.get(OVER_TIME) == "mean" for q in own
+    ):
+        return "a study does not state its `time_unit`"
+    inputs = [q for q in own if q.kind == "input" and (q.optional or [q.name] == names)]
+    inputs = [q for q in inputs if q.entry.fields["table"] in later] or inputs
+    if inputs:
+        return " or ".join(map(_column, inputs[:3]))
+    if any(run.scenarios[each].get("fallback") for run in facts.runs for each in run.scenarios):
+        return "a time unit with a fallback has none"
+    return f"the run has no `{names[0]}`" if len(names) == 1 else "the run lacks it"
+
+
+def _rests_on(rules: RuleSet, names: list[str]) -> list[str]:
+    """Down to the run's own results, whose inputs are not in question."""
+    results = {name for process in rules.processes.values() for name in process.roots}
+    found = list(dict.fromkeys(names))
+    for name in found:
+        if name in rules.quantities and name not in results:
+            found += [each for each in rules.quantities[name].needs if each not in found]
+    return found
+
+
+def _column(quantity: Quantity) -> str:
     fields = quantity.entry.fields
-    column = fields.get("column", name)
+    column = fields.get("column", quantity.name)
     return f"column `{column}` of " * isinstance(column, str) + f"the table `{fields['table']}`"
 
 

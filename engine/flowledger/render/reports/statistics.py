@@ -8,13 +8,19 @@ from typing import Any
 
 import pandas as pd
 
-from flowledger.render.reports.rows import Column, Table
+from flowledger.render.reports.table import COUNT, SHARE, Column, Table
 
-SHARE, COUNT = "share", "count"
+
+def in_order(table: Table) -> Table:
+    """Groups by their keys as they are shown, which gives no withheld name away."""
+    columns = [replace(c, role="key" if c.name in table.by else "value") for c in table.columns]
+    frame = table.frame.sort_values(list(table.by), kind="stable", ignore_index=True)
+    return replace(table, columns=columns, frame=frame)
 
 
 def summed(table: Table, by: Sequence[str]) -> Table:
     """A figure over rows of which some lack a value is missing: it would look whole."""
+    table = replace(table, frame=pd.concat(table.pieces(), ignore_index=True), stored=None)
     named = {column.quantity or column.name: column for column in table.columns}
     keys = [replace(named[name], role="key") for name in by]
     names = [column.name for column in keys]

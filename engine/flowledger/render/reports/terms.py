@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flowledger.render.reports.values import AbsentError, Stored
+from flowledger.render.reports.run import AbsentError
+from flowledger.render.reports.values import Stored
 from flowledger.rules.evaluate import Array
 from flowledger.rules.expression import Node
 from flowledger.rules.model import RuleSet

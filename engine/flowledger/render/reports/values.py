@@ -3,169 +3,67 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from flowledger.errors import suggest
-from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, spread
-from flowledger.rules.expression import FormulaError, Node, Type, parse
-from flowledger.rules.model import CALCULATION, Entry, RuleSet
-from flowledger.rules.typecheck import Checker
-from flowledger.runs.record import Record
+from flowledger.render.reports.later import LaterTable
+from flowledger.render.reports.law import Law
+from flowledger.render.reports.ranges import PROCEDURES
+from flowledger.render.reports.run import AbsentError, Run, keys_of
+from flowledger.render.reports.timeline import Timeline
+from flowledger.rules.afterrun import AFTER_RUN, IN_COUNTERPART
+from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, positions, spread
+from flowledger.rules.expression import Node, Type
+from flowledger.rules.model import Quantity, StandIn
+from flowledger.rules.process import DOMAIN_COLUMNS
+from flowledger.rules.standin import NEIGHBOURS, carried
+from flowledger.rules.values import DEFAULT, blank
 from flowledger.runs.trace import Trace
-from flowledger.study.tables import KEYS
 
-# What a run knows beside its quantities. An item names these under `shows`, `where` and `by`.
-EXTRAS = {
-    "presolved": ("Whether the row is in the presolved domain", Type("flag", ("cnec",))),
-    "limit_presolved": ("Whether the limit is in that domain", Type("flag", ("constraint",))),
-    "maxbex": ("Maximum bilateral exchange", Type(dims=("border",), unit="MW")),
-    "lost_surplus": ("Economic surplus lost", Type(dims=("cnec",), unit="EUR/h")),
-    "fallback_reason": ("Why the fallback was used", Type("text")),
-    "scenario_time": ("Time of the scenario", Type("text")),
-    "quarter": ("Quarter of delivery", Type("text")),
-    "period": ("Period of the calculation", Type("text")),
-}
-EMPTY_DOMAIN = "empty_domain"
-
-
-class AbsentError(Exception):
-    """The run has no value of this name."""
-
-
-class Law:
-    """The names that a report's items may use."""
-
-    def __init__(self, rules: RuleSet) -> None:
-        self.rules = rules
-        self.names = {*rules.quantities, *EXTRAS}
-        self._conditions: dict[str, list[Node]] = {}
-
-    def type_of(self, name: str) -> Type:
-        if name not in self.names:
-            raise FormulaError(f"`{name}` is not defined.", suggest(name, self.names, "Define it."))
-        return (
-            self.rules.quantities[name].type if name in self.rules.quantities else EXTRAS[name][1]
-        )
-
-    def title(self, name: str) -> str:
-        known = self.rules.quantities
-        return (known[name].title if name in known else EXTRAS[name][0]) or name
-
-    def conditions(self, item: Entry) -> list[Node]:
-        if item.name not in self._conditions:
-            checker = Checker(self.type_of, self.rules.of_kind("table"))
-            try:
-                nodes = [checker.check(parse(text)) for text in item.fields.get("where", ())]
-                nodes = [checker.fit(node, Type("flag", node.type.dims)) for node in nodes]
-                if any(len(node.type.dims) > 1 for node in nodes):
-                    remedy = "Reduce it, as in `any(..., over=hub)`."
-                    raise FormulaError("a condition has several values a row.", remedy)
-            except FormulaError as error:
-                raise item.refuse("where", error.cause, error.remedy) from error
-            self._conditions[item.name] = nodes
-        return self._conditions[item.name]
+SPANNED_FROM = "@"
 
 
 @dataclass(frozen=True)
-class Run:
-    """`period` tells it from the report's other runs. `surplus` is what each reduction costs."""
+class Additions:
+    """What a report is given beside its runs. `counterparts` are keyed by their time units."""
 
-    record: Record
-    period: str
-    digest: str = ""
-    surplus: Any = None
-
-    @cached_property
-    def stand_ins(self) -> dict[str, str]:
-        """A fallback writes other quantities into the calculation's columns."""
-        usual, own = self.record.rules.processes[CALCULATION].files, self.record.process.files
-        return {
-            name: own[file][column]
-            for file in usual.keys() & own.keys()
-            for column, name in usual[file].items()
-            if column in own[file]
-        }
-
-    @cached_property
-    def _presolved(self) -> dict[str, Array]:
-        cnecs = self.record.frames.get("cnecs", ())
-        if "presolved" not in cnecs:
-            return {}
-        return {key: part.to_numpy(float) for key, part in cnecs.groupby("scenario")["presolved"]}
-
-    @cached_property
-    def _empty(self) -> set[str]:
-        """The scenarios whose domain is empty; a blank for all. No row is redundant there."""
-        findings = self.record.frames["findings"]
-        return set(findings["scenario"][findings["check"] == EMPTY_DOMAIN])
-
-    def scenarios(self) -> Iterator[Stored]:
-        for scenario in self.record.traces:
-            yield Stored(self, self.record.trace(scenario))
-
-    def extra(self, name: str, trace: Trace) -> Array:
-        about = self.record.about
-        time = next((s["time"] for s in about["scenarios"] if s["id"] == trace.scenario), "") or ""
-        month = (time or about["study"]["period"])[:7]
-        texts = {
-            "period": self.period,
-            "scenario_time": time,
-            "quarter": f"{month[:4]}-Q{(int(month[5:]) + 2) // 3}" if month[5:] else month,
-            "fallback_reason": about.get("fallback", {}).get("reason", ""),
-        }
-        if name in texts:
-            return np.array(texts[name])
-        if name.endswith("presolved") and self._empty & {"", trace.scenario}:
-            raise AbsentError(name)
-        if name == "presolved" and trace.scenario in self._presolved:
-            return self._presolved[trace.scenario]
-        frames = self.record.frames
-        if name == "limit_presolved" and "presolved" in frames.get("limits", ()):
-            keys = keys_of(trace, "constraint")
-            return _looked_up(frames["limits"], "presolved", trace.scenario, keys)
-        if name == "maxbex" and "maxbex" in frames:
-            keys = {key: own for key, own in keys_of(trace, "border").items() if key != "link"}
-            return _looked_up(frames["maxbex"], "mw", trace.scenario, keys)
-        if name == "lost_surplus" and self.surplus is not None:
-            return _looked_up(self.surplus, name, trace.scenario, keys_of(trace, "cnec"))
-        raise AbsentError(name)
+    timeline: Timeline = field(default_factory=lambda: Timeline(()))
+    tables: Mapping[str, LaterTable] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    counterparts: Mapping[datetime, tuple[Run, str]] = field(default_factory=dict)
 
 
-def keys_of(trace: Trace, dim: str) -> dict[str, Array]:
-    """The columns that say what each row of a dimension is about."""
-    if dim == "border":  # labelled FROM>TO, and FROM>TO:LINK where the border has several routes
-        parts = [label.replace(">", ":", 1).split(":", 2) for label in trace.labels[dim].tolist()]
-        cells = np.array([[*part, ""][:3] for part in parts], str).reshape(-1, 3)
-        return dict(zip(KEYS[dim], cells.T, strict=True))
-    return {name: trace.values[name] for name in key_names(dim)}
+def scenarios(run: Run, additions: Additions | None = None) -> Iterator[Stored]:
+    """In the order of the result files. Nothing of the run stays in memory afterwards."""
+    for scenario in run.record.traces:
+        yield Stored(run, run.folder.trace(scenario), additions)
+    run.results.close()
 
 
-def key_names(dim: str) -> tuple[str, ...]:
-    return KEYS[dim] if dim in ("cnec", "border") else (dim,) * bool(dim)
-
-
-def _looked_up(frame: Any, column: str, scenario: str, keys: Mapping[str, Array]) -> Array:
-    import pandas as pd
-
-    own = frame[frame["scenario"] == scenario] if "scenario" in frame else frame
-    found = pd.DataFrame(keys).merge(own[[*keys, column]], how="left", on=list(keys))
-    values: Array = found[column].to_numpy(float, na_value=np.nan)
-    return values
+class _Labels(dict[str, Array]):
+    def __missing__(self, dim: str) -> Array:
+        raise AbsentError(dim)
 
 
 class _Scope:
-    def __init__(self, run: Run, trace: Trace) -> None:
+    def __init__(self, run: Run, trace: Trace, additions: Additions | None = None) -> None:
         self.run = run
         self.trace = trace
-        self.labels = trace.labels
+        self.additions = additions or Additions()
+        self.labels = _Labels(trace.labels)
+        self.unit = run.units.get(trace.scenario)
         self._known: dict[str, Array] = {}
 
+    @cached_property
+    def stand_in(self) -> StandIn | None:
+        return self.run.record.process.stand_in(self.trace.fallback)
+
     def has_table(self, name: str) -> bool:
-        return self.trace.has_table(name)
+        return self.trace.has_table(name) or name in self.additions.tables
 
     def value(self, name: str) -> Array:
         if name not in self._known:
@@ -182,13 +80,58 @@ class _Scope:
     def _find(self, name: str) -> Array:
         raise NotImplementedError
 
+    def _added(self, quantity: Quantity) -> Array | None:
+        """A value that the run could not have."""
+        fields, given = quantity.entry.fields, self.additions
+        if quantity.name in given.settings:
+            return np.array(given.settings[quantity.name])
+        if quantity.kind == "input" and fields["table"] in given.tables:
+            return given.tables[fields["table"]].value(quantity, self.trace, self.unit)
+        if quantity.kind == "fact" and fields.get(AFTER_RUN):
+            return self.run.extra(quantity.name, self.trace)
+        if quantity.kind == "output" and fields["call"] in PROCEDURES:
+            options = {option: self.value(name) for option, name in fields["with"].items()}
+            found = PROCEDURES[fields["call"]](self, options)
+            gives = fields["gives"]
+            named = gives if isinstance(gives, dict) else {name: name for name in gives}
+            self._known |= {name: found[output] for name, output in named.items()}
+            return found[quantity.output]
+        return self._in_counterpart(quantity) if fields.get(IN_COUNTERPART) else None
+
+    @cached_property
+    def _counterpart(self) -> Stored:
+        if self.unit is None or self.unit.start not in self.additions.counterparts:
+            raise AbsentError(IN_COUNTERPART)
+        run, scenario = self.additions.counterparts[self.unit.start]
+        given = Additions(self.additions.timeline, self.additions.tables, self.additions.settings)
+        return Stored(run, run.folder.trace(scenario), given)
+
+    def _in_counterpart(self, quantity: Quantity) -> Array:
+        """Members are matched by name, and one that the other run lacks has no value."""
+        assert quantity.formula is not None
+        other, dims = self._counterpart, quantity.type.dims
+        found = other.evaluate(quantity.formula, dims)
+        for axis, dim in enumerate(dims):
+            at = positions(_members(other, dim), _members(self, dim))
+            padding = [(0, int(each == axis)) for each in range(len(dims))]
+            found = np.pad(found, padding, constant_values=blank(quantity)).take(at, axis)
+        return found
+
+
+def _members(scope: _Scope, dim: str) -> Array:
+    labels = scope.labels[dim]
+    return labels + " " + scope.trace.values["direction"] if dim == "cnec" else labels
+
 
 class Stored(_Scope):
     """One scenario under the run's own rules. A rule that the run did not need is worked out."""
 
     def _find(self, name: str) -> Array:
         record, stored = self.run.record, self.run.stand_ins.get(name, name)
-        quantity = record.rules.quantities[name]
+        if (quantity := record.rules.quantities.get(name)) is None or name in self._unfilled:
+            raise AbsentError(name)
+        if (added := self._added(quantity)) is not None:
+            return added
         if stored in self.trace.values:
             values, dims = self.trace.values[stored], self.trace.dims[stored]
             if quantity.type.kind == "list" or dims == quantity.type.dims:
@@ -197,27 +140,87 @@ class Stored(_Scope):
                 return spread(values, dims, quantity.type.dims, self)
         if quantity.formula is not None:
             return self.evaluate(quantity.formula, quantity.type.dims)
+        if name in self._carried:
+            return self._from_neighbours(quantity)
         return self._from_manifest(name, quantity.type)
+
+    @cached_property
+    def _unfilled(self) -> set[str]:
+        """The columns that a fallback's rows do not have, whatever a formula would give."""
+        if self.stand_in is None or self.stand_in.columns is None:
+            return set()
+        shown = {*self.stand_in.columns, *DOMAIN_COLUMNS["cnecs"]}
+        columns, known = self.run.record.process.files["cnecs"], self.run.record.rules.quantities
+        own = {name for column, name in columns.items() if column not in shown}
+        return {name for name in own if known[name].kind != "fact"}
+
+    @property
+    def is_spanned(self) -> bool:
+        return self.stand_in is not None and self.stand_in.rows == NEIGHBOURS
+
+    @cached_property
+    def _carried(self) -> set[str]:
+        return carried(self.run.record.rules.quantities, self.stand_in) if self.stand_in else set()
+
+    @cached_property
+    def sources(self) -> list[tuple[str, str]]:
+        """For each spanned row, its CNEC and the scenario that it is from."""
+        return [_source(name, self.run.scenarios) for name in self.labels["cnec"].tolist()]
+
+    @cached_property
+    def _neighbours(self) -> list[Stored]:
+        ids = sorted({scenario for _, scenario in self.sources})
+        return [Stored(self.run, self.run.folder.trace(each)) for each in ids]
+
+    def _from_neighbours(self, quantity: Quantity) -> Array:
+        if "cnec" not in quantity.type.dims or not self._neighbours:
+            raise AbsentError(quantity.name)
+        names = [
+            each.labels["cnec"] + f"{SPANNED_FROM}{each.trace.scenario} " + each.value("direction")
+            for each in self._neighbours
+        ]
+        found = np.concatenate([each.value(quantity.name) for each in self._neighbours], axis=-1)
+        return np.asarray(found[..., positions(np.concatenate(names), _members(self, "cnec"))])
 
     def _from_manifest(self, name: str, wanted: Type) -> Array:
         """A trace has only the facts and parameters that its run needed."""
         about, scenario = self.run.record.about, self.trace.scenario
-        own: Any = next((each for each in about["scenarios"] if each["id"] == scenario), {})
-        known = about["parameters"] | own.get("parameters", {}) | {"scenario": scenario}
-        known |= {"timeframe": about["study"]["timeframe"], "season": own.get("season")}
+        own = self.run.scenarios.get(scenario, {})
+        known = about["readings"] | about["parameters"] | own.get("parameters", {})
+        known |= {
+            "scenario": scenario,
+            "timeframe": self.run.timeframe,
+            "season": own.get("season"),
+        }
         if name in ("exporter", "importer"):
             return keys_of(self.trace, "border")["from" if name == "exporter" else "to"]
-        if not isinstance(known.get(name), str if wanted.kind == "text" else (float, int)):
+        kinds: Any = str if wanted.kind == "text" else (float, int)
+        found = known.get(name)
+        if isinstance(found, dict) and len(wanted.dims) == 1:
+            each = [found.get(member, found.get(DEFAULT)) for member in self.labels[wanted.dims[0]]]
+            if all(isinstance(value, kinds) for value in each):
+                return np.array(each, str if wanted.kind == "text" else float)
+        if not isinstance(found, kinds):
             raise AbsentError(name)
-        value = np.array(known[name], str if wanted.kind == "text" else float)
-        return spread(value, (), wanted.dims, self)
+        return spread(
+            np.array(found, str if wanted.kind == "text" else float), (), wanted.dims, self
+        )
+
+
+def _source(name: str, scenarios: Mapping[str, Any]) -> tuple[str, str]:
+    """Either part may hold the sign that joins them."""
+    at = len(name)
+    while (at := name.rfind(SPANNED_FROM, 0, at)) >= 0:
+        if name[at + 1 :] in scenarios:
+            return name[:at], name[at + 1 :]
+    raise AbsentError(name)
 
 
 class Values(_Scope):
     """One scenario under a report's names, which may be another version's than the run's."""
 
     def __init__(self, law: Law, stored: Stored) -> None:
-        super().__init__(stored.run, stored.trace)
+        super().__init__(stored.run, stored.trace, stored.additions)
         self._law = law
         self._stored = stored
 
@@ -226,6 +229,8 @@ class Values(_Scope):
         if wanted is None:
             return self.run.extra(name, self.trace)
         own, dims = self.run.record.rules.quantities.get(name), wanted.type.dims
+        if own is None and (added := self._added(wanted)) is not None:
+            return added
         if own is None and wanted.formula is not None:
             return self.evaluate(wanted.formula, dims)
         if own is None or (own.type.kind, own.type.unit) != (wanted.type.kind, wanted.type.unit):

@@ -5,19 +5,22 @@ from __future__ import annotations
 import hmac
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from flowledger.render.reports.rows import Table
+from flowledger.render.reports.table import Table
+from flowledger.render.reports.timeline import CALENDAR
+from flowledger.render.reports.values import SPANNED_FROM
 
 WITHHELD = "[withheld]"
 _WORD = re.compile(r"[^\W_]+")
 _DIGITS = 16
 # Keys in which a user may have written any name. The others are zones, borders and the like.
-_OWN_KEYS = ("scenario", "cnec")
-_DATES = ("scenario_time", "quarter")
+_OWN_KEYS = ("scenario", "cnec", "action", "remedy", "circumstance", "model_area")
+_DATES = ("scenario_time", "first_time", "last_time", *CALENDAR)
+_WAYS = ("direct", "opposite")
 
 
 def identifier(secret: bytes, name: str) -> str:
@@ -59,10 +62,18 @@ def _plain(text: str) -> str:
 class Veil:
     """`register` has a row for each CNEC: its `tso`, its `names`, and whether it is `withheld`.
 
-    `names` maps the register's columns that identify a CNEC to their quantities.
+    `names` maps the register's columns that identify a CNEC to their quantities. `spanned` has
+    the CNEC and the scenario behind the name of each row that was carried over.
     """
 
-    def __init__(self, register: Any, names: dict[str, str], secret: bytes) -> None:
+    def __init__(
+        self,
+        register: Any,
+        names: dict[str, str],
+        secret: bytes,
+        spanned: Mapping[str, tuple[str, str]],
+    ) -> None:
+        self._spanned = spanned
         self._register, self._names, self._secret = register, names, secret
         self._tsos = set(register["tso"])
         marked = register["cnec"].isin(set(register["cnec"][register["withheld"]]))
@@ -73,6 +84,7 @@ class Veil:
         # An ID that spells out a withheld name cannot be shown either.
         self.hidden = {cnec for cnec in register["cnec"].unique() if self.text(cnec) != cnec}
         self.hidden |= self._marked
+        self._covered = self.hidden | {n for n, (cnec, _) in spanned.items() if cnec in self.hidden}
 
     def text(self, text: str) -> str:
         return text if text in self._tsos else self._known.removed(text)
@@ -86,29 +98,53 @@ class Veil:
         return identifier(self._secret, text) if self.text(text) != text else text
 
     def cnec(self, name: str) -> str:
-        return identifier(self._secret, name) if name in self.hidden else name
+        if name in self._spanned:
+            cnec, scenario = self._spanned[name]
+            return f"{self.cnec(cnec)}{SPANNED_FROM}{self.key(scenario)}"
+        return identifier(self._secret, name) if name in self.hidden else self.key(name)
+
+    def _cell(self, text: str) -> str:
+        """A cell that names a CNEC's row, as what limits a border does, keeps pointing to it."""
+        name, _, way = text.rpartition(" ")
+        return (
+            f"{self.cnec(name)} {way}"
+            if way in _WAYS and name in self._covered
+            else self.text(text)
+        )
 
     def table(self, table: Table) -> Table:
-        frame = table.frame.copy(deep=False)
-        hidden = frame["cnec"].isin(self.hidden) if "cnec" in frame else None
+        return table.changed(lambda frame: self._frame(table, frame.copy(deep=False)))
+
+    def _frame(self, table: Table, frame: Any) -> Any:
+        hidden = frame["cnec"].isin(self._covered) if "cnec" in frame else None
         for column in sorted(table.columns, key=lambda each: each.name != "cnec"):
             cells = frame[column.name]
-            if column.name in _OWN_KEYS:
+            if column.name in _OWN_KEYS and column.kind == "text":
                 frame[column.name] = _each(cells, self.cnec if column.name == "cnec" else self.key)
             elif column.kind == "text" and column.role != "key" and column.name not in _DATES:
-                frame[column.name] = _each(cells, self.text)
+                frame[column.name] = _each(cells, self._cell)
                 if hidden is not None and column.is_free:
                     # Its own words can give a place away without naming it.
                     other = frame["cnec"] if column.quantity in self._names.values() else WITHHELD
                     covered = hidden & (cells != "") & ~cells.isin(self._tsos)
                     frame[column.name] = frame[column.name].mask(covered, other)
         # The order of the real names would show where each withheld one belongs.
-        order = [name for name in ("period", *_OWN_KEYS, "direction") if name in frame]
-        return table.with_frame(frame.sort_values(order, kind="stable", ignore_index=True))
+        order = [
+            name
+            for name in ("period", "scenario", "time", *_OWN_KEYS[1:], "direction")
+            if name in frame
+        ]
+        return frame.sort_values(order, kind="stable", ignore_index=True)
 
     def regulators_key(self) -> Any:
         """Joins the published files on `published_as`, which is their `cnec`."""
         key = self._register.assign(withheld=self._register["cnec"].isin(self.hidden))
+        carried = pd.DataFrame(
+            [(n, c) for n, (c, _) in self._spanned.items()], columns=["_row", "cnec"]
+        )
+        if len(carried):
+            own = carried.merge(key, on="cnec")
+            key = pd.concat([key, own.assign(cnec=own["_row"])[key.columns]], ignore_index=True)
         key.insert(0, "published_as", _each(key["cnec"], self.cnec))
         return key.drop_duplicates().sort_values(list(key.columns), ignore_index=True)
 

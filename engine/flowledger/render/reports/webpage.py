@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,9 @@ from flowledger.render.reports.content import Content, Part
 from flowledger.render.reports.derivations import LARGEST_TERMS, Derivations, Discretion
 from flowledger.render.reports.figures import figures_of
 from flowledger.render.reports.outline import version_label
-from flowledger.render.reports.rows import FIRST, ROW, TRACE, Column, Table
+from flowledger.render.reports.run import Run
 from flowledger.render.reports.standing import Standing
-from flowledger.render.reports.statistics import COUNT, SHARE
-from flowledger.render.reports.values import Run
+from flowledger.render.reports.table import COUNT, FIRST, ROW, SHARE, TRACE, Column, Table, foremost
 
 MOST_BYTES = 19_000_000
 MOST_ROWS, MOST_ROWS_ON_PAPER, DERIVED_ON_PAPER = 1000, 300, 12
@@ -36,7 +36,7 @@ def template_for(kind: str, templates: Path | None) -> str:
 
 
 def report_page(content: Content, templates: Path | None = None, on_paper: bool = False) -> str:
-    final = overview.final_list(content.runs)
+    final = overview.FinalList(content.runs)
     context = {
         **about(content),
         "figures": overview.figures(content.runs, final),
@@ -72,6 +72,8 @@ def report_page(content: Content, templates: Path | None = None, on_paper: bool 
 
 def about(content: Content) -> dict[str, Any]:
     outline, withholding = content.outline, content.withholding
+    periods = {run.record.about["study"]["period"] for run in content.runs}
+    is_timed = content.runs[0].is_timed
     return {
         "kind": outline.kind,
         "is_public": outline.is_public,
@@ -80,8 +82,12 @@ def about(content: Content) -> dict[str, Any]:
         "entries": [_entry(content, each) for each in content.standings],
         "withheld": len(withholding.veil.hidden) if withholding.veil else 0,
         "exposed": withholding.exposed,
-        "has_repeats": len({run.record.about["study"]["period"] for run in content.runs})
-        < len(content.runs),
+        "has_repeats": not is_timed and len(periods) < len(content.runs),
+        "is_timed": is_timed,
+        "sentences": [asdict(each) for each in content.sentences],
+        "tables_given": [each.sources for each in content.additions.tables.values()],
+        "settings": {name: str(value) for name, value in content.additions.settings.items()},
+        "counterparts": sorted({run.digest for run, _ in content.additions.counterparts.values()}),
     }
 
 
@@ -124,14 +130,23 @@ def _totals(content: Content) -> dict[str, dict[str, Any]]:
     totals = {}
     for part in content.parts:
         for table in part.tables if part.has_all_rows else ():
-            numbers = table.frame[[c.name for c in table.columns if c.kind == "number"]]
-            totals[table.name] = {
-                "rows": len(table.frame),
-                "cnecs": int(table.frame["cnec"].nunique()) if "cnec" in table.frame else 0,
-                "sum": {str(k): float(v) for k, v in numbers.sum(skipna=False).items()},
-                "max": {str(k): float(v) for k, v in numbers.max(skipna=False).items()},
-            }
+            totals[table.name] = _total(table)
     return totals
+
+
+def _total(table: Table) -> dict[str, Any]:
+    names, cnecs = [c.name for c in table.columns if c.kind == "number"], set[str]()
+    sums, largest = [], []
+    for frame in table.pieces():
+        cnecs.update(frame["cnec"].unique() if "cnec" in frame else ())
+        sums.append(frame[names].sum(skipna=False))
+        largest.append(frame[names].max(skipna=False))
+    return {
+        "rows": len(table),
+        "cnecs": len(cnecs),
+        "sum": {str(k): float(v) for k, v in pd.DataFrame(sums).sum(skipna=False).items()},
+        "max": {str(k): float(v) for k, v in pd.DataFrame(largest).max(skipna=False).items()},
+    }
 
 
 class _Tables:
@@ -143,7 +158,7 @@ class _Tables:
         self._runs = {run.period: run for run in content.runs}
 
     def view(self, part: Part, table: Table) -> dict[str, Any]:
-        frame = _foremost(table.frame, self._most).sort_index()
+        frame = foremost(table.frame, self._most).sort_index()
         columns = [column for column in table.columns if self._is_shown(column, table)]
         columns.sort(key=lambda c: _ROLES.index("key" if c.name == "ram" else c.role))
         wide = [column for column in columns if column.role == "spread"]
@@ -154,7 +169,7 @@ class _Tables:
         return {
             "file": f"{table.name}.csv",
             "title": table.title,
-            "total": len(table.frame),
+            "total": len(table),
             "order": _order(table.frame),
             "wide": len(wide),
             "columns": [_heading(column, frame[column.name]) for column in columns],
@@ -169,26 +184,24 @@ class _Tables:
         """The item says which columns are missing; an empty one would only take room."""
         cells = table.frame[column.name]
         if column.name == "period" and column.name not in table.by:
-            return len(self._runs) > 1
+            return len(self._runs) > 1 and "time" not in table.frame
+        if (
+            column.name == "scenario"
+            and "time" in table.frame
+            and (table.frame["time"] != "").all()
+        ):
+            return False
         return bool((cells != "" if column.kind == "text" else cells.notna()).any())
 
     def _derive(self, table: Table, frame: Any) -> dict[Any, int]:
         if not table.dim:
             return {}
-        rows = _foremost(frame, DERIVED_ON_PAPER) if self._on_paper else frame
+        rows = foremost(frame, DERIVED_ON_PAPER) if self._on_paper else frame
         found: dict[Any, int] = {}
         for (period, scenario), own in rows.groupby(["period", TRACE]):
             numbers = self.derivations.add(self._runs[period], scenario, table.dim, [*own[ROW]])
             found.update(zip(own.index, numbers, strict=False))
         return found
-
-
-def _foremost(frame: Any, most: int) -> Any:
-    by = [name for name in (FIRST, "ram") if name in frame]
-    if len(frame) <= most or not by:
-        return frame.head(most)
-    ranked = frame[by].sort_values(by, ascending=[name != FIRST for name in by], kind="stable")
-    return frame.loc[ranked.index[:most]]
 
 
 def _order(frame: Any) -> str:
@@ -212,13 +225,22 @@ def _heading(column: Column, cells: Any) -> dict[str, str]:
 
 def _cells(values: Any, column: Column) -> Iterator[str | None]:
     """None is a value that is missing."""
+    is_fine = column.kind == SHARE and bool(((values > 0) & (values < 0.02)).any())
     writers: dict[str, Callable[[Any], str]] = {
         "text": lambda text: text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]} […]",
         "flag": lambda flag: "true" if flag else "false",
         COUNT: count,
-        SHARE: percent,
+        SHARE: lambda share: percent(share, 2 if is_fine else 1),
     }
-    digits = 1 if column.unit else 5 if column.role == "spread" else 4
+    digits = (
+        2
+        if column.unit in ("h", "EUR/MWh")
+        else 1
+        if column.unit
+        else 5
+        if column.role == "spread"
+        else 4
+    )
     write = writers.get(column.kind, lambda number: mw(number, digits))
     for value in values.tolist():
         is_blank = value == "" if column.kind == "text" else pd.isna(value)

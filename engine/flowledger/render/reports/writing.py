@@ -14,13 +14,14 @@ import pandas as pd
 from flowledger.errors import InputError
 from flowledger.render.pages import count
 from flowledger.render.reports import pdf
-from flowledger.render.reports.content import Content, gather
-from flowledger.render.reports.outline import Outline, outline_of, version_label
+from flowledger.render.reports.content import Content, Progress, gather
+from flowledger.render.reports.outline import Outline, version_label
 from flowledger.render.reports.privacy import Privacy, Withholding
-from flowledger.render.reports.rows import Table, key
+from flowledger.render.reports.run import Run
 from flowledger.render.reports.sheets import write_workbook
 from flowledger.render.reports.standing import MISSING, PARTLY
-from flowledger.render.reports.values import Run
+from flowledger.render.reports.table import Table, key
+from flowledger.render.reports.values import Additions, scenarios
 from flowledger.render.reports.webpage import about, report_page
 from flowledger.rules.model import RuleSet
 from flowledger.runs.output import whole_folder
@@ -51,13 +52,18 @@ class Written:
     warnings: list[str] = field(default_factory=list)
 
 
-def write_report(kind: str, runs: Sequence[Run], privacy: Privacy, target: Target) -> Written:
-    """Where runs are of several versions, the items are those of the latest run's."""
-    outline = outline_of(runs[-1].record.rules, kind)
-    if (kind, target.format) == (DERIVATION, "xlsx"):
+def write_report(
+    outline: Outline,
+    runs: Sequence[Run],
+    additions: Additions,
+    privacy: Privacy,
+    target: Target,
+    progress: Progress,
+) -> Written:
+    if (outline.kind, target.format) == (DERIVATION, "xlsx"):
         return _write_live_workbook(outline, runs, privacy, target)
     chromium = pdf.find_chromium() if target.format == "pdf" else ""
-    content = gather(outline, runs, privacy)
+    content = gather(outline, runs, privacy, additions, progress)
     written, key_file = _account(content, target), _key_file(content, target)
     with whole_folder(target.folder, target.force, target.inputs) as folder:
         tables = content.tables.values()
@@ -96,7 +102,7 @@ def _write_live_workbook(
     if len(runs) > 1:
         raise InputError("--format", "a workbook derives one run.", "Give one run at a time.")
     withholding = Withholding(outline, runs, Privacy(real_names=True))
-    for stored in runs[0].scenarios():
+    for stored in scenarios(runs[0]):
         withholding.add(stored)
     withholding.settle()
     if withholding.exposed and not privacy.real_names:
@@ -122,7 +128,8 @@ def _write_page(page: str, folder: Path, chromium: str) -> None:
 
 def _write_data(folder: Path, tables: Iterable[Table]) -> None:
     for table in tables:
-        write_csv(folder / f"{table.name}.csv", table.data)
+        for at, piece in enumerate(table.pieces()):
+            write_csv(folder / f"{table.name}.csv", piece, append=at > 0)
 
 
 def _contents(content: Content) -> Table:
@@ -149,7 +156,7 @@ def _heading(content: Content) -> list[str]:
     for run in said["runs"]:
         fallback = f", as a fallback: {run['fallback']}" * bool(run["fallback"])
         lines.append("{name} ({timeframe}, {period}) under {version}".format(**run) + fallback)
-    return lines
+    return lines + [each["text"] for each in said["sentences"]]
 
 
 def _account(content: Content, target: Target) -> Written:
@@ -158,6 +165,8 @@ def _account(content: Content, target: Target) -> Written:
     lent = ", which the run's own version does not ask for" * outline.is_borrowed
     items = count(len(content.standings), "item")
     written.lines.append(("Items", f"{items} of {outline.law.rules.label}{lent}"))
+    written.lines += [("Note" if each.warns else "Says", each.text) for each in content.sentences]
+    written.warnings += [w for table in content.additions.tables.values() for w in table.warnings]
     for status in (MISSING, PARTLY):
         written.lines += [
             (status.capitalize(), f"{each.item.article} {each.item.title}".strip())
