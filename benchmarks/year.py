@@ -4,6 +4,7 @@ Each is a command in a new process, from its start to its exit.
 """
 
 import compileall
+import re
 from functools import partial
 from pathlib import Path
 
@@ -87,6 +88,7 @@ def measure(setting):
     yield first_run(setting, old, first)
     yield Row("Its memory", "A limit", first.megabytes, MOST_MEGABYTES, at_most=1, unit="MB")
     second = run("core-lt-2025", new)
+    reused = re.search(r"\d+ of \d+(?= reused)", second.output)
     before, after = (results(out, "cnec", "ram_bv", "ram", "presolved") for out in (old, new))
     yield Row(
         "The same study again under 2025",
@@ -94,7 +96,8 @@ def measure(setting):
         second.seconds,
         first.seconds,
         at_most=0.2,
-        answers=f"`ram_bv` is the same; {after['presolved'].sum():,} rows kept, "
+        answers=f"`ram_bv` is the same; {reused[0] if reused else 'no'} grid results reused; "
+        f"{after['presolved'].sum():,} rows kept, "
         f"against {before['presolved'].sum():,}",
         agrees=before["ram_bv"].equals(after["ram_bv"]),
     )
