@@ -36,6 +36,15 @@ class Run:
         study = self._record.about["study"]
         return f"<flowledger run of {study['period']} under {self._record.rules.label}>"
 
+    def __getattr__(self, name: str) -> DataFrame:
+        """Any further result file, by its name: `run.atc` is atc.csv."""
+        if name.startswith("_"):  # as when it is copied, and has no record yet
+            raise AttributeError(name)
+        return self._frame(name)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._record.frames})
+
     def _frame(self, name: str) -> DataFrame:
         if name not in self._record.frames:
             raise AttributeError(
@@ -78,13 +87,24 @@ class Run:
         border: str | None = None,
         maxbex: str | None = None,
         net_position: str | None = None,
+        row: str | None = None,
+        at: Mapping[str, str] | None = None,
     ) -> Explanation:
         """Derives a value down to its inputs, with the options of `flowledger explain`."""
         from flowledger.analysis.explain import Question, explain
         from flowledger.render.tree import explanation_text
 
         question = Question(
-            cnec, constraint, border, maxbex, net_position, scenario, direction, quantity
+            cnec,
+            constraint,
+            border,
+            maxbex,
+            net_position,
+            scenario,
+            direction,
+            quantity,
+            row,
+            at or {},
         )
         found = explain(self._record, question)
         return Explanation(found.as_json(), explanation_text(found))

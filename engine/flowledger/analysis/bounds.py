@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,9 @@ class Bounds:
         )
 
     def maxbex(self, exporter: str, importer: str) -> Step:
+        for hub in (hub for hub in (exporter, importer) if hub in self._market.held):
+            cause = f"the domain holds the net position of `{hub}` at zero, so it has no MaxBex."
+            raise InputError("--maxbex", cause, "`--border` explains the capacity of its borders.")
         pair = [self._hub(zone, self._market.zones, "--maxbex") for zone in (exporter, importer)]
         if exporter == importer:
             raise InputError("--maxbex", "both ends are one zone.", "Name two zones.")
@@ -77,6 +81,10 @@ class Bounds:
         ends = self._bound("min", low, sign=-1), self._bound("max", high)
         title = f"Width of the range of the net position of {hub}"
         width = ends[1].value - ends[0].value
+        if hub in self._market.held and not self._empty:
+            why = (f"The domain holds {hub} at zero; its borders have capacities of their own.",)
+            held = [replace(end, formula="", numbers="", choices=why, inputs=()) for end in ends]
+            ends = held[0], held[1]
         return Step(
             "range",
             "output",

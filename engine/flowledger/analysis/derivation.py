@@ -6,8 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from flowledger.analysis import neighbours
+from flowledger.analysis.subjects import with_owner
 from flowledger.rules.compile import formula_text, outputs, signature
-from flowledger.rules.evaluate import Index
+from flowledger.rules.evaluate import Index, positions
 from flowledger.rules.expression import ALWAYS, Node, Type
 from flowledger.rules.model import Entry, Quantity
 from flowledger.rules.notation import write
@@ -15,7 +19,7 @@ from flowledger.rules.path import Path, is_blank, pick, show
 from flowledger.runs.record import Record
 from flowledger.runs.standin import rules_in
 
-TERM = "term"
+TERM, CARRIED = "term", "carried"
 _MOST_TERMS = 200  # of a sum over CNECs, which can have a million
 
 
@@ -36,6 +40,7 @@ class Step:
     amendments: tuple[str, ...] = ()
     readings: Mapping[str, str] = field(default_factory=dict)
     inputs: tuple[Step, ...] = ()
+    worked_on: tuple[str, ...] = ()  # all the quantities that a procedure was given
 
     @property
     def name(self) -> str:
@@ -50,7 +55,7 @@ class Step:
         is_flag, blank = self.type.kind == "flag", is_blank(self.value)
         infinite = isinstance(self.value, float) and abs(self.value) == float("inf")
         value = None if blank else bool(self.value) if is_flag else self.value
-        more = ("at", "title", "numbers", "choices", "amendments", "readings")
+        more = ("at", "title", "numbers", "choices", "amendments", "readings", "worked_on")
         return {
             "quantity": self.quantity,
             "value": str(value) if infinite else value,
@@ -75,6 +80,8 @@ class Deriver:
         self._trace = record.trace(scenario)
         self._rules = rules_in(record.rules, record.process, self._trace)
         self._subject = subject
+        self._carried = neighbours.carried_in(record, self._trace)
+        self._lenders: dict[tuple[object, ...], Deriver] = {}
         self._paths: dict[str, Path] = {}
         self._steps: dict[tuple[object, ...], Step] = {}
 
@@ -105,21 +112,78 @@ class Deriver:
                 if n in self._rules.entries
             },
         )
+        if quantity.name in self._carried:
+            return self._borrowed(step, index)
         if quantity.formula is not None:
-            if quantity.name not in self._paths:
-                self._paths[quantity.name] = Path(quantity.formula, trace)
-            source = self._cited(entry, str(entry.fields.at("formula")))
-            step = replace(step, formula=formula_text(entry), source=source)
-            return self._worked(step, self._paths[quantity.name], quantity.formula, index)
+            return self._by_formula(step, quantity, index)
         if quantity.kind == "output":
-            inputs = tuple(dict.fromkeys(self._options(quantity, index)))
-            return replace(step, source=self._cited(entry, self._procedure(entry)), inputs=inputs)
+            return self._by_procedure(step, quantity, index)
         origin = trace.origin(quantity, index)
         if quantity.kind == "reading":
             step = replace(step, readings={quantity.name: self._reading(quantity.name)})
         if quantity.kind in ("parameter", "reading"):
             origin = f"{quantity.kind} {quantity.name}, {origin}"
         return replace(step, source=self._cited(entry, origin))
+
+    def _by_formula(self, step: Step, quantity: Quantity, index: Index) -> Step:
+        entry, formula = quantity.entry, quantity.formula
+        assert formula is not None
+        if quantity.name not in self._paths:
+            self._paths[quantity.name] = Path(formula, self._trace)
+        stand_in = self._record.process.stand_in(self._trace.fallback)
+        if stand_in and quantity.name in stand_in.takes:
+            source = f"{stand_in.entry.citation}; {stand_in.entry.fields.at('stand_in')}"
+            step = replace(step, formula=write(formula), source=source, amendments=(), readings={})
+        else:
+            source = self._cited(entry, str(entry.fields.at("formula")))
+            step = replace(step, formula=formula_text(entry), source=source)
+        return self._worked(step, self._paths[quantity.name], formula, index)
+
+    def _by_procedure(self, step: Step, quantity: Quantity, index: Index) -> Step:
+        entry, inputs = quantity.entry, tuple(self._options(quantity, index))
+        options = tuple(dict.fromkeys(entry.fields.get("with", {}).values()))
+        wide: dict[tuple[str, ...], list[str]] = {}
+        for name in (name for name in options if self._rules.quantities[name].type.dims):
+            wide.setdefault(self._rules.quantities[name].type.dims, []).append(name)
+        parts = [f"{', '.join(names)} of each {' and '.join(dims)}" for dims, names in wide.items()]
+        when = ", in every scenario" * bool(signature(entry).get("series"))
+        said = [signature(entry)["title"], *[f"works on {'; '.join(parts)}{when}"] * bool(parts)]
+        source = self._cited(entry, self._procedure(entry))
+        return replace(step, source=source, inputs=inputs, worked_on=options, choices=tuple(said))
+
+    def _borrowed(self, step: Step, index: Index) -> Step:
+        """The derivation goes on in the scenarios that the value is from."""
+        record, trace, name = self._record, self._trace, step.quantity
+        stand_in = record.process.stand_in(trace.fallback)
+        assert stand_in is not None
+        lent = [
+            s for n in neighbours.neighbours_of(record, trace) for s in self._lent(n, name, index)
+        ]
+        inputs = lent if name in stand_in.lowest else lent[:1]
+        if neighbours.counts_own(record, trace, name):
+            own = record.rules.quantities[name]
+            at = {**step.at, "scenario": trace.scenario}
+            if own.formula is not None:
+                worked = self._by_formula(replace(step, kind="rule", at=at), own, index)
+                inputs.append(replace(worked, value=self._paths[name].value(own.formula, index)))
+        origin = trace.origin(self._rules.quantities[name], index)
+        source = f"{origin}; {stand_in.entry.citation}; {stand_in.entry.fields.at('stand_in')}"
+        return replace(
+            step, kind=CARRIED, source=source, amendments=(), readings={}, inputs=tuple(inputs)
+        )
+
+    def _lent(self, scenario: str, name: str, index: Index) -> Iterator[Step]:
+        there = self._record.trace(scenario)
+        if "cnec" in index:
+            key = np.array(self._trace.member("cnec", index["cnec"]))
+            if (row := int(positions(neighbours.lent_keys(there), key))) < 0:
+                return
+            index = with_owner(there, index | {"cnec": row})
+        subject = {dim: index[dim] for dim in self._subject if dim in index}
+        if (known := (scenario, *subject.items())) not in self._lenders:
+            self._lenders[known] = Deriver(self._record, scenario, subject)
+        found = self._lenders[known].step(name, index)
+        yield replace(found, at={**found.at, "scenario": scenario})
 
     def _options(self, quantity: Quantity, index: Index) -> Iterator[Step]:
         """Single values, and with `rests_on` those of the member and of the row that bounds it."""
@@ -133,7 +197,7 @@ class Deriver:
                 for dim, rows in (("cnec", cnecs), ("constraint", trace.labels["constraint"])):
                     if (found := rows == named).any():
                         index[dim] = int(found.argmax())
-                yield replace(self.step(name, index), readings={}, inputs=())
+                yield replace(self.step(name, index), readings={}, inputs=(), choices=())
         options, places = entry.fields.get("with", {}), [index]
         for name in (options[option] for option in rests_on or () if option in options):
             flags = trace.values[name][tuple(index.values())]

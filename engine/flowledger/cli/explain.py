@@ -19,20 +19,29 @@ def explain(
     cnec: Annotated[Text, Option(metavar="ID", help="A CNEC.")] = None,
     constraint: Annotated[Text, Option(metavar="ID", help="A limit, as in limits.csv.")] = None,
     border: Annotated[
-        Text, Option(metavar="FROM:TO", help="A border, for its NTC or a quantity.")
+        Text, Option(metavar="FROM:TO", help="A border, for its ATC, its NTC or a quantity.")
     ] = None,
     maxbex: Annotated[Text, Option(metavar="FROM:TO", help="The rows that bound a MaxBex.")] = None,
     net_position: Annotated[Text, Option(metavar="HUB", help="The rows that bound it.")] = None,
+    row: Annotated[
+        Text, Option(metavar="FILE:LINE", help="A row of any result file, such as atc.csv:2.")
+    ] = None,
+    at: Annotated[
+        list[str] | None,
+        Option(metavar="DIM=NAME", help="A zone, hub, tso, action or other member. Repeats."),
+    ] = None,
     bid: Annotated[
         Text, Option(metavar="ID", help="A bid, where RUN is an auction folder.")
     ] = None,
-    scenario: Annotated[Text, Option(metavar="ID", help="By default the first that fits.")] = None,
+    scenario: Annotated[
+        Text, Option(metavar="ID", help="Its id or time. By default the first that fits.")
+    ] = None,
     direction: Annotated[Text, Option(metavar="WAY", help="direct or opposite.")] = None,
     quantity: Annotated[
         Text, Option(metavar="NAME", help="A column or rule; `ram` by default.")
     ] = None,
     depth: Annotated[int | None, Option(min=1, help="Levels of the tree to print.")] = None,
-    whole: Annotated[bool, Option("--all", help="Print every term of every sum.")] = False,
+    whole: Annotated[bool, Option("--all", help="Print every term and condition in full.")] = False,
     as_json: Annotated[bool, Option("--json", help="Print the whole tree as JSON.")] = False,
 ) -> None:
     """Derive a value down to its inputs."""
@@ -41,8 +50,9 @@ def explain(
     from flowledger.render.tree import explanation_text
     from flowledger.runs.folder import Folder
 
+    members = dict(map(_member, at or ()))
     question = Question(
-        cnec, constraint, border, maxbex, net_position, scenario, direction, quantity
+        cnec, constraint, border, maxbex, net_position, scenario, direction, quantity, row, members
     )
     if bid is None and not is_auction(run):
         found = explain(Folder(run).record(), question)
@@ -58,6 +68,13 @@ def explain(
     say(json.dumps(as_data()) if as_json else explanation_text(found, depth, whole))
     if found.hint:
         tell(found.hint)
+
+
+def _member(text: str) -> tuple[str, str]:
+    dim, equals, name = text.partition("=")
+    if not equals:
+        raise InputError("--at", f"`{text}` names no member.", "Write it as in zone=AT.")
+    return dim, name
 
 
 COMMANDS = [explain]

@@ -60,6 +60,22 @@ def scenario_rows(rules: RuleSet, process: Process, trace: Trace) -> dict[str, C
     return found
 
 
+def listed_cells(
+    rules: RuleSet, process: Process, trace: Trace, file: str, listing: Listing
+) -> Array:
+    """The cell of its dimensions that each of a file's rows in this scenario stands for."""
+    stand_in, dims = process.stand_in(trace.fallback), listing.dims
+    if (stand_in and file not in stand_in.files) or (
+        listing.when and trace.values[listing.when] != 1
+    ):
+        return np.empty(0, int)
+    if file == "limits":
+        return np.flatnonzero(~missing(trace.values[listing.columns["limit"]]))
+    if listing.where:
+        return np.flatnonzero(_cells(rules.quantities[listing.where], trace, dims) == 1)
+    return np.arange(math.prod(len(trace.labels[dim]) for dim in dims))
+
+
 def flags_of(rules: RuleSet, listing: Listing) -> list[str]:
     return [c for c, name in listing.columns.items() if rules.quantities[name].type.kind == "flag"]
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from flowledger.analysis.compare.members import Members
 from flowledger.analysis.compare.provenance import Provenance
 from flowledger.analysis.compare.shapley import MOST_EXACT, shapley
 from flowledger.analysis.compare.stages import Column
+from flowledger.analysis.compare.standins import Replaced, fallback_cause, replaced_in_both
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.rules.process import FILES
@@ -25,6 +27,7 @@ from flowledger.runs.record import Record
 
 NOISE = 1e-9  # MW; rounding alone gives less than this
 _REPRODUCED = 1e-7
+_NO_KEYS, _NOTHING = np.empty(0, str), Replaced()
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Attributor:
         self._records = (b, a) if self._swapped else (a, b)
         self._runs = Provenance(self._records[0]), Provenance(self._records[1])
         self._laws = cache(self._read_laws)
-        self._members: Members | None = None
+        self._members = lru_cache(3)(self._read_members)  # a scenario and its neighbours
 
     def _read_laws(self, file: str, column: str, restate: bool) -> Laws:
         first, second = (Column(r.rules, r.about["process"], file, column) for r in self._records)
@@ -55,22 +58,42 @@ class Attributor:
         self, scenario: str, file: str, column: str, keys: Array, a: Array, b: Array
     ) -> Split:
         """`a` and `b` are the stored values of the rows `keys`."""
-        if self._members is None or self._members.traces[0].scenario != scenario:
-            first, second = (record.traces[scenario] for record in self._records)
-            self._members = Members((first, second))
-        ends = (b, a) if self._swapped else (a, b)
-        for restate in (True, False):
+        records, ends = self._records, (b, a) if self._swapped else (a, b)
+        traces = self._members(scenario).traces
+        replaced = replaced_in_both(records, traces)
+        for restate in (True, False) if replaced else ():
+            assert replaced is not None
             laws = self._laws(file, column, restate)
-            given = Given(laws, self._members, self._runs)
-            hybrids = Hybrids(laws, self._members, given, FILES[file], keys)
+            lenders = [self._hybrids(laws, name, FILES[file]) for name in replaced.neighbours]
+            hybrids = self._hybrids(laws, scenario, FILES[file], keys, replaced, lenders)
             found = hybrids.causes()
             if _reproduces(hybrids, frozenset(), frozenset(found), ends, _REPRODUCED):
                 return self._oriented(_split(hybrids, found, ends))
+        if replaced is None:
+            change = np.where(np.abs(ends[1] - ends[0]) > NOISE, ends[1] - ends[0], 0)
+            return self._oriented(Split({fallback_cause(traces): change} if change.any() else {}))
         raise InputError(
             f"{file}.csv",
             f"in scenario `{scenario}`, `{column}` does not follow from a run's rules and trace.",
             "Check both runs with `flowledger verify`, or run the studies again.",
         )
+
+    def _read_members(self, scenario: str) -> Members:
+        first, second = (record.traces[scenario] for record in self._records)
+        return Members((first, second))
+
+    def _hybrids(
+        self,
+        laws: Laws,
+        scenario: str,
+        dim: str,
+        keys: Array = _NO_KEYS,
+        replaced: Replaced = _NOTHING,
+        lenders: Sequence[Hybrids] = (),
+    ) -> Hybrids:
+        members = self._members(scenario)
+        given = Given(laws, members, self._runs)
+        return Hybrids(laws, members, given, dim, keys, replaced, lenders)
 
     def _oriented(self, split: Split) -> Split:
         if not self._swapped:

@@ -34,6 +34,13 @@ def of_entry(name: str, kind: str, entry: Entry, sides: tuple[str, str] = ("", "
     return Cause(name, kind, entry.citation, entry.title, entry.citation, sides)
 
 
+def of_processes(first: Entry, second: Entry) -> Cause:
+    """Runs of two kinds fill one column from different steps."""
+    title, articles = "The runs are of different kinds", f"{first.citation}; {second.citation}"
+    name = f"{first.name} / {second.name}"
+    return Cause(name, "process", "", title, articles, (first.title, second.title))
+
+
 def of_amendment(amendment: Amendment, entries: Iterable[Entry], sides: tuple[str, str]) -> Cause:
     """`entries` are those of its changes that bear on the result."""
     cited: dict[str, list[str]] = {}

@@ -46,6 +46,9 @@ def check_comparable(record: Record, name: str) -> None:
     if "ram" not in record.process.files.get("cnecs", ()):
         cause = f"this run has no RAM to compare. It is: {record.process.entry.title}."
         raise InputError(name, cause, "Give a run that has cnecs.csv with a column `ram`.")
+    if "cnecs" not in record.frames:
+        cause = "every scenario of this run has a fallback with no flow-based rows."
+        raise InputError(name, cause, "Its findings.csv says why. Give a run that has rows.")
 
 
 def compare(a: Record, b: Record, progress: Progress | None = None) -> Comparison:
@@ -73,6 +76,8 @@ def compare(a: Record, b: Record, progress: Progress | None = None) -> Compariso
     if all("maxbex" in record.frames for record in (a, b)):
         tables["maxbex"] = totals.reach(a, b, "maxbex", ["from", "to"], ["mw"])
         tables["net_positions"] = totals.reach(a, b, "net_positions", ["hub"], ["min", "max"])
+    if len(capacities := totals.capacities(a, b)):
+        tables["capacities"] = capacities
     return Comparison(a, b, cnecs, shares["cnecs"], causes, ram["cnecs"].sampled, tables)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, OrderedDict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -13,10 +13,13 @@ from flowledger.analysis.compare.given import Given, in_unit
 from flowledger.analysis.compare.laws import Laws, UnworkableError
 from flowledger.analysis.compare.members import Members
 from flowledger.analysis.compare.stages import RESULT
+from flowledger.analysis.compare.standins import Replaced
+from flowledger.analysis.neighbours import lent_keys
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, positions, spread
 from flowledger.rules.expression import Type
 from flowledger.rules.model import Quantity
 from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS, OWNER
+from flowledger.runs.trace import Trace
 
 MOST_KEPT_BYTES = 256_000_000
 
@@ -25,9 +28,23 @@ _Typed = tuple[Array, Type]
 
 
 class Hybrids:
-    """The result for the rows `keys` of `dim`. A value is reused until one of its causes moves."""
+    """The result for the rows `keys` of `dim`. A value is reused until one of its causes moves.
 
-    def __init__(self, laws: Laws, members: Members, given: Given, dim: str, keys: Array) -> None:
+    What a fallback carried over is mixed in the scenarios that it is from, the `lenders`.
+    """
+
+    def __init__(
+        self,
+        laws: Laws,
+        members: Members,
+        given: Given,
+        dim: str,
+        keys: Array,
+        replaced: Replaced,
+        lenders: Sequence[Hybrids],
+    ) -> None:
+        self.replaced = replaced
+        self.lenders = lenders
         self.laws = laws
         self.members = members
         self.given = given
@@ -56,11 +73,16 @@ class Hybrids:
 
     def _read_directly(self, name: str) -> tuple[set[str], set[Cause]]:
         """The quantities that any of its formulas reads, and its own causes."""
+        if name in self.replaced.takes:
+            return {self.replaced.takes[name]}, set()
+        lent = {c for e in self.lenders if name in self.replaced.carried for c in e.depends(name)}
+        if name in self.replaced.carried - self.replaced.with_own:
+            return set(), lent
         formulas = [each.formula for each in self.laws.variants(name) if each.formula]
         nodes = [node for formula in formulas for node in formula.walk()]
         found = [self.given.table_cause(node.value) for node in nodes if node.op == "table"]
         found += [self.given.cause(name), *(self.laws.causes(name) if formulas else ())]
-        return {node.value for node in nodes if node.op == "name"}, set(filter(None, found))
+        return {node.value for node in nodes if node.op == "name"}, {*filter(None, found), *lent}
 
     def _below(self, name: str) -> set[str]:
         found, waiting = set(), [name]
@@ -119,6 +141,36 @@ class _Mix:
         return found
 
     def _compute(self, quantity: Quantity, name: str) -> _Typed:
+        replaced, wanted = self._hybrids.replaced, quantity.type
+        if name in replaced.takes:
+            return self.fitted(*self.typed(replaced.takes[name]), wanted), wanted
+        if name not in replaced.carried:
+            return self._own(quantity, name)
+        mixes = [_Mix(lender, self._on) for lender in self._hybrids.lenders]
+        found = [self._borrowed(mix, name, wanted) for mix in mixes]
+        if name in replaced.with_own:
+            found.append(self.fitted(*self._own(quantity, name), wanted))
+        if name in replaced.lowest:
+            return np.asarray(np.fmin.reduce(found)), wanted
+        if "cnec" not in wanted.dims:
+            return found[0], wanted
+        lent = np.concatenate([lent_keys(mix.trace_of("cnec")) for mix in mixes])
+        rows = positions(lent, self._hybrids.members.keys[self.frame["cnec"]]["cnec"])
+        if (rows < 0).any():
+            raise UnworkableError
+        return np.concatenate(found, axis=-1)[..., rows], wanted
+
+    def _borrowed(self, lender: _Mix, name: str, wanted: Type) -> Array:
+        shared = (dim for dim in wanted.dims if dim != "cnec")
+        if not all(np.array_equal(lender.labels[dim], self.labels[dim]) for dim in shared):
+            raise UnworkableError
+        return lender.fitted(*lender.typed(name), wanted)
+
+    def trace_of(self, dim: str) -> Trace:
+        """That of the run whose members of the dimension this mix has."""
+        return self._hybrids.members.traces[self.frame[dim]]
+
+    def _own(self, quantity: Quantity, name: str) -> _Typed:
         if (formula := quantity.formula) is None:
             return self.stored(name)
         wanted = {node.value: node.type for node in formula.walk() if node.op == "name"}

@@ -48,6 +48,9 @@ class Laws:
         self._settled: dict[str, int] = {}
         self._switches: dict[str, Cause] = {}
         self._compare_bare(restate)
+        if RESULT in self._switches and columns[0].process != columns[1].process:
+            first, second = (each.rules.processes[each.process].entry for each in columns)
+            self._switches[RESULT] = causes.of_processes(first, second)
         self.reach = self._reach(frozenset()), self._reach(frozenset(self.all_causes()))
         for name in [*self._switches]:
             if (name in self.reach[0]) != (name in self.reach[1]):

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from flowledger.analysis.compare.causes import SIDES, STRUCTURE, Cause
+from flowledger.analysis.neighbours import row_keys
 from flowledger.errors import listing
 from flowledger.rules.evaluate import Array, positions
 from flowledger.rules.typecheck import OPEN_DIMENSIONS
@@ -22,10 +23,6 @@ _LISTS = {
         ("border", "hub", "zone", "link", "constraint"),
     ),
 }
-
-
-def row_keys(cnecs: Array, directions: Array) -> Array:
-    return np.strings.add(np.strings.add(cnecs, " "), directions)
 
 
 class Members:

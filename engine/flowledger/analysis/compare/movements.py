@@ -10,6 +10,7 @@ import pandas as pd
 
 from flowledger.analysis.compare.attribution import NOISE
 from flowledger.analysis.compare.rows import KEYS, main_causes
+from flowledger.analysis.compare.standins import FALLBACK, fallbacks
 from flowledger.rules.notation import number
 from flowledger.runs.record import Record
 
@@ -36,7 +37,8 @@ def movements(
     by_list = main_causes(list_shares)
     listed = rows[rows["selected_a"] != rows["selected_b"]] if file == "cnecs" else rows[:0]
     in_domain = [*_domain_reasons(records, file, moved, by_ram, by_list)]
-    on_list = [(_off_list(row), by_list.get(row.Index, "")) for row in listed.itertuples()]
+    methods = [fallbacks(record) for record in records]
+    on_list = [_why_listed(row, methods, by_list) for row in listed.itertuples()]
     parts = [
         _frame(listed, file, FINAL_LIST, "selected_b", on_list),
         _frame(moved, file, DOMAIN, "presolved_b", in_domain),
@@ -52,6 +54,14 @@ def _frame(rows: Any, file: str, name: str, flag: str, reasons: list[tuple[str, 
         causes=[causes for _, causes in reasons],
     )
     return found.reindex(columns=COLUMNS, fill_value="").astype(str)
+
+
+def _why_listed(row: Any, methods: list[dict[str, str]], by_list: Any) -> tuple[str, str]:
+    first, second = (own.get(row.scenario) for own in methods)
+    if first != second and min(row.row_a, row.row_b) < 0:
+        has = (f"the fallback `{each}`" if each else "its own results" for each in (first, second))
+        return "The scenario has {} in A, and {} in B.".format(*has), FALLBACK
+    return _off_list(row), by_list.get(row.Index, "")
 
 
 def _off_list(row: Any) -> str:
@@ -70,12 +80,13 @@ def _domain_reasons(
     records: tuple[Record, Record], file: str, moved: Any, by_ram: Any, by_list: Any
 ) -> Iterator[tuple[str, str]]:
     turned = _ptdfs_differ(records, file, moved)
+    methods, bounded = [*map(fallbacks, records)], [*map(_with_rows, records)]
     for row, ptdfs_differ in zip(moved.itertuples(), turned, strict=True):
         without = "A" if row.presolved_b else "B"
         tighter = row.delta < -NOISE if row.presolved_b else row.delta > NOISE
         if row.selected_a != row.selected_b:
-            yield _off_list(row), by_list.get(row.Index, "")
-        elif not len(records[row.presolved_a].frames["domain"]):
+            yield _why_listed(row, methods, by_list)
+        elif row.scenario not in bounded[row.presolved_a]:
             yield f"The domain of {without} has no rows.", ""
         elif tighter:
             verb = "falls" if row.delta < 0 else "rises"
@@ -84,6 +95,14 @@ def _domain_reasons(
             yield "Its PTDFs differ.", ""
         else:
             yield f"Other rows are tighter in {without}, and make it redundant there.", ""
+
+
+def _with_rows(record: Record) -> set[str]:
+    """The scenarios whose domain has rows."""
+    if "domain" not in record.frames or not len(rows := record.frames["domain"]):
+        return set()
+    is_union = record.about["domain"]["scope"] == "union"
+    return set(record.traces if is_union else rows["scenario"])
 
 
 def _ptdfs_differ(records: tuple[Record, Record], file: str, rows: Any) -> Any:

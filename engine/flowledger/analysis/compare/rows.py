@@ -11,7 +11,7 @@ import pandas as pd
 
 from flowledger.analysis.compare.attribution import Attributor
 from flowledger.analysis.compare.causes import Cause
-from flowledger.analysis.compare.members import row_keys
+from flowledger.analysis.neighbours import row_keys
 from flowledger.rules.evaluate import Array
 from flowledger.runs.record import Record
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from flowledger.analysis.compare.totals import borders
+from flowledger.analysis.compare import measures
+from flowledger.analysis.compare.totals import coupled_borders
 from flowledger.errors import InputError, suggest
 from flowledger.rules.evaluate import Array
 from flowledger.runs.record import Record
@@ -35,17 +37,27 @@ def slices(records: Sequence[Record], asked: Sequence[str] = ()) -> list[Slice]:
         if asked:
             raise InputError("--slice", "a run has no domain.", "Leave the option out.")
         return []
-    shared = borders(records)
-    several = [set(r.traces) for r in records if r.about["domain"]["scope"] == "scenario"]
-    if several and not set.intersection(*several):
+    shared = coupled_borders(records)
+    if (scenario := _scenario(records)) is None:
         return []
-    scenario = min(set.intersection(*several)) if several else ""
     domains = [_rows(record, scenario) for record in records]
     chosen = [read_axes(text, shared) for text in asked] or _most_changed(domains, shared)
     return [
         Slice(axes, scenario, [outline(rows, [shared[a] for a in axes]) for rows in domains])
         for axes in chosen
     ]
+
+
+def _scenario(records: Sequence[Record]) -> str | None:
+    """Of those that have rows in every run, the one whose MaxBex differ most. Blank for a union."""
+    several = [record for record in records if record.about["domain"]["scope"] == "scenario"]
+    if not several:
+        return ""
+    shared = set.intersection(*(set(record.frames["cnecs"]["scenario"]) for record in several))
+    drawn = shared.intersection(*map(measures.with_domain, several)) or shared
+    reach = pd.concat([r.frames["maxbex"] for r in several]).groupby(["scenario", "from", "to"])
+    spread = (reach["mw"].max() - reach["mw"].min()).groupby("scenario").sum().round(6)
+    return max(sorted(drawn), key=lambda name: spread.get(name, 0), default=None)
 
 
 def _rows(record: Record, scenario: str) -> Any:

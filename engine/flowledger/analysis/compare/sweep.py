@@ -11,7 +11,7 @@ import pandas as pd
 
 from flowledger.analysis.compare import measures
 from flowledger.analysis.compare.comparison import check_comparable
-from flowledger.analysis.compare.totals import borders
+from flowledger.analysis.compare.totals import coupled_borders
 from flowledger.errors import InputError, suggest
 from flowledger.rules import values
 from flowledger.rules.compile import build
@@ -42,6 +42,7 @@ class Sweep:
     study: Any
     tables: dict[str, Any]
     border_maxbex: Any
+    capacities: dict[str, tuple[str, Any]]  # each file's title, and its means by border
     read: bool
     findings: Any
     inputs: list[Path]
@@ -84,7 +85,9 @@ def _settable(rules: RuleSet, written: str) -> Quantity:
 
 def sweep(plan: Plan, variation: Variation, jobs: int, progress: Progress) -> Sweep:
     parts: dict[str, list[Any]] = {}
-    across, findings, read = [], [], False
+    findings, read, titles = [], False, {}
+    across: list[Any] = []
+    offered: list[Any] = []
     for done, value in enumerate(variation.values):
         shown = number(value) if isinstance(value, float) else value
         progress(f"{variation.name} = {shown}", done / len(variation.values))
@@ -97,20 +100,25 @@ def sweep(plan: Plan, variation: Variation, jobs: int, progress: Progress) -> Sw
             "by_tso": measures.by_tso(record),
         }
         own |= {n: record.frames[n] for n in ("maxbex", "net_positions") if n in record.frames}
+        offered.append(measures.capacities(record))
+        own |= {"capacities": offered[-1]} if len(offered[-1]) else {}
+        titles |= measures.capacity_titles(record)
         for name, frame in own.items():
             parts.setdefault(name, []).append(frame.assign(value=value)[["value", *frame.columns]])
-        across.append(measures.maxbex(record, borders([record])))
+        across.append(record.frames.get("maxbex"))
         read |= any(variation.quantity.name in trace.values for trace in record.traces.values())
         findings.append(_findings(record.frames["findings"]).assign(value=value))
     tables = {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
     inputs = [file.path for file in record.inputs.values()]
-    by_border = pd.DataFrame(across, variation.values).T
+    by_border = measures.maxbex(across, coupled_borders([record]))
+    means = measures.capacity_means(offered).items()
     return Sweep(
         variation,
         build(plan.sources),
         plan.study,
         tables,
-        by_border,
+        by_border.set_axis(variation.values, axis=1),
+        {name: (titles[name], own.set_axis(variation.values, axis=1)) for name, own in means},
         read,
         pd.concat(findings),
         inputs,

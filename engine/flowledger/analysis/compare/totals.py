@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flowledger.analysis.compare import measures
 from flowledger.analysis.compare.attribution import NOISE
 from flowledger.analysis.compare.rows import joined
 from flowledger.runs.record import Record
@@ -66,7 +67,8 @@ def borders(records: Sequence[Record]) -> dict[tuple[str, str], dict[str, int]]:
 
 
 def _borders(record: Record) -> dict[tuple[str, str], dict[str, int]]:
-    facts = record.traces[next(iter(record.traces))].values
+    sound = (each["id"] for each in record.about["scenarios"] if "failure" not in each)
+    facts = record.traces[next(sound, next(iter(record.traces)))].values
     if "exporter" not in facts or "importer" not in facts:
         return {}
     none = np.full(len(facts["exporter"]), "")
@@ -78,6 +80,13 @@ def _borders(record: Record) -> dict[tuple[str, str], dict[str, int]]:
         link = {near: -1, far: 1} if near and far else {}
         found.setdefault((exporter, importer), {exporter: 1, importer: -1} | link)
     return found
+
+
+def coupled_borders(records: Sequence[Record]) -> dict[tuple[str, str], dict[str, int]]:
+    """Those that the domains let trade cross: none of their hubs is held at zero."""
+    markets = [record.about.get("domain", {}).get("market", {}) for record in records]
+    held = {hub for market in markets for hub in market.get("held", ())}
+    return {pair: own for pair, own in borders(records).items() if not held & own.keys()}
 
 
 def loading_border(a: Record, b: Record, rows: Any) -> Any:
@@ -103,6 +112,16 @@ def reach(a: Record, b: Record, file: str, keys: list[str], columns: list[str]) 
     first, second = (record.frames[file] for record in (a, b))
     scenario = ["scenario"] * ("scenario" in first and "scenario" in second)
     found = joined(first, second, [*scenario, *keys])
+    return _with_changes(found, columns)
+
+
+def capacities(a: Record, b: Record) -> Any:
+    """Each border's capacity in both runs, from every file that gives one."""
+    first, second = map(measures.capacities, (a, b))
+    return _with_changes(joined(first, second, measures.CAPACITY_KEYS), ["mw"])
+
+
+def _with_changes(found: Any, columns: list[str]) -> Any:
     for column in columns:
         old, new = found[f"{column}_a"], found[f"{column}_b"]
         name = "delta" if len(columns) == 1 else f"{column}_delta"

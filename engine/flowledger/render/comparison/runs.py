@@ -14,7 +14,7 @@ from flowledger.analysis.compare.attribution import NOISE
 from flowledger.analysis.compare.comparison import Comparison
 from flowledger.analysis.compare.shapley import SAMPLED_ORDERS
 from flowledger.analysis.compare.slices import slices
-from flowledger.analysis.compare.totals import borders
+from flowledger.analysis.compare.totals import coupled_borders
 from flowledger.render.comparison import charts, words
 from flowledger.render.pages import page
 from flowledger.runs.record import Record
@@ -118,13 +118,14 @@ def _auctions(results: Sequence[Any], names: Sequence[str]) -> dict[str, Any]:
 def _side_by_side(
     records: Sequence[Record], names: Sequence[str], axes: Sequence[str]
 ) -> dict[str, Any]:
-    named, shared = dict(zip(names, records, strict=True)), borders(records)
+    named, shared = dict(zip(names, records, strict=True)), coupled_borders(records)
     shares = pd.DataFrame(
         {n: measures.by_tso(r).set_index("tso")["ram_share"] for n, r in named.items()}
     )
-    maxbex = pd.DataFrame({name: measures.maxbex(r, shared) for name, r in named.items()})
-    old, new = maxbex.iloc[:, 0], maxbex.iloc[:, -1]
-    change = (new - old).where(new != old, 0)
+    maxbex = measures.maxbex([r.frames.get("maxbex") for r in records], shared)
+    maxbex = maxbex.set_axis(names, axis=1)
+    titles = measures.capacity_titles(records[-1])
+    offered = measures.capacity_means([*map(measures.capacities, records)])
     cuts = slices(records, axes)
     studies = (record.about["study"] for record in records)
     return {
@@ -135,13 +136,21 @@ def _side_by_side(
         ],
         "shares": charts.dots(shares, "RAM as a share of Fmax", ".0%"),
         "maxbex": charts.dots(maxbex, "MaxBex, MW"),
-        "maxbex_rows": [(border, *own, change[border]) for border, own in maxbex.iterrows()],
+        "maxbex_rows": _with_change(maxbex),
+        "capacities": [(name, titles[name], _with_change(own)) for name, own in offered.items()],
         "crowded": max(len(shares), len(maxbex)) > charts.MOST_LINES and charts.MOST_LINES,
         "several_domains": any("scenario" in r.frames.get("maxbex", ()) for r in records),
         "slices": charts.slice_charts(cuts, names),
         "slice_scenario": cuts[0].scenario if cuts else "",
         "missed": [n for at, n in enumerate(names) if any(not len(c.outlines[at]) for c in cuts)],
     }
+
+
+def _with_change(table: Any) -> list[tuple[Any, ...]]:
+    """Each row, and its last value less its first."""
+    old, new = table.iloc[:, 0], table.iloc[:, -1]
+    change = (new - old).where(new != old, 0)
+    return [(border, *own, change[border]) for border, own in table[: MOST_ROWS // 4].iterrows()]
 
 
 def _largest_changes(comparison: Comparison) -> dict[str, Any]:

@@ -43,6 +43,10 @@ def write_sweep(folder: Path, sweep: Sweep) -> None:
         most_curves=MOST_CURVES,
         shares=[(tso, *own) for tso, own in shares.iterrows()],
         maxbex=[(border, *own) for border, own in sweep.border_maxbex.iterrows()],
+        capacities=[
+            (name, title, [(border, *own) for border, own in table.iterrows()])
+            for name, (title, table) in sweep.capacities.items()
+        ],
         findings=excerpt(
             sweep.findings.assign(value=[shown(sweep, v) for v in sweep.findings["value"]])
         ),
@@ -103,5 +107,14 @@ def finding(sweep: Sweep) -> Iterator[str]:
         span = f"between {power(own.min())} and {power(own.max())}"
         most = f", most from {own.name.replace('>', ' to ')}: {span}" * bool(moves.max() > VISIBLE)
         yield f"The largest possible exchange (MaxBex) moves on {among}{most}."
+    for name, (_, table) in sweep.capacities.items():
+        if (moves := _moves(table)).max() > VISIBLE:
+            own = table.loc[moves.idxmax()]
+            yield (
+                f"The mean capacity in {name}.csv moves on {int((moves > VISIBLE).sum())} of "
+                f"{count(len(table), 'oriented border')}, most from "
+                f"{own.name.replace('>', ' to ')}: "
+                f"between {power(own.min())} and {power(own.max())}."
+            )
     if failing := [shown(sweep, v) for v in totals.loc[totals["failed_checks"] > 0, "value"]]:
         yield f"A legal check fails at {', '.join(failing)}."

@@ -11,7 +11,8 @@ from flowledger.analysis.compare import measures
 from flowledger.analysis.compare.attribution import NOISE
 from flowledger.analysis.compare.causes import AMENDMENT, JOINT, STRUCTURE, Cause
 from flowledger.analysis.compare.comparison import Comparison
-from flowledger.analysis.compare.totals import borders, on_both_lists
+from flowledger.analysis.compare.standins import fallbacks
+from flowledger.analysis.compare.totals import coupled_borders, on_both_lists
 from flowledger.errors import listing
 from flowledger.render.pages import count, mw
 from flowledger.rules.catalogue import parsed
@@ -34,6 +35,9 @@ def rules_name(rules: RuleSet) -> str:
 def run_names(records: Sequence[Record], folders: Sequence[str]) -> list[str]:
     """As short as tells the runs apart."""
     names = [rules_name(record.rules) for record in records]
+    timeframes = [record.about["study"]["timeframe"] for record in records]
+    if len({record.about["process"] for record in records}) > 1 < len(set(timeframes)):
+        names = [f"{name}, {own}" for name, own in zip(names, timeframes, strict=True)]
     settings = [[f"{n}={value}" for n, value in r.about["overrides"]] for r in records]
     own = [
         [each for each in mine if not all(each in other for other in settings)] for mine in settings
@@ -49,7 +53,7 @@ def run_names(records: Sequence[Record], folders: Sequence[str]) -> list[str]:
 
 
 def finding(comparison: Comparison, names: Sequence[str]) -> list[str]:
-    parts = (_what, _why, _for_whom, _trade, _lists, _legality)
+    parts = (_what, _why, _for_whom, _trade, _capacities, _fallbacks, _lists, _legality)
     return [text for part in parts if (text := " ".join(part(comparison, names)))]
 
 
@@ -88,7 +92,9 @@ def _described(cause: Cause) -> str:
     kind = "input" if cause.kind == STRUCTURE else cause.kind
     name = cause.label if kind == AMENDMENT else cause.name
     about = "; ".join(filter(None, [cause.title and f"“{cause.title}”", cause.articles]))
-    return f"the {kind} {name}" + (f": {about}" if about else "")
+    return (f"the {kind}" if name == kind else f"the {kind} {name}") + (
+        f": {about}" if about else ""
+    )
 
 
 def _for_whom(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
@@ -105,8 +111,37 @@ def _for_whom(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
 
 
 def _trade(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
-    shared = borders([comparison.a, comparison.b])
-    old, new = (measures.maxbex(record, shared) for record in (comparison.a, comparison.b))
+    records = comparison.a, comparison.b
+    frames = [record.frames.get("maxbex") for record in records]
+    table = measures.maxbex(frames, coupled_borders(records))
+    mean = "mean of the " * any(
+        len(set(f.get("scenario", ()))) > 1 for f in frames if f is not None
+    )
+    yield from _by_border(f"The {mean}largest possible exchange (MaxBex)", table)
+
+
+def _capacities(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    if (rows := comparison.tables.get("capacities")) is None:
+        return
+    moved = set(rows["file"][rows["delta"].abs() > VISIBLE])
+    means = measures.capacity_means([*map(measures.capacities, (comparison.a, comparison.b))])
+    for name in (name for name in means if name in moved):
+        yield from _by_border(f"The mean capacity in {name}.csv", means[name])
+    if still := [f"{name}.csv" for name in means if name not in moved]:
+        yield f"No capacity that both runs give changes in {listing(still)}."
+
+
+def _fallbacks(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    own = [fallbacks(comparison.a), fallbacks(comparison.b)]
+    for name, methods, other in zip(names, own, own[::-1], strict=True):
+        if only := [f"{s} ({way})" for s, way in methods.items() if other.get(s) != way]:
+            yield f"These fallbacks are those of {name} alone: {listing(only, 3)}."
+    if both := [f"{s} ({way})" for s, way in own[0].items() if own[1].get(s) == way]:
+        yield f"Both have a fallback in {listing(both, 3)}."
+
+
+def _by_border(subject: str, table: Any) -> Iterator[str]:
+    old, new = table[0], table[1]
     delta = (new - old).where(new != old, 0).dropna()
     moves = [
         f"{verb} on {n}"
@@ -117,12 +152,12 @@ def _trade(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
     if moves:
         most = delta.abs().idxmax()
         yield (
-            f"The largest possible exchange (MaxBex) {' and '.join(moves)} of {among}. "
+            f"{subject} {' and '.join(moves)} of {among}. "
             f"It moves most from {most.replace('>', ' to ')}, "
             f"where {power(old[most])} becomes {power(new[most])}."
         )
     elif len(delta):
-        yield f"The largest possible exchange (MaxBex) changes on none of {among}."
+        yield f"{subject} changes on none of {among}."
 
 
 def power(value: float) -> str:
@@ -147,10 +182,11 @@ def _lists(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
 
 
 def changed_limits(comparison: Comparison) -> Any:
-    """Those that differ, or that only one run has, in the scenarios of both."""
+    """Those that differ, or that only one run has, in the scenarios where both have rows."""
     if (limits := comparison.tables.get("limits")) is None:
         return ()
-    shared = limits["scenario"].isin(comparison.a.traces.keys() & comparison.b.traces.keys())
+    own = (set(record.frames["cnecs"]["scenario"]) for record in (comparison.a, comparison.b))
+    shared = limits["scenario"].isin(set.intersection(*own))
     return limits[shared & ~(limits["delta"].abs() <= NOISE)]
 
 
@@ -158,7 +194,9 @@ def _legality(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
     for record, name in zip((comparison.a, comparison.b), names, strict=True):
         failed = measures.failed_checks(record)
         if "empty_domain" in failed:
-            yield f"The domain of {name} is empty."
+            rows = record.frames["findings"].query("check == 'empty_domain' and scenario != ''")
+            where = f" in {listing(rows['scenario'], 3)}" * bool(len(rows))
+            yield f"The domain of {name} is empty{where}."
         if len(failed := failed.drop("empty_domain", errors="ignore")):
             checks = [_check(record.rules, check, times) for check, times in failed.items()]
             yield f"Under {name}, these legal checks fail: {listing(checks, 3)}."

@@ -18,10 +18,11 @@ from flowledger.rules.compile import signature
 from flowledger.rules.evaluate import Array, Index, positions
 from flowledger.rules.expression import Node, Type
 from flowledger.rules.model import Process, Quantity, RuleSet
-from flowledger.rules.process import FILES
+from flowledger.rules.process import DOMAIN_COLUMNS, FILES
 from flowledger.rules.typecheck import OWNER, ordered
 from flowledger.runs.frames import KEY_COLUMNS
 from flowledger.runs.record import Record
+from flowledger.runs.standin import rules_in
 
 VALID = Key("inputs_valid", by_row=True, part="check")
 RESULT = "result"
@@ -44,8 +45,9 @@ class Plan:
     def __init__(self, record: Record, scenario: str, built_in: Collection[str]) -> None:
         self.record = record
         self.trace = record.trace(scenario)
-        self._rules = record.rules
-        self._workings = Workings(record.rules, self.trace, built_in)
+        self._rules = rules_in(record.rules, record.process, self.trace)
+        self._stand_in = record.process.stand_in(self.trace.fallback)
+        self._workings = Workings(self._rules, self.trace, built_in)
         self._cells = self._workings.cells
         self.published = {file: self._published(file) for file in record.process.files}
         self.rows = {file: self._rows(file) for file in record.process.files}
@@ -78,6 +80,8 @@ class Plan:
         return frame[frame["scenario"] == self.trace.scenario]
 
     def _rows(self, file: str) -> list[Row]:
+        if self._stand_in and file not in self._stand_in.files:
+            return []
         dim, members = FILES[file], self._published_members(file, self.published[file])
         if dim == ROWS:
             self._workings.rows_in_place()
@@ -110,11 +114,21 @@ class Plan:
         names = KEY_COLUMNS[file] | dict(self.record.process.files[file])
         for column, name in names.items():
             quantity = self._rules.quantities[name]
+            if self._is_left_blank(file, column, name):
+                continue
             if "hub" not in quantity.type.dims:
                 yield column, quantity, index
                 continue
             for at, hub in enumerate(self.trace.labels["hub"]):
                 yield f"{column}_{hub}", quantity, index | {"hub": at}
+
+    def _is_left_blank(self, file: str, column: str, name: str) -> bool:
+        """A fallback has no value for some columns."""
+        if self._stand_in is None:
+            return False
+        shown = self._stand_in.columns if FILES[file] == ROWS else None
+        always = {*KEY_COLUMNS[file], *DOMAIN_COLUMNS.get(file, ())}
+        return name not in self.trace.values or not (shown is None or column in {*shown, *always})
 
     def _home(self, quantity: Quantity, dim: str, index: Index) -> Key | None:
         """The quantity's own cell, where that can stand in the result's row."""

@@ -57,7 +57,7 @@ class ResultSheet:
         self._homes = survey.homes if self._by_row else {}
         self._columns = dict(self._lay_out(survey))
         self._places = {slot: at for at, slot in enumerate(self._columns)}
-        self._places |= {key: self._places[heading] for heading, key in self._homes.items()}
+        self._places |= {key: self._places[heading] for key, heading in self._homes.items()}
         self._next = 1
         self._check_size()
         self._write_headings()
@@ -86,10 +86,8 @@ class ResultSheet:
         yield from results.items()
         if self._by_row:
             yield from survey.workings().items()
-            for key, column in survey.columns.items():
-                if column.role == INPUT:
-                    slot = self._origin_slot(key)
-                    yield slot, Column(f"{slot.name}_{_ORIGIN}", NOTE, _TEXT, width=40)
+            for slot in map(self._origin_slot, survey.inputs):
+                yield slot, Column(f"{slot.name}_{_ORIGIN}", NOTE, _TEXT, width=40)
 
     def _origin_slot(self, key: Key) -> Key:
         """One for each input, and one for all the outputs of a procedure."""
@@ -132,7 +130,8 @@ class ResultSheet:
         if slot == VALID:
             return "Whether each input of the row has a value that a study could have."
         listed = self._record.process.files[self._file]
-        key = self._homes.get(slot) if isinstance(slot, str) else slot
+        own = (key for key, heading in self._homes.items() if heading == slot)
+        key = next(own, None) if isinstance(slot, str) else slot
         name = key.name if key else listed.get(str(slot), "")
         quantity = self._record.rules.quantities.get(name)
         if quantity is None or quantity.kind == "fact" or (key and key.part == _ORIGIN):
@@ -156,6 +155,8 @@ class ResultSheet:
         }
 
     def write(self, plan: Plan, addresses: Addresses) -> None:
+        if not plan.rows[self._file]:
+            return
         published = plan.published[self._file]
         engine = published[self.compared].to_numpy(float) if self.compared else np.empty(0)
         if self._by_row:
@@ -181,22 +182,24 @@ class ResultSheet:
         cell: Cell = plan.cells[number]
         slot = list(self._columns)[addresses[number].column]
         if cell.values is not None:
-            return self._values(slot, cell.values)
+            return self._values(slot, cell.values, cell.role)
         texts = [resolve(formula, addresses, addresses[number]) for formula in cell.formulas]
-        return self._formulas(slot, texts, cell.picks)
+        return self._formulas(slot, texts, cell.picks, cell.role)
 
-    def _style(self, slot: str | Key) -> Any:
+    def _style(self, slot: str | Key, role: str = "") -> Any:
         column = self._columns[slot]
         more = {"bold": True} if slot == self.compared else {}
-        return self.sheet.style(column.role, column.type, **more)
+        return self.sheet.style(role or column.role, column.type, **more)
 
-    def _values(self, slot: str | Key, values: Array) -> Writer:
-        at, kind, style = self._places[slot], self._columns[slot].type.kind, self._style(slot)
+    def _values(self, slot: str | Key, values: Array, role: str = "") -> Writer:
+        at, kind, style = self._places[slot], self._columns[slot].type.kind, self._style(slot, role)
         column = np.atleast_1d(values)
         return lambda row, offset: self.sheet.value(row, at, column.item(offset), kind, style)
 
-    def _formulas(self, slot: str | Key, texts: list[str], picks: Array | None = None) -> Writer:
-        at, style = self._places[slot], self._style(slot)
+    def _formulas(
+        self, slot: str | Key, texts: list[str], picks: Array | None = None, role: str = ""
+    ) -> Writer:
+        at, style = self._places[slot], self._style(slot, role)
 
         def write(row: int, offset: int) -> None:
             text = texts[0 if picks is None else picks[offset]]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from flowledger.errors import listing
 from flowledger.render.workbook.cells import FIXED, FORMULA, INPUT
 from flowledger.render.workbook.results import ResultSheet
 from flowledger.render.workbook.sheet import ENGINE, PROSE, Sheet
@@ -112,4 +113,7 @@ def _about(record: Record) -> Iterator[tuple[str, str]]:
     if FALLBACK in about:
         yield "Fallback", f"This is no calculation. Reason: {about[FALLBACK]['reason']}."
     yield "Scenarios", str(len(record.traces))
+    if failed := [f"{s['id']} ({s[FALLBACK]})" for s in about["scenarios"] if FALLBACK in s]:
+        yield "With a fallback", listing(failed, 12)
+        yield "", "What they carry over from other scenarios is a value, and does not follow those."
     yield "Calculated by", "{name} {version}".format(**about["product"])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from flowledger.render.workbook.cells import FORMULA, INPUT, ROWS, Cell, Key
-from flowledger.render.workbook.plan import VALID, Plan
+from flowledger.render.workbook.plan import VALID, Plan, Row
 from flowledger.render.workbook.translate import PICKED
 from flowledger.rules.expression import Type
 from flowledger.rules.process import FILES
@@ -30,22 +30,23 @@ class Survey:
 
     rows: Counter[str] = field(default_factory=Counter)
     results: dict[str, dict[str, Column]] = field(default_factory=dict)
-    homes: dict[str, Key] = field(default_factory=dict)  # of the result columns of the CNECs
+    homes: dict[Key, str] = field(default_factory=dict)  # the CNECs' cells in result columns
     columns: dict[Key, Column] = field(default_factory=dict)
+    inputs: dict[Key, None] = field(default_factory=dict)  # those that some scenario is given
     varying: set[str] = field(default_factory=set)
     _first: dict[Key, tuple[str, str]] = field(default_factory=dict)
 
     def add(self, plan: Plan) -> None:
         for file, rows in plan.rows.items():
-            by_row = FILES[file] == ROWS
-            self.rows[file] += len(plan.trace.labels[ROWS]) if by_row else len(rows)
-            for heading, key in rows[0].items() if rows else ():
-                if heading not in (known := self.results.setdefault(file, {})):
-                    cell, shown = plan.cell(key), plan.published[file].get(heading)
-                    known[heading] = Column(heading, cell.role, cell.type, _width(cell, shown))
-            self.homes |= rows[0] if by_row else {}
+            if rows:
+                by_row = FILES[file] == ROWS
+                self.rows[file] += len(plan.trace.labels[ROWS]) if by_row else len(rows)
+                self._add_results(plan, file, rows[0])
+                self.homes |= {key: heading for heading, key in rows[0].items() if by_row}
         for cell in plan.cells.values():
             key = cell.key
+            if key.by_row and cell.role == INPUT:
+                self.inputs[key] = None
             if key.by_row and key not in self.columns:
                 width = _width(cell, cell.values)
                 self.columns[key] = Column(_heading(plan, key), cell.role, cell.type, width)
@@ -54,14 +55,24 @@ class Survey:
                     repr(cell.values.tolist() if cell.values is not None else ""),
                     plan.origin(key),
                 )
-                is_output = plan.record.rules.quantities[key.name].kind == "output"
-                if is_output or self._first.setdefault(key, found) != found:
+                is_found = plan.record.rules.quantities[key.name].kind in ("output", "rule")
+                if is_found or self._first.setdefault(key, found) != found:
                     self.varying.add(key.name)
+
+    def _add_results(self, plan: Plan, file: str, row: Row) -> None:
+        """A scenario with a fallback lacks some, and has values where the others have formulas."""
+        known = self.results.setdefault(file, {})
+        for heading, key in row.items():
+            cell, shown = plan.cell(key), plan.published[file].get(heading)
+            if heading not in known or (known[heading].role, cell.role) == (INPUT, FORMULA):
+                known[heading] = Column(heading, cell.role, cell.type, _width(cell, shown))
+        if plan.record.process.failing:
+            order = [*plan.published[file]]
+            self.results[file] = {h: known[h] for h in [*order, *known] if h in known}
 
     def workings(self) -> dict[Key, Column]:
         """The columns that are no result: inputs first, and each quantity's side by side."""
-        homes = set(self.homes.values())
-        keys = [key for key in self.columns if key not in homes]
+        keys = [key for key in self.columns if key not in self.homes]
         names = {name: at for at, name in enumerate(dict.fromkeys(key.name for key in keys))}
         names[VALID.name] = -1
         keys.sort(key=lambda key: (self.columns[key].role != INPUT, names[key.name], key.at))

@@ -48,7 +48,7 @@ class Workings:
         return self._read[key]
 
     def may_be_blank(self, quantity: Quantity) -> bool:
-        if quantity.kind == "output":
+        if quantity.kind == "output" or quantity.entry.kind == "procedure":  # or carried over
             return bool(missing(self.trace.values[quantity.name]).any())
         return quantity.optional
 

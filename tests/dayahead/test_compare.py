@@ -1,0 +1,125 @@
+"""A regulator's comparisons of day-ahead and intraday runs."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import flowledger
+from dayahead.eventful import DEFAULTS, from_flows
+from dayahead.law_studies import CASE, NEW, OLD
+from dayahead.test_fallback import day
+from flowledger.analysis.compare.comparison import compare
+
+KEYS = ["scenario", "cnec", "direction"]
+
+
+def compared(a, b):
+    """The files, once it is clear that the causes sum to each change."""
+    files = dict(compare(a._record, b._record).files())
+    changes = files["differences"].set_index(KEYS)["delta"].dropna()
+    sums = files["attribution"].groupby(KEYS)["delta"].sum().reindex(changes.index, fill_value=0)
+    assert sums.tolist() == approx(changes.tolist(), abs=1e-6)
+    return files
+
+
+def causes(files, scenario, cnec):
+    rows = files["attribution"].query("scenario == @scenario and cnec == @cnec")
+    rows = rows[rows["direction"] == "direct"]
+    return {
+        cause.split()[0]: delta for cause, delta in zip(rows["cause"], rows["delta"], strict=True)
+    }
+
+
+def test_2025_against_2026_is_attributed_to_the_floors(tmp_path, cli):
+    runs = {version: flowledger.run(CASE, version) for version in (OLD, NEW)}
+    for version, run in runs.items():
+        run.save(tmp_path / version)
+    result = cli("compare", tmp_path / OLD, tmp_path / NEW, "--out", tmp_path / "out")
+    assert "The only cause is the amendment ce-da-2026/floors" in result.out
+    assert "The domain of ce-da-2025 is empty in s1, s2." in result.out
+    old, new = (run.cnecs.set_index(KEYS)["ram"] for run in runs.values())
+    shares = pd.read_csv(tmp_path / "out/attribution.csv").set_index(KEYS)
+    assert set(shares["cause"]) == {"ce-da-2026/floors"}
+    assert shares["delta"].to_dict() == approx((new - old)[(new - old).abs() > 1e-9].to_dict())
+    assert pd.read_csv(tmp_path / "out/limits.csv")["causes"].dropna().unique().tolist() == [
+        "ce-da-2026/floors"
+    ]
+    atcs = pd.read_csv(tmp_path / "out/capacities.csv").set_index(["scenario", "from", "to"])
+    old, new = (run.atc.set_index(["scenario", "from", "to"])["mw"] for run in runs.values())
+    assert atcs["delta"].to_dict() == (new - old).to_dict() and atcs["delta"].any()
+    assert 'id="capacities-atc"' in (tmp_path / "out/index.html").read_text(encoding="utf-8")
+
+
+def test_a_spanned_row_has_the_causes_of_its_neighbour_and_its_own(tmp_path):
+    """The IVA takes L1 from 800 MW to 100 MW in u00, and the floor keeps 200 MW."""
+    tables = {
+        "validation": "scenario,cnec,direction,tso,iva,reason,justification\n"
+        "u00,L1,direct,T1,700,security,Invented\n",
+        "external_constraints": "scenario,zone,direction,mw\nu00,PL,export,900\n",
+    }
+    more = tables | {
+        "nominations": "scenario,from,to,mw\nu01,CZ,AT,100\n",
+        "external_constraints": tables["external_constraints"].replace("900", "700"),
+    }
+    a = flowledger.run(day(tmp_path / "a", "1x3", tables), without="ce-da-2026/floors")
+    files = compared(a, flowledger.run(day(tmp_path / "b", "1x3", more)))
+    assert causes(files, "u01", "L1@u00") == approx({"ce-da-2026/floors": 100, "nominations": 60})
+    assert causes(files, "u01", "L1@u02") == approx({"nominations": 80})
+    limit = files["limits"].set_index("scenario").loc["u01"]
+    assert (limit["delta"], limit["causes"]) == (-200, "external_constraints.mw")
+
+
+def test_default_parameters_are_an_input_like_any(saved_day, tmp_path):
+    more = {"default_parameters": DEFAULTS.replace(",700,", ",750,")}
+    a, b = (
+        flowledger.open_run(saved_day("default")),
+        flowledger.run(from_flows(tmp_path, tables=more)),
+    )
+    assert causes(compared(a, b), "s1", "BACK") == approx({"default_parameters.ram": 50})
+
+
+def test_a_time_unit_that_failed_in_one_run_only(saved_day, tmp_path, cli):
+    whole = flowledger.run(from_flows(tmp_path / "study", "5963"))
+    failed = flowledger.open_run(saved_day("default"))
+    files, back = compared(whole, failed), compared(failed, whole)
+    assert set(files["attribution"]["cause"]) == {"fallback"}
+    assert back["attribution"]["delta"].tolist() == (-files["attribution"]["delta"]).tolist()
+    reasons = files["movements"].query("scenario == 's3' and list == 'final list'")["reason"]
+    assert set(reasons) == {
+        "The scenario has its own results in A, and the fallback `spanning` in B."
+    }
+    whole.save(tmp_path / "whole")
+    said = cli("compare", tmp_path / "whole", saved_day("none"), "--out", tmp_path / "out").out
+    assert "alone: s1 (none), s3 (spanning)" in said
+    # The hour with no domain counts in neither mean.
+    reach = whole.maxbex.query("scenario != 's1' and `from` == 'FR'")["mw"].mean()
+    assert f"from FR to IT, where {reach:,.0f} MW becomes" in said
+
+
+def test_day_ahead_against_intraday_is_put_down_to_the_kind_of_run(saved_day):
+    files = compared(*(flowledger.open_run(saved_day(name)) for name in ("default", "intraday")))
+    assert files["causes"]["cause"].tolist() == ["calculation / intraday"]
+
+
+def test_a_sweep_shows_the_capacities(saved_day, tmp_path, cli):
+    study = saved_day("none").with_name("study")
+    result = cli("sweep", study, "--vary", "r_amr=0.2,0.7", "--out", tmp_path / "out")
+    assert "MaxBex) moves on 2 of 2" in result.out and "capacity in atc.csv moves" in result.out
+    found = pd.read_csv(tmp_path / "out/capacities.csv").query("file == 'atc' and value == 0.2")
+    assert found["mw"].tolist() == flowledger.open_run(saved_day("none")).atc["mw"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        (["timestamps", "STUDY"], "timestamps"),
+        (["fallback", "STUDY", "--reason", "x", "--out", "OUT"], "`flowledger run` gives each"),
+        (["auction", "RUN", "BIDS", "--out", "OUT"], "yearly or monthly"),
+    ],
+)
+def test_long_term_commands_refuse(saved_day, tmp_path, cli, command, said):
+    (tmp_path / "bids.csv").write_text("bid,participant,from,to,price,mw\nb,P,FR,IT,3,10\n")
+    run = saved_day("none")
+    paths = {"RUN": run, "STUDY": run.with_name("study"), "BIDS": tmp_path / "bids.csv"}
+    result = cli(*((paths | {"OUT": tmp_path / "out"}).get(word, word) for word in command))
+    assert result.status == 2 and said in result.err
