@@ -15,7 +15,7 @@ from benchmarks.harness import Setting
 
 # Each is a module with `measure(setting)`, which yields rows.
 NAMES = ["dc", "ac", "rules", "presolve", "year", "auction"]
-ON_REQUEST = ["validation"]
+ON_REQUEST = ["actions", "validation", "scaling"]
 HEADINGS = ["Work", "Peer", "flowledger", "Peer's", "Ratio", "Target", "Answers"]
 
 

@@ -76,10 +76,10 @@ def test_so_it_is_where_taps_change_the_reactance(tmp_path, seed):
     assert not found.failed
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_one_action_at_a_time_keeps_every_constraint_and_gains(tmp_path, seed):
+@pytest.mark.parametrize("seed", [2, 3, 9])
+def test_so_it_is_for_a_search_that_is_not_exhaustive(tmp_path, seed):
     found, best = case(seed, tmp_path, nrao_most_states=0)
-    assert found.summary["objective_before"] + 1 < found.objective <= best + 0.01
+    assert found.objective == pytest.approx(best, abs=0.01)
     assert not found.summary["exhaustive"] and not found.failed
 
 

@@ -9,6 +9,7 @@ import io
 import json
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,8 @@ from flowledger.grid.request import Ints, Named
 from flowledger.remedial.actions import ON, Action, Choice
 from flowledger.remedial.goal import Judge
 
-# Its time grows with the rows and contingencies, so it is shown the tightest.
-MOST_ROWS, MOST_CONTINGENCIES = 200, 5
+# It solves the whole grid for each leaf of its tree, so it is shown only what matters most.
+MOST_ROWS, MOST_CONTINGENCIES, MOST_SWITCHINGS = 200, 3, 5
 _INSTANTS = ("preventive", "outage", "curative")
 _EMULATION = "hvdcAngleDroopActivePowerControl"
 _Json = dict[str, Any]
@@ -124,8 +125,7 @@ class _Crac:
         offered = [
             (at, model.actions[at])
             for stage in ("", *self._after)
-            for move in model.offer.moves.get(stage, ())
-            for at in move
+            for at in (*self._promising(stage), *chain(*model.offer.ranges(stage)))
         ]
         cap = min((self._judge.caps.get(name, math.inf) for name in self._after), default=math.inf)
         limits = [{"instant": "curative", "max-ra": int(cap)}] if math.isfinite(cap) else []
@@ -154,6 +154,14 @@ class _Crac:
                 if action.steps and all(step.kind != "tap" for step in action.steps)
             ],
         }
+
+    def _promising(self, stage: str) -> list[int]:
+        """The switchings that do best on their own."""
+        own = self._model.offer.switchings(stage)
+        if len(own) > MOST_SWITCHINGS:
+            scores = {at: self._judge.score({at: ON}, stage or None) for at in own}
+            own.sort(key=lambda at: (not scores[at].feasible, -round(scores[at].objective, 6)))
+        return sorted(own[:MOST_SWITCHINGS])
 
     def _branch(self, edge: int) -> tuple[str, int] | None:
         """The branch that OpenRAO can watch in the edge's place, and its sign."""
