@@ -20,11 +20,15 @@ tables:
     source: {annex: 4, equation: 16}
     per: border
     lowest: mw
+    examples:
+      - {given: {A>B: [900, 700, 800], B>A: [1200]}, expect: {A>B: 700, B>A: 1200}}
   atc_adjustments:
     title: Intraday ATCs that TSOs set on third-country borders; of several for one border the lowest counts
     source: {annex: 5}
     per: border
     lowest: mw
+    examples:
+      - {given: {A>T: [450, 300]}, expect: {A>T: 300}}
 
 inputs:
   atc_validated: &mw

@@ -99,3 +99,17 @@ def test_check_reports_an_unused_parameter(cli, tmp_path):
     result = cli("rules", "check", amendment(tmp_path, "a", "add: {idle: {default: 1}}"))
     assert result.status == 0
     assert "a.yaml:4: parameter `idle` is unused" in result.out
+
+
+@pytest.mark.parametrize(
+    ("lowest", "expect", "said"),
+    [
+        ("lowest: mw, ", 700, "0 faults"),
+        ("lowest: mw, ", 900, "those that count have 700"),
+        ("", 700, "only a table with `lowest`"),
+    ],
+)
+def test_check_runs_the_examples_of_a_table(cli, tmp_path, lowest, expect, said):
+    example = f"{{given: {{A>B: [900, 700]}}, expect: {{A>B: {expect}}}}}"
+    added = f"add: {{tables: {{caps: {{per: border, {lowest}examples: [{example}]}}}}}}"
+    assert said in cli("rules", "check", amendment(tmp_path, "a", added)).out

@@ -12,7 +12,7 @@ from flowledger.errors import InputError, Place, suggest
 from flowledger.rules import values
 from flowledger.rules.afterrun import is_gathered
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, spread
-from flowledger.rules.model import Quantity, RuleSet
+from flowledger.rules.model import Entry, Quantity, RuleSet
 from flowledger.rules.notation import number
 from flowledger.rules.typecheck import ALL_DIMENSIONS, OWNER
 from flowledger.rules.yamlfile import Fields
@@ -32,6 +32,20 @@ def run_examples(rules: RuleSet) -> Iterator[Outcome]:
         if quantity.kind == "rule":
             for example in quantity.entry.fields.get("examples", ()):
                 yield Outcome(quantity.name, example.place, _fault(rules, quantity, example))
+    for name, table in rules.of_kind("table").items():
+        for example in table.fields.get("examples", ()):
+            yield Outcome(name, example.place, _fault_of_rows(table, example))
+
+
+def _fault_of_rows(table: Entry, example: Fields) -> str:
+    if "lowest" not in table.fields:
+        return "only a table with `lowest` has examples."
+    members = np.array([member for member, rows in example["given"].items() for _ in rows], str)
+    numbers = np.array([each for rows in example["given"].values() for each in rows], float)
+    kept = np.sort(values.lowest_rows(members, numbers))
+    found = dict(zip(members[kept].tolist(), numbers[kept].tolist(), strict=True))
+    agrees = found == dict(example["expect"])
+    return "" if agrees else f"of its rows, those that count have {_shown(numbers[kept])}."
 
 
 def _fault(rules: RuleSet, rule: Quantity, example: Fields) -> str:

@@ -146,3 +146,9 @@ def _number(value: Any, unit: str) -> float | None:
     if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
         return None
     return float(value) if -1e300 < value < 1e300 else None
+
+
+def lowest_rows(members: Array, numbers: Array) -> Array:
+    """The position of each member's lowest number; of equal ones the first."""
+    order = np.argsort(numbers, kind="stable")
+    return order[np.unique(members[order], return_index=True)[1]]

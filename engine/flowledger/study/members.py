@@ -10,6 +10,7 @@ import numpy as np
 from flowledger.errors import listing, suggest
 from flowledger.rules.evaluate import Array, positions
 from flowledger.rules.model import Entry
+from flowledger.rules.values import lowest_rows
 from flowledger.study.cnecs import DIRECTIONS, CnecList, Keys, Rows
 from flowledger.study.findings import Finding, note
 from flowledger.study.region import A_ZONE, Region
@@ -52,8 +53,7 @@ class Members:
         rows = rows[found[rows] >= 0]
         if "lowest" in entry.fields:
             mw = table.numbers(entry.fields["lowest"], "MW", True)
-            rows = rows[np.argsort(mw[rows], kind="stable")]
-            rows = rows[np.unique(found[rows], return_index=True)[1]]
+            rows = rows[lowest_rows(found[rows], mw[rows])]
         table.refuse_repeats(
             rows, found[rows], next((k for k in table.key[1:] if k in table), "scenario")
         )
