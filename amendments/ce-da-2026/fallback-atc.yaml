@@ -19,12 +19,8 @@ replace:
     formula: limit_ram
 
   further_ram:
-    source: {article: "18(2), 21(4), 24(3)(d)"}
-    formula: >-
-      max(further_ram_bn_ce - sum(net_position_ptdf * np_ltn, over=hub), min(further_floor * further_limit, further_limit, further_ram_bn_ce))
-    examples:
-      - {given: {further_limit: 300, further_ram_bn_ce: 300, net_position_ptdf: {A: 1, B: 0}, np_ltn: {A: 100, B: -100}}, expect: 200}
-      - {name: the floor holds, given: {further_limit: 300, further_ram_bn_ce: 300, net_position_ptdf: {A: 1, B: 0}, np_ltn: {A: 290, B: -290}}, expect: 60}
+    source: {article: "24(3)(b), 24(3)(d)"}
+    formula: further_ram_final
 
   atc_method:
     source: {article: "24(5-7)"}
@@ -47,14 +43,6 @@ replace:
 repeal: [atc_covers_nomination]
 
 add:
-  parameters:
-    further_floor:
-      title: Share of a global constraint that nominations leave in the steps
-      source: {article: "21(4), 24(3)(d)"}
-      default: 0.2
-      min: 0
-      max: 1
-
   readings:
     earlier_atcs:
       source: {article: "24(7)"}

@@ -42,6 +42,15 @@ replace:
       - {name: above the floor, given: {limit_ram_bn_ce: 330, limit_f_ltn: 100, has_floor: true, limit_floor: 66}, expect: 230}
       - {name: it gives no third-country margin back, given: {limit_ram_bn_ce: 50, limit_f_ltn: 20, has_floor: true, limit_floor: 66}, expect: 50}
 
+  further_ram_final:
+    source: {article: "18(2), 21(4), 24(3)(d)", equation: 22}
+    readings: [floors_on_limits]
+    formula: max(further_ram_bn_ce - further_f_ltn, min(limit_ram_floor * further_limit, further_limit, further_ram_bn_ce))
+    examples:
+      - {given: {further_limit: 300, further_ram_bn_ce: 300, further_f_ltn: 100, limit_ram_floor: 0.2}, expect: 200}
+      - {name: the floor holds, given: {further_limit: 300, further_ram_bn_ce: 280, further_f_ltn: 270, limit_ram_floor: 0.2}, expect: 60}
+      - {name: it gives no third-country margin back, given: {further_limit: 300, further_ram_bn_ce: 40, further_f_ltn: 30, limit_ram_floor: 0.2}, expect: 40}
+
 add:
   parameters:
     ram_floor:

@@ -159,6 +159,9 @@ rules:
     unit: MW
     optional: true
     formula: polish_export[constraint_zone] if constraint_direction == "export" else polish_import[constraint_zone]
+    examples:
+      - {given: {constraint_zone: A, constraint_direction: export, polish_export: {A: 1600}, polish_import: {A: 3500}}, expect: 1600}
+      - {given: {constraint_zone: A, constraint_direction: import, polish_export: {A: 1600}, polish_import: {A: 3500}}, expect: 3500}
 
   balance_is_global:
     title: Whether that value limits the global net position
@@ -184,6 +187,9 @@ rules:
     unit: MW
     optional: true
     formula: max(italian_import, 0) if negative_balance == "zero" else italian_import
+    examples:
+      - {given: {italian_import: -250}, expect: 0}
+      - {given: {italian_import: -250, negative_balance: kept}, expect: -250}
 
   regional_limit:
     title: Limit on the net position in the region
@@ -199,6 +205,7 @@ rules:
       - {given: {external_limit: 900, balance_limit: 1600, balance_is_global: false}, expect: 900}
       - {given: {balance_limit: 1600, balance_is_global: false}, expect: 1600}
       - {given: {balance_limit: 1600, balance_is_global: true}, expect: null}
+      - {given: {external_limit: 1900, balance_limit: 1600, balance_is_global: false}, expect: 1600}
 
   global_limit:
     title: Limit on the global net position
@@ -211,6 +218,7 @@ rules:
     examples:
       - {given: {given_global_limit: 2000, balance_limit: 1600, balance_is_global: true}, expect: 1600}
       - {given: {given_global_limit: 2000, balance_limit: 1600, balance_is_global: false}, expect: 2000}
+      - {given: {given_global_limit: 900, balance_limit: 1600, balance_is_global: true}, expect: 900}
 
   set_limit:
     title: Limit on the sum over the zone's set of interconnectors
@@ -225,12 +233,17 @@ rules:
     examples:
       - {given: {constraint_zone: A, constraint_direction: import, italian_limit: {A: 4500}}, expect: 4500}
       - {name: exports are free, given: {constraint_zone: A, constraint_direction: export, italian_limit: {A: 4500}}, expect: null}
+      - {given: {constraint_zone: A, constraint_direction: import, italian_limit: {A: 4500}, given_set_limit: 4000}, expect: 4000}
+      - {given: {constraint_zone: A, constraint_direction: import, italian_limit: {A: 4500}, given_set_limit: 5000}, expect: 4500}
 
   faces:
     title: Whether the oriented border runs out of or into the zone, as the constraint does
     source: {article: "7(2)"}
     per: [border, constraint]
     formula: given(constraint_zone) and constraint_zone == (exporter if constraint_direction == "export" else importer)
+    examples:
+      - given: {constraint_zone: C, constraint_direction: import, exporter: {A>C: A, C>A: C}, importer: {A>C: C, C>A: A}}
+        expect: {A>C: true, C>A: false}
 
   named_in_set:
     title: Whether the study lists the oriented border for the constraint
@@ -286,7 +299,7 @@ checks:
     source: {article: "7(2)(c)"}
     severity: warning
     where: given(set_zone)
-    holds: any(constraint_zone == set_zone, over=constraint, where=given(set_limit))
+    holds: any(constraint_zone == set_zone, over=constraint, where=given(set_limit) or given(ramp))
     message: "{border} is in a set of {set_zone}, on whose sum there is no limit."
   polish_terms_are_polish:
     source: {article: "7(4)(a)", annex: 1}

@@ -12,7 +12,7 @@ readings:
     reason: >-
       The annex bounds the change of a total, up and down, and gives no method. Totals are only lowered, each by as
       little as possible, so a drop starts early. The first time unit of a study has no predecessor, and across
-      time units that are left out a total may take one step for each.
+      time units that are left out a total may take one step for each. A step compares its own borders in both time units.
   ramps_in_whole_mw:
     source: {annex: 1}
     reason: The split of a ramped total is in whole MW, and the odd ones go to the largest remainders, so that the total keeps its ramp exactly.
@@ -91,6 +91,7 @@ rules:
     formula: faces if ramp_scope == "net_position" else in_set
     examples:
       - {given: {ramp_scope: net_position, faces: true, in_set: false}, expect: true}
+      - {given: {ramp_scope: set, faces: true, in_set: false}, expect: false}
 
   in_given_ramp:
     title: Whether the oriented border counts towards a ramping constraint that the time unit has
@@ -105,6 +106,9 @@ rules:
     unit: MW
     optional: true
     formula: first(given_itcp_ramp, ramp)
+    examples:
+      - {given: {given_itcp_ramp: 100, ramp: 600}, expect: 100}
+      - {given: {ramp: 600}, expect: 600}
 
   in_itcp_ramp:
     title: Whether the oriented border is a third-country one that counts towards the ramp
@@ -134,10 +138,10 @@ checks:
     message: "{constraint} limits the change between time units, and the study does not say how long they are."
     remedy: "Add, for instance, `time_unit: 15 min` to the study."
   ramp_allowed:
-    source: {article: "7(4)"}
+    source: {article: "7(4), 25(10)"}
     readings: [constraint_not_allowed]
     where: is_ramped and ramp_is_of_a_zone
-    holds: constraint_zone in zones_with_ramping
+    holds: constraint_zone in zones_with_ramping or (timeframe == "intraday" and constraint_zone in zones_with_constraints)
     message: The TSOs of {constraint_zone} may use no ramping constraint, and that of {constraint} is applied.
   link_ramp_allowed:
     source: {article: "7(2)"}

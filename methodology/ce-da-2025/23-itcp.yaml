@@ -21,7 +21,9 @@ readings:
     reason: The forecast direction is the one that the study marks as `likely`, and else that of the net exchange in `exchanges`. Where that is zero, neither is.
   unlikely_ntcs:
     source: {article: "19(2), 23(6)"}
-    reason: The text does not say how the probability counts. It weights the constant NTC in Equation 20, and is 1 unless the study sets it.
+    reason: >-
+      The text does not say how the probability counts. It weights the NTC against the forecast direction in Equation 20,
+      and is 1 unless the study sets it. A default NTC counts in full, and so does a border with no forecast direction.
     default: region
     choices:
       region: that flow comes off the region's part of each margin
@@ -157,6 +159,20 @@ rules:
     per: border
     formula: is_itcp_border and forecast
 
+  ntc_weight:
+    title: Share of the NTC whose flow is allowed for
+    source: {article: "19(2)"}
+    readings: [unlikely_ntcs]
+    per: border
+    formula: >-
+      1 if not is_itcp_border or wrong_forecast_probability == 1 or ntc_method == "default"
+      else wrong_forecast_probability if is_likely[opposite_border] and not is_likely else 1
+    examples:
+      - given: {<<: &doubted {is_itcp_border: true, wrong_forecast_probability: 0.25, opposite_border: {A>T: T>A, T>A: A>T}}, ntc_method: iteration, is_likely: {A>T: true, T>A: false}}
+        expect: {A>T: 1, T>A: 0.25}
+      - {name: no direction is forecast, given: {<<: *doubted, ntc_method: iteration, is_likely: false}, expect: 1}
+      - {name: a default NTC, given: {<<: *doubted, ntc_method: default, is_likely: {A>T: true, T>A: false}}, expect: 1}
+
   ntc_start:
     title: NTC before the first step
     source: {article: "23(4)(a)"}
@@ -164,7 +180,11 @@ rules:
     unit: MW
     formula: >-
       initial_ntc if is_likely
-      else wrong_forecast_probability * constant_ntc if is_itcp_border and unlikely_ntcs == "separated" else 0
+      else ntc_weight * constant_ntc if is_itcp_border and unlikely_ntcs == "separated" else 0
+    examples:
+      - {given: {is_likely: true, initial_ntc: 250}, expect: 250}
+      - {given: {is_likely: false, is_itcp_border: true, constant_ntc: 400}, expect: 0}
+      - {given: {is_likely: false, is_itcp_border: true, constant_ntc: 400, ntc_weight: 0.25, unlikely_ntcs: separated}, expect: 100}
 
   ntc_margin_left:
     title: Separated RAM left after the last step
@@ -266,13 +286,11 @@ rules:
     note: What is nominated is no forecast, and counts in full.
     per: border
     unit: MW
-    formula: >-
-      ntc if not is_itcp_border or wrong_forecast_probability == 1 or is_likely
-      else min(ltn, ntc) + wrong_forecast_probability * ntc_offered
+    formula: ntc if ntc_weight == 1 else min(ltn, ntc) + ntc_weight * ntc_offered
     examples:
-      - {given: {is_itcp_border: true, is_likely: false, ntc: 400, wrong_forecast_probability: 0.25}, expect: 100}
-      - {given: {is_itcp_border: true, is_likely: false, ntc: 400, ltn: 80, wrong_forecast_probability: 0.25}, expect: 160}
-      - {given: {is_itcp_border: true, is_likely: true, ntc: 400, wrong_forecast_probability: 0.25}, expect: 400}
+      - {given: {ntc: 400, ntc_weight: 0.25}, expect: 100}
+      - {given: {ntc: 400, ltn: 80, ntc_weight: 0.25}, expect: 160}
+      - {given: {ntc: 400, ltn: 80, ntc_weight: 1}, expect: 400}
 
   ntc_change:
     title: Change of the total NTC since the study's previous time unit
@@ -323,6 +341,13 @@ checks:
       and first(ntc_set_margin_left >= min(loose_set_limit * set_sharing_key, 0), true)
     tolerance: 0.001
     message: The NTCs that the steps start from exceed their share of {constraint}.
+  ntcs_fit_global_limit:
+    source: {article: "7(3), 24(3)(d)"}
+    severity: warning
+    where: has_itcp and given(global_limit)
+    holds: further_ram_bn_ce >= 0
+    tolerance: 1e-6
+    message: The NTCs take more than the {further_limit} that the global constraint {constraint} leaves. It is no row of their steps.
   key_within_adjustment:
     source: {article: "23(4)(b)(v)"}
     where: computes_ntcs and selected

@@ -95,6 +95,8 @@ rules:
     per: cnec
     unit: MW
     formula: sum(tie_fmax * positive_ptdf, over=border, where=is_itcp_border)
+    examples:
+      - {given: {tie_fmax: {A>T: 2000, T>A: 2000, A>B: 3000}, positive_ptdf: {A>T: 0.15, T>A: 0, A>B: 0.3}, is_itcp_border: {A>T: true, T>A: true, A>B: false}}, expect: 300}
 
   region_weight:
     title: Weight of the region's borders on the CNEC
@@ -102,6 +104,8 @@ rules:
     per: cnec
     unit: MW
     formula: sum(tie_fmax * positive_ptdf, over=border, where=not is_itcp_border)
+    examples:
+      - {given: {tie_fmax: {A>T: 2000, T>A: 2000, A>B: 3000}, positive_ptdf: {A>T: 0.15, T>A: 0, A>B: 0.3}, is_itcp_border: {A>T: true, T>A: true, A>B: false}}, expect: 900}
 
   sharing_key:
     title: Relative sharing key
@@ -115,6 +119,7 @@ rules:
         expect: 0.25
       - {name: an upper bound, given: {itcp_weight: 900, region_weight: 100, highest_sharing_key: 0.6}, expect: 0.6}
       - {name: no border loads it, given: {itcp_weight: 0, region_weight: 0}, expect: 0}
+      - {name: a lower bound, given: {itcp_weight: 100, region_weight: 900, lowest_sharing_key: 0.15}, expect: 0.15}
 
   ram_separated:
     title: Separated RAM
@@ -141,6 +146,8 @@ rules:
     per: constraint
     unit: MW
     formula: sum(tie_fmax * limit_positive_ptdf, over=border, where=is_itcp_border)
+    examples:
+      - {given: {tie_fmax: {T>A: 2000, A>T: 2000, B>A: 6000}, limit_positive_ptdf: {T>A: 1, A>T: 0, B>A: 1}, is_itcp_border: {T>A: true, A>T: true, B>A: false}}, expect: 2000}
 
   limit_sharing_key:
     title: Relative sharing key of the limit

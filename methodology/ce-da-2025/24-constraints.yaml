@@ -56,6 +56,8 @@ rules:
       min(global_limit, first(global_limit_2, global_limit), first(global_limit_3, global_limit), first(global_limit_4, global_limit))
     examples:
       - {given: {global_limit: 900, global_limit_2: 850, global_limit_4: 1000}, expect: 850}
+      - {given: {global_limit: 900, global_limit_3: 800}, expect: 800}
+      - {given: {global_limit: 900, global_limit_4: 700}, expect: 700}
 
   global_limit_left:
     title: Limit on the global net position, as a limit on that in the region
@@ -88,6 +90,25 @@ rules:
     formula: further_limit - sum(ntc_deducted, over=border, where=faces and is_itcp_border)
     examples:
       - {given: {further_limit: 900, ntc_deducted: {T>A: 200, A>T: 500}, faces: {T>A: true, A>T: false}, is_itcp_border: true}, expect: 700}
+
+  further_f_ltn:
+    title: Part of that limit that long-term nominations use
+    source: {article: "21(3), 24(3)(d)", equation: 21}
+    per: constraint
+    unit: MW
+    formula: sum(net_position_ptdf * np_ltn, over=hub)
+    examples:
+      - {given: {net_position_ptdf: {A: -1, B: 0}, np_ltn: {A: -100, B: 100}}, expect: 100}
+
+  further_ram_final:
+    title: Final margin of that limit
+    source: {article: "18(2), 21(4), 24(3)(d)", equation: 22}
+    per: constraint
+    unit: MW
+    optional: true
+    formula: further_ram_bn_ce - further_f_ltn
+    examples:
+      - {given: {further_ram_bn_ce: 300, further_f_ltn: 290}, expect: 10}
 
   further_ram:
     title: Margin of that limit in the steps
@@ -253,9 +274,9 @@ rules:
     per: constraint
     unit: MW
     optional: true
-    formula: total_after_ramping - sum(atc_before, over=border, where=in_atc_ramp)
+    formula: sum(atc_ramped - atc_before, over=border, where=in_atc_ramp)
     examples:
-      - {given: {total_after_ramping: 2000, atc_before: {A>C: 900, B>C: 300}, in_atc_ramp: true}, expect: 800}
+      - {given: {atc_ramped: {A>C: 1500, B>C: 500}, atc_before: {A>C: 900, B>C: 300}, in_atc_ramp: true}, expect: 800}
 
 checks:
   outside_capacity_is_used:
@@ -268,9 +289,9 @@ checks:
     source: {article: "24(3)(d)"}
     severity: warning
     where: offers_atcs and given(global_limit)
-    holds: sum(atc, over=border, where=faces and given(atc)) <= max(further_ram, 0)
+    holds: sum(atc, over=border, where=faces and given(atc)) <= max(further_ram_final, 0)
     tolerance: 0.001
-    message: The ATCs of {constraint} add up to more than the {further_ram} that its global constraint leaves.
+    message: The ATCs of {constraint} add up to more than the {further_ram_final} that its global constraint leaves.
   atcs_fit_set:
     source: {article: "7(6)(b)", annex: 1}
     severity: warning

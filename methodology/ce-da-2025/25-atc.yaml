@@ -19,6 +19,13 @@ readings:
   all_borders_share:
     source: {article: "25(21)(d)"}
     reason: Every border has its share in the steps, flow-based ones too. Limits on a set or on a global net position are rows of the steps, as allocation constraints.
+  hybrid_borders_intraday:
+    source: {article: "25(10)(a), 25(18), 25(21)(d)"}
+    reason: Unlike Article 24, these steps name no border under advanced hybrid coupling, yet the article counts on intraday trade there.
+    default: included
+    choices:
+      included: such a border is treated like one of the region
+      left_out: it has no share, no ATC and no flow-based trade, and no margin is kept for it
 
 inputs:
   cnec_atc_ptdf_threshold:
@@ -82,7 +89,7 @@ rules:
     title: Whether the border gets an intraday ATC
     source: {article: "25(18)"}
     per: border
-    formula: is_itcp_border or intraday_allocation == "atc"
+    formula: is_itcp_border or (shares_intraday and intraday_allocation == "atc")
 
   has_intraday_atcs:
     title: Whether any border does
@@ -92,8 +99,12 @@ rules:
   shares_intraday:
     title: Whether the border has a share in the steps
     source: {article: "25(21)(d)(ii)"}
+    readings: [hybrid_borders_intraday]
     per: border
-    formula: true
+    formula: not is_ahc_border or hybrid_borders_intraday == "included"
+    examples:
+      - {given: {is_ahc_border: true}, expect: true}
+      - {given: {is_ahc_border: {A>B: false, A>E: true}, hybrid_borders_intraday: left_out}, expect: {A>B: true, A>E: false}}
 
   id_atc_start:
     title: ATC before the first step
@@ -123,6 +134,9 @@ rules:
     unit: MW
     optional: true
     formula: max(0, limit_ram_id)
+    examples:
+      - {given: {limit_ram_id: -40}, expect: 0}
+      - {given: {limit_ram_id: 150}, expect: 150}
 
   id_positive_ptdf:
     title: Positive zone-to-zone PTDF for the intraday ATCs
@@ -168,6 +182,18 @@ rules:
       global_limit_left - sum(net_position_ptdf * (np_traded if intraday_default else np_ltn + np_aac), over=hub)
       - sum(scheduled - scheduled[opposite_border], over=border, where=faces and is_itcp_border)
       if given(global_limit) else global_limit
+    examples:
+      - given:
+          global_limit: 2000
+          global_limit_left: 1600
+          net_position_ptdf: {A: 0, C: -1}
+          np_ltn: {A: 100, C: -100}
+          np_aac: {A: 700, C: -700}
+          scheduled: {T>C: 300, C>T: 50}
+          opposite_border: {T>C: C>T, C>T: T>C}
+          faces: {T>C: true, C>T: false}
+          is_itcp_border: true
+        expect: 550
 
   id_margin_left:
     title: RAM left after the last step
@@ -186,6 +212,8 @@ rules:
     unit: MW
     optional: true
     formula: limit_ram_id_start - sum(limit_positive_ptdf * id_atc_iterated, over=border, where=given(id_atc_iterated))
+    examples:
+      - {given: {limit_ram_id_start: 150, limit_positive_ptdf: {A>C: 1, B>C: 1, C>A: 0}, id_atc_iterated: {A>C: 100, B>C: 30, C>A: 900}}, expect: 20}
 
   id_set_margin_left:
     title: Margin of the set left after the last step
@@ -194,6 +222,8 @@ rules:
     unit: MW
     optional: true
     formula: max(0, set_ram_id) - sum(id_atc_iterated, over=border, where=in_limited_set)
+    examples:
+      - {given: {set_ram_id: 150, in_limited_set: {A>C: true, B>C: false, C>A: false}, id_atc_iterated: {A>C: 100, B>C: 30, C>A: 900}}, expect: 50}
 
   id_global_margin_left:
     title: Margin of the global constraint left after the last step
@@ -202,6 +232,8 @@ rules:
     unit: MW
     optional: true
     formula: max(0, global_ram_id) - sum(id_atc_iterated, over=border, where=faces)
+    examples:
+      - {given: {global_ram_id: 150, faces: {A>C: true, B>C: true, C>A: false}, id_atc_iterated: {A>C: 100, B>C: 30, C>A: 900}}, expect: 20}
 
   limits_id_atcs:
     title: Whether the CNEC has no margin before the steps, or is a limiting constraint after them

@@ -19,7 +19,7 @@ rules:
     title: Whether the intraday market takes flow-based parameters on the border
     source: {article: "25(23)"}
     per: border
-    formula: not on_atc
+    formula: shares_intraday and not on_atc
 
   has_flow_based_borders:
     title: Whether it does on any border
@@ -32,6 +32,8 @@ rules:
     per: cnec
     unit: MW
     formula: sum(positive_ptdf * atc_id, over=border, where=on_atc and given(atc_id))
+    examples:
+      - {given: {positive_ptdf: {A>B: 0.4, A>T: 0.1}, atc_id: {A>B: 300, A>T: 850}, on_atc: {A>B: false, A>T: true}}, expect: 85}
 
   limit_f_atc:
     title: Use of the limit when all intraday ATCs are used at once
@@ -39,6 +41,8 @@ rules:
     per: constraint
     unit: MW
     formula: sum(limit_positive_ptdf * atc_id, over=border, where=on_atc and given(atc_id))
+    examples:
+      - {given: {limit_positive_ptdf: {A>B: 1, A>T: 1, T>A: 0}, atc_id: 60, on_atc: {A>B: false, A>T: true, T>A: true}}, expect: 60}
 
   ram_fb:
     title: RAM of the intraday flow-based domain
@@ -49,9 +53,9 @@ rules:
     unit: MW
     formula: ram_id - (f_atc if has_flow_based_borders else 0)
     examples:
-      - given: {ram_id: 225, positive_ptdf: {A>B: 0.4, A>T: 0.1}, atc_id: {A>B: 0, A>T: 850}, on_atc: {A>B: false, A>T: true}}
+      - given: {ram_id: 225, positive_ptdf: {A>B: 0.4, A>T: 0.1}, atc_id: {A>B: 0, A>T: 850}, on_atc: {A>B: false, A>T: true}, shares_intraday: true}
         expect: 140
-      - {name: all borders have ATCs, given: {ram_id: 225, on_atc: true}, expect: 225}
+      - {name: all borders have ATCs, given: {ram_id: 225, on_atc: true, shares_intraday: true}, expect: 225}
 
   limit_ram_fb:
     title: Margin of the limit in the intraday flow-based domain

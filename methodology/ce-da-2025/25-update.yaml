@@ -152,6 +152,8 @@ rules:
     per: hub
     unit: MW
     formula: sum(border_incidence * itcp_shift, over=border, where=is_itcp_border)
+    examples:
+      - {given: {itcp_shift: {A>T: -300, T>A: 50}, exporter: {A>T: A, T>A: T}, importer: {A>T: T, T>A: A}, is_hvdc: false, is_itcp_border: true}, expect: {A: -350, T: 350}}
 
   f_itcp_id:
     title: Term of the third-country borders
@@ -200,7 +202,7 @@ rules:
       min(max(ram_bv - sum(positive_ptdf * lta_in_effect, over=border), 0), included_lta_margin)
       if included_lta_margin > 0 and given(lta) else 0
     examples:
-      - {given: {lta: true, included_lta_margin: 500, ram_bv: 800, positive_ptdf: 0.2, lta_in_effect: 1500}, expect: 500}
+      - {name: none of it is needed, given: {lta: true, included_lta_margin: 400, ram_bv: 800, positive_ptdf: 0.2, lta_in_effect: 1500}, expect: 400}
       - {given: {lta: true, included_lta_margin: 600, ram_bv: 800, positive_ptdf: 0.2, lta_in_effect: 1500}, expect: 500}
 
   lta_margin_reduction:
@@ -211,6 +213,7 @@ rules:
     formula: max(min(first(asked_lta_reduction, lta_margin_withdrawn * included_lta_margin), included_lta_margin), lta_margin_excess)
     examples:
       - {given: {included_lta_margin: 80, lta_margin_withdrawn: 0.5, lta_margin_excess: 0}, expect: 40}
+      - {name: the bounds cut more, given: {included_lta_margin: 80, lta_margin_withdrawn: 0.5, lta_margin_excess: 65}, expect: 65}
 
   ram_withdrawn:
     title: Updated RAM less what the TSO withdraws or reserves
@@ -228,6 +231,8 @@ rules:
     per: cnec
     unit: MW
     formula: ram_withdrawn
+    examples:
+      - {name: this text has no floor, given: {ram_withdrawn: -40}, expect: -40}
 
   np_traded:
     title: Net position from nominations and from day-ahead and intraday trade
@@ -281,6 +286,9 @@ rules:
       - name: a new value
         given: {intraday_limit: 900, limit_f_itcp: 0, limit_f_ltn: 50, limit_ptdf: {A: 1, B: 0}, np_aac: {A: 600, B: -600}, np_itcp_shift: 0}
         expect: 250
+      - name: default parameters
+        given: {intraday_default: true, limit_ram_bn_ce: 800, limit_f_itcp: 0, limit_ptdf: {A: 1, B: 0}, np_traded: {A: 750, B: -750}}
+        expect: 50
 
   limit_ram_id:
     title: Final intraday margin of the limit

@@ -229,3 +229,19 @@ def test_earlier_atcs_must_be_whole(tmp_path):
     tables = {"earlier_atc": rows("scenario,from,to,mw", EARLIER.rsplit(" ", 1)[0])}
     with pytest.raises(InputError, match=r"(?s)earlier_atc\.csv.*IT>FR"):
         star(tmp_path, tables, scenarios=hours(2))
+
+
+@pytest.mark.parametrize("table", ["external_constraints", "global_constraints"])
+@pytest.mark.parametrize(
+    ("options", "mw"),
+    [({}, 100), ({"parameters": {"ram_floor": 0.05}}, 25), ({"without": [f"{NEW}/floors"]}, 5)],
+)
+def test_a_global_constraint_has_the_floor_of_a_regional_one(tmp_path, table, options, mw):
+    """Nominations leave 10 of 1,000 MW, and two borders share that or the floor."""
+    tables = {
+        table: rows("zone,direction,mw", "IT,import,1000"),
+        "nominations": rows("from,to,mw", "AT,IT,990"),
+    }
+    path = study(tmp_path, ["AT", "FR", "IT"], "AT,IT FR,IT", LINES, tables)
+    found = Result(path, **options).by_border()
+    assert (found["AT>IT"], found["FR>IT"]) == (mw, mw)

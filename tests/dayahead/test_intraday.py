@@ -306,3 +306,24 @@ def test_quarter_hours_of_the_example_share_a_grid_and_follow_the_plain_loop(tmp
     plain = iterate(rows_of(result.file("domain").query("scenario == 's1'"), atc, links), list(atc))
     assert atc == {border: math.floor(mw + 1e-9) for border, mw in plain.items()}
     assert overload(rows_of(result.file("cnecs").query("selected"), atc, links), atc) <= 1e-6
+
+
+@pytest.mark.parametrize(
+    ("reading", "wanted"),
+    [
+        ("included", {"AT>IT": 1250, "IT>AT": 550, "SE>IT": 625, "IT>SE": 1375}),
+        ("left_out", {"AT>IT": 2500, "IT>AT": 1100}),
+    ],
+)
+def test_hybrid_borders_share_the_margin_or_are_left_out(tmp_path, reading, wanted):
+    """The market leaves 500 MW of IN and 550 MW of OUT."""
+    lines = {"IN": (600, {"AT": 0.2, "SE": 0.4}), "OUT": (300, {"AT": -0.5, "SE": -0.2})}
+    tables = {
+        "zone_kinds": rows("zone,kind", "SE,external_hub"),
+        "allocated": rows("from,to,mw", "AT,IT,500"),
+    }
+    fields = {"timeframe": "intraday", "parameters": {"hybrid_borders_intraday": reading}}
+    result = Result(study(tmp_path, ["AT", "IT", "SE"], "AT,IT SE,IT", lines, tables, **fields))
+    assert result.by_border() == wanted
+    assert result.by_cnec("ram") == pytest.approx({"IN": 500, "OUT": 550})
+    assert not result.failed()

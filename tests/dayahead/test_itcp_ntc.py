@@ -208,3 +208,23 @@ def test_given_ntcs_need_nothing_else(tmp_path):
 def test_bad_input(tmp_path, tables, said):
     with pytest.raises(InputError, match=f"(?s){said}"):
         transit(tmp_path, tables)
+
+
+def test_with_no_forecast_direction_both_ntcs_count_in_full(tmp_path):
+    given = rows("from,to,mw", "FR,CH,500 CH,FR,100 CH,IT,100 IT,CH,100")
+    tables = {"itcp_ntc": given, "itcp_borders": None, "tie_lines": None}
+    result = transit(tmp_path, tables, parameters={"wrong_forecast_probability": 0.2})
+    assert result.by_cnec("f_itcp") == pytest.approx({"NORTH": 100, "SOUTH": 50, "BACK": 50})
+
+
+def test_default_ntcs_count_in_full(tmp_path):
+    lines = {name: ({"s1": ram, "s3": ram}, ptdf) for name, (ram, ptdf) in LINES.items()}
+    doubt = {"wrong_forecast_probability": 0.2}
+    result = transit(tmp_path, None, lines, scenarios=hours(3), parameters=doubt)
+    assert result.series("IT>CH", "itcp_ntc", "deducted") == [80, 250, 80]
+
+
+@pytest.mark.parametrize(("mw", "is_told"), [(599, True), (600, False)])
+def test_ntcs_above_a_global_constraint_are_told(tmp_path, mw, is_told):
+    tables = {"global_constraints": rows("zone,direction,mw", f"IT,import,{mw}")}
+    assert ("ntcs_fit_global_limit" in transit(tmp_path, tables).failed()) == is_told

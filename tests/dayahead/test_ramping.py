@@ -7,6 +7,7 @@ import pytest
 from dayahead.law_studies import NEW, OLD
 from dayahead.transfer_studies import Result, hours, quantities, rows, study
 from flowledger.errors import InputError
+from flowledger.runs.ramping import limit_ramps
 
 UNTIMED = {"time_unit": None, "scenarios": [{"id": "s1"}, {"id": "s2"}]}
 RAMP = {"ramping_constraints": rows("zone,direction,mw_per_minute,minutes", "IT,import,60,10")}
@@ -82,22 +83,26 @@ def test_days_with_a_change_of_the_clock(tmp_path, day, count):
     assert not result.failed()
 
 
-def test_only_the_market_applies_the_ramp_of_a_link(tmp_path):
+@pytest.mark.parametrize("sem", ["SEM", "IE_SEM"])
+def test_only_the_market_applies_the_ramp_of_a_link(tmp_path, sem):
     tables = {
         "hvdc": rows(
-            "scenario,id,from,to,from_hub,to_hub,mptc", "s1,K,FR,SEM,VF,VS,0 s2,K,FR,SEM,VF,VS,700"
+            "scenario,id,from,to,from_hub,to_hub,mptc",
+            f"s1,K,FR,{sem},VF,VS,0 s2,K,FR,{sem},VF,VS,700",
         ),
-        "ramping_constraints": rows("constraint,mw", "K:FR>SEM,150"),
+        "ramping_constraints": rows("constraint,mw", f"K:FR>{sem},150"),
     }
     lines = {"A": (500, {"FR": 0.5, "VF": 0.5}), "B": (500, {"FR": -0.5, "VF": -0.5})}
     fields = {"time_unit": "1 h", "scenarios": hours(2)}
     path = study(
-        tmp_path, ["DE", "FR", "SEM"], "DE,FR FR,SEM", lines, tables, ["VF", "VS"], **fields
+        tmp_path, ["DE", "FR", sem], f"DE,FR FR,{sem}", lines, tables, ["VF", "VS"], **fields
     )
     result = Result(path)
-    assert result.series("FR>SEM") == [0, 700]
-    assert result.file("ramping")[["constraint", "mw"]].values.tolist() == [["K:FR>SEM", 150]] * 2
-    assert result.by_border("ramped_borders") == {"FR>SEM": 150}
+    assert result.series(f"FR>{sem}") == [0, 700]
+    assert (
+        result.file("ramping")[["constraint", "mw"]].values.tolist() == [[f"K:FR>{sem}", 150]] * 2
+    )
+    assert result.by_border("ramped_borders") == {f"FR>{sem}": 150}
     assert "link_ramp_allowed" not in result.failed()
     assert "link_ramp_allowed" in Result(path, methodology=OLD).failed()
 
@@ -122,3 +127,43 @@ def test_another_zones_ramp_is_applied_with_a_finding(tmp_path):
 def test_bad_ramps_are_refused(tmp_path, table, fields, said):
     with pytest.raises(InputError, match=rf"(?s)ramping_constraints\.csv:2.*{said}"):
         star(tmp_path, by_hour(240, 800), {"ramping_constraints": table}, **fields)
+
+
+def test_a_step_compares_the_same_borders_before_and_after(tmp_path):
+    # Only s2 has a ramp, over all borders, so the set that s1 would have by default plays no part.
+    tables = {
+        "interconnector_sets": rows("from,to,zone", "AT,IT,IT"),
+        "ramping_constraints": rows(
+            "scenario,zone,direction,mw,scope", "s2,IT,import,600,net_position"
+        ),
+    }
+    steady = star(tmp_path, by_hour(800, 800), tables)
+    assert (steady.series("AT>IT"), steady.series("FR>IT")) == ([2000, 2000], [1000, 1000])
+    drop = star(tmp_path, by_hour(800, 240), tables)
+    assert (drop.series("AT>IT"), drop.series("FR>IT")) == ([1000, 600], [500, 300])
+    assert "atcs_keep_ramp" not in steady.failed() | drop.failed()
+
+
+def test_a_border_with_no_bound_does_not_count_as_zero():
+    capacity = np.array([[2000, 1000], [np.nan, 1000], [2000, 1000]])
+    options = {"members": np.ones((3, 2, 1)), "step": np.full((3, 1), 600.0)}
+    found = limit_ramps(
+        np.arange(3) * 3600, options | {"capacity": capacity, "duration": np.ones(3)}
+    )
+    np.testing.assert_array_equal(found["capacity"], capacity)
+
+
+def test_a_set_that_serves_a_ramp_alone_gets_no_finding(tmp_path):
+    tables = RAMP | {"interconnector_sets": rows("from,to,zone", "AT,IT,IT")}
+    assert not star(tmp_path, by_hour(800, 800), tables).failed()
+
+
+@pytest.mark.parametrize(("timeframe", "is_told"), [("day-ahead", True), ("intraday", False)])
+def test_poland_may_have_a_ramp_in_the_intraday_market_only(tmp_path, timeframe, is_told):
+    tables = {
+        "ramping_constraints": rows("zone,direction,mw", "PL,export,100"),
+        "allocated": rows("from,to,mw", "PL,CZ,100"),
+    }
+    lines = {"OUT": (400, {"PL": 0.5}), "IN": (400, {"PL": -0.5})}
+    result = Result(study(tmp_path, ["CZ", "PL"], "CZ,PL", lines, tables, timeframe=timeframe))
+    assert ("ramp_allowed" in result.failed()) == is_told
