@@ -48,7 +48,8 @@ add:
       source: {article: "24(7)"}
       reason: >-
         A time unit uses the earlier ATCs if the study gives them for it. They are before nominations. A border under
-        several constraints takes the smallest of its proportional parts.
+        several constraints takes the smallest of its proportional parts. A ramp alone comes after the nominations, though
+        point (b) puts it before them, so that what is offered keeps it beside time units with ATCs of their own.
 
   tables:
     earlier_atc:

@@ -259,6 +259,8 @@ rules:
     per: [circumstance, cnec]
     unit: MW
     formula: overload_after_cva if overload_after_cva > validation_tolerance else 0
+    examples:
+      - {given: {overload_after_cva: {a: 30, b: 0.005}}, expect: {a: 30, b: 0}}
 
   stays_possible:
     title: Whether the market can still reach the circumstance after CVA
