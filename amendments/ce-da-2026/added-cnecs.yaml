@@ -11,6 +11,8 @@ replace:
     examples:
       - {given: {in_service: true, reaches_threshold: true, role: cnec}, expect: true}
       - {name: an added element, given: {in_service: true, reaches_threshold: true, role: added, u_ref: 380}, expect: false}
+      - {name: below the threshold, given: {in_service: true, reaches_threshold: false, role: cnec}, expect: false}
+      - {name: the branch is out, given: {in_service: false, reaches_threshold: true, role: cnec}, expect: false}
 
   added_element_qualifies:
     source: {article: "15(2)"}

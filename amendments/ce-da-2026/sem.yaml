@@ -15,6 +15,7 @@ replace:
       else first(polish_import[constraint_zone], sem_import[constraint_zone])
     examples:
       - {given: {constraint_zone: A, constraint_direction: import, polish_import: {A: null}, sem_import: {A: 900}}, expect: 900}
+      - {given: {constraint_zone: A, constraint_direction: export, polish_export: {A: null}, sem_export: {A: 400}}, expect: 400}
 
   balance_is_global:
     source: {article: "7(2)(a-b)"}

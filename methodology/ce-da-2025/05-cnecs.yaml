@@ -114,6 +114,7 @@ rules:
     examples:
       - {name: at the threshold, given: {max_z2z_ptdf: 0.05, ptdf_threshold: 0.05}, expect: true}
       - {name: just below it, given: {max_z2z_ptdf: 0.04999, ptdf_threshold: 0.05}, expect: false}
+      - {name: at it but for rounding, given: {max_z2z_ptdf: 0.04999999999999999}, expect: true}
 
   listed:
     title: Whether the CNEC is on the final list before validation
@@ -126,6 +127,8 @@ rules:
       - {name: the branch is out, given: {in_service: false, reaches_threshold: true, role: cnec}, expect: false}
       - {name: an added element, given: {in_service: true, reaches_threshold: true, role: added, u_ref: 110}, expect: true}
       - {name: its voltage is too low, given: {in_service: true, reaches_threshold: true, role: added, u_ref: 63}, expect: false}
+      - {name: below the threshold, given: {in_service: true, reaches_threshold: false, role: cnec}, expect: false}
+      - {name: an MNEC, given: {in_service: true, reaches_threshold: true, role: mnec, u_ref: 380}, expect: false}
 
   selected:
     title: Whether the CNEC is on the final list
@@ -134,6 +137,7 @@ rules:
     formula: listed or added_in_validation
     examples:
       - {given: {listed: false, added_in_validation: true}, expect: true}
+      - {given: {listed: true, added_in_validation: false}, expect: true}
 
   removal_reason:
     title: Why the row is not on the final list

@@ -168,6 +168,7 @@ rules:
       - {given: {dynamic_imax: 2300, declared_imax_method: seasonal}, expect: dynamic}
       - {given: {imax_season: summer}, expect: seasonal}
       - {given: {}, expect: fixed}
+      - {given: {imax_scenario: s1}, expect: dynamic}
 
   u:
     title: Voltage in Fmax
@@ -192,6 +193,7 @@ rules:
     formula: sqrt(3) * imax * u * cos_phi
     examples:
       - {given: {imax: 2000, u: 400, cos_phi: 1}, expect: 1385.6406, tolerance: 1e-4}
+      - {given: {imax: 2000, u: 400, cos_phi: 0.95}, expect: 1316.3586, tolerance: 1e-4}
 
   unmodelled_fmax:
     title: Fmax of the border's unmodelled lines
@@ -223,6 +225,9 @@ rules:
           unmodelled_fmax: {A>C: 150, C>A: 150, B>C: 400}
           exporter: {A>C: A, C>A: C, B>C: B}
           importer: {A>C: C, C>A: A, B>C: C}
+        expect: 45
+      - name: the orientation into that zone loads it
+        given: {affected_by: A, ptdf_init: {A: -0.2, C: 0.1}, unmodelled_fmax: 150, exporter: {A>C: A, C>A: C}, importer: {A>C: C, C>A: A}}
         expect: 45
 
   fmax:

@@ -70,6 +70,7 @@ rules:
     formula: is_itcp[exporter] or is_itcp[importer]
     examples:
       - {given: {is_itcp: {A: false, T: true}, exporter: A, importer: T}, expect: true}
+      - {given: {is_itcp: {A: false, T: true}, exporter: T, importer: A}, expect: true}
 
   is_ahc_border:
     title: Whether the border is under advanced hybrid coupling
@@ -78,6 +79,7 @@ rules:
     formula: is_external_hub[exporter] or is_external_hub[importer]
     examples:
       - {given: {is_external_hub: {A: false, B: false}, exporter: A, importer: B}, expect: false}
+      - {given: {is_external_hub: {A: false, E: true}, exporter: {A>E: A, E>A: E}, importer: {A>E: E, E>A: A}}, expect: true}
 
   has_internal_hubs:
     title: Whether the link's two hubs are internal ones
@@ -105,6 +107,9 @@ rules:
       - {given: {ptdf_nrao: {VA: 0.104, VB: 0.1}, from_hub: VA, to_hub: VB, has_internal_hubs: true, hub_ptdf_threshold: 0.005}, expect: true}
       - name: at the threshold
         given: {ptdf_nrao: {VA: 0.105, VB: 0.1}, from_hub: VA, to_hub: VB, has_internal_hubs: true, hub_ptdf_threshold: 0.005}
+        expect: false
+      - name: the CNEC is exempt
+        given: {ptdf_nrao: {VA: 0.104, VB: 0.1}, from_hub: VA, to_hub: VB, has_internal_hubs: true, hub_ptdf_threshold: 0.005, hub_threshold_applies: false}
         expect: false
 
   ptdf:

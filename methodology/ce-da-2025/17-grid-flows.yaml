@@ -32,8 +32,8 @@ readings:
       loads: loads, in proportion to their size
       slack: the slack node alone
   reference_net_positions:
-    source: {article: "17(2-3)"}
-    reason: Reference net positions are the grid model's. The study's `exchanges`, where it has them, take their place for the region's zones.
+    source: {article: "17(2)"}
+    reason: Reference net positions are the grid model's. In Equation 10 the study's `exchanges`, where it has them, take their place for the region's zones.
   outside_trade:
     source: {article: "2(16), 13(4)(a), 17(2)"}
     reason: A grid model has each zone's whole net position, and Equation 10 needs the part that is traded in the region. The two are the same where the region as a whole has no exchange with the outside.

@@ -93,6 +93,7 @@ rules:
     formula: fref - sum((ptdf if f0_ptdf == "final" else ptdf_nrao) * np_ref, over=hub)
     examples:
       - {given: {fref: 500, ptdf: {A: 0.3, B: -0.1}, np_ref: {A: 1000, B: -1000}}, expect: 100}
+      - {given: {f0_ptdf: nrao, fref: 500, ptdf_nrao: {VA: 0.104, VB: 0.1}, np_ref: {VA: 1000, VB: -1000}}, expect: 496}
 
   f_uaf:
     title: Flow from commercial exchanges outside the region
@@ -125,6 +126,8 @@ rules:
       - {name: 400 MW and 100 MW outside are lifted to 700, given: {r_amr: 0.7, fmax: 1000, frm: 100, f0: 500, f_uaf: 100}, expect: 200}
       - {name: 50 MW in the region are lifted to 200, given: {r_amr: 0.7, minimum_ram_share: 0.2, fmax: 1000, frm: 100, f0: 850, f_uaf: 600}, expect: 150}
       - {name: enough is left, given: {r_amr: 0.7, fmax: 1000, frm: 100, f0: 100, f_uaf: 0}, expect: 0}
+      - {name: the shares of the text are the defaults, given: {fmax: 1000, frm: 100, f0: 900, f_uaf: 0}, expect: 700}
+      - {name: a derogation leaves the fifth, given: {r_amr: 0.1, fmax: 1000, frm: 100, f0: 900, f_uaf: 0}, expect: 200}
 
   ram_bv:
     title: RAM before validation

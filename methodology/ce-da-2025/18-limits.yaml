@@ -54,6 +54,8 @@ rules:
       else -1 if hub == importer and is_external_hub[importer] else 0
     examples:
       - {given: {is_hvdc: false, exporter: A, importer: E, is_external_hub: {A: false, E: true}}, expect: {A: 0, E: -1}}
+      - {given: {is_hvdc: false, exporter: E, importer: A, is_external_hub: {A: false, E: true}}, expect: {A: 0, E: 1}}
+      - {given: {is_hvdc: true, receiving_hub: VB}, expect: {VA: 0, VB: 1}}
 
   set_has_meshed_borders:
     title: Whether the set has a border that no hub stands for
@@ -90,6 +92,7 @@ rules:
     examples:
       - {given: {constraint_kind: external, regional_limit: 700, set_limit: 600, set_is_row: true}, expect: 600}
       - {given: {constraint_kind: external, regional_limit: 700, set_limit: 600, set_is_row: false}, expect: 700}
+      - {given: {constraint_kind: external, regional_limit: 500, set_limit: 600, set_is_row: true}, expect: 500}
 
   net_position_ptdf:
     title: PTDF of a limit on the zone's net position
@@ -98,6 +101,7 @@ rules:
     formula: 0 if not given(constraint_zone) or hub != constraint_zone else 1 if constraint_direction == "export" else -1
     examples:
       - {given: {constraint_zone: A, constraint_direction: import}, expect: {A: -1, B: 0}}
+      - {given: {constraint_zone: A, constraint_direction: export}, expect: {A: 1, B: 0}}
 
   limit_ptdf:
     title: PTDF of the limit
@@ -112,6 +116,20 @@ rules:
     examples:
       - given: {constraint_kind: external, set_is_row: false, constraint_zone: A, constraint_direction: export}
         expect: {A: 1, B: 0}
+      - name: a link
+        given: {constraint_kind: hvdc, constraint_border: A>B, receiving_hub: {A>B: VB, B>A: VA}}
+        expect: {VA: 0, VB: 1}
+      - name: the import of C, less that over its link
+        given: &set_of_c
+          constraint_kind: external
+          set_is_row: true
+          net_position_ptdf: {C: -1, VC: 0}
+          exchange_ptdf: {C: {A>C: 0, B>C: 0}, VC: {A>C: 0, B>C: 1}}
+          faces: true
+          has_own_hub: {A>C: false, B>C: true}
+          in_set: {A>C: true, B>C: false}
+        expect: {C: -1, VC: -1}
+      - {name: the link alone, given: {<<: *set_of_c, in_set: {A>C: false, B>C: true}}, expect: {C: 0, VC: 1}}
 
   limit_positive_ptdf:
     title: Positive zone-to-zone PTDF of the limit
@@ -123,6 +141,12 @@ rules:
     examples:
       - given: {limit_ptdf: {A: -1, B: 0}, is_hvdc: false, exporter: {A>B: A, B>A: B}, importer: {A>B: B, B>A: A}}
         expect: {A>B: 0, B>A: 1}
+      - name: a link uses its own limit
+        given: {limit_ptdf: {A: 0, B: 0, VA: 0, VB: 1}, is_hvdc: true, exporter: A, importer: B, sending_hub: VA, receiving_hub: VB}
+        expect: 1
+      - name: and the import limit of its zone
+        given: {limit_ptdf: {A: 0, B: -1, VA: 0, VB: 0}, is_hvdc: true, exporter: A, importer: B, sending_hub: VA, receiving_hub: VB}
+        expect: 1
 
   limit_ram_bv:
     title: Margin of the limit before validation

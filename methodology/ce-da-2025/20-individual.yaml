@@ -93,6 +93,7 @@ rules:
     examples:
       - {given: {given_iva: 100}, expect: 100}
       - {name: the LTAs must still fit, given: {lta_by_margin: true, given_iva: 100, cva: 20, largest_validation: 50}, expect: 30}
+      - {name: they fit, given: {lta_by_margin: true, given_iva: 10, cva: 20, largest_validation: 50}, expect: 10}
 
   limit_iva:
     title: Reduction of the limit in validation
@@ -115,6 +116,9 @@ rules:
     examples:
       - {given: {role: exceptional, in_service: true, is_cross_zonal: false, u_ref: 110, max_z2z_ptdf: 0.051}, expect: true}
       - {name: at the threshold, given: {role: exceptional, in_service: true, is_cross_zonal: false, u_ref: 110, max_z2z_ptdf: 0.05}, expect: false}
+      - {name: a tie line, given: {role: exceptional, in_service: true, is_cross_zonal: true, u_ref: 110, max_z2z_ptdf: 0.051}, expect: false}
+      - {name: its voltage is too low, given: {role: exceptional, in_service: true, is_cross_zonal: false, u_ref: 109, max_z2z_ptdf: 0.051}, expect: false}
+      - {name: an MNEC, given: {role: mnec, in_service: true, is_cross_zonal: false, u_ref: 110, max_z2z_ptdf: 0.051}, expect: false}
 
   ram_bn:
     title: RAM before long-term nominations

@@ -99,6 +99,8 @@ rules:
     per: border
     unit: MW
     formula: 0 if is_itcp_border else ltn
+    examples:
+      - {given: {ltn: 250, is_itcp_border: {A>B: false, A>T: true}}, expect: {A>B: 250, A>T: 0}}
 
   np_ltn:
     title: Net position from long-term nominations
@@ -114,6 +116,9 @@ rules:
       - name: opposite nominations net out
         given: {counted_ltn: {A>B: 250, B>A: 100}, exporter: {A>B: A, B>A: B}, importer: {A>B: B, B>A: A}, is_hvdc: false}
         expect: {A: 150, B: -150}
+      - name: over a link
+        given: {counted_ltn: 250, exporter: A, importer: B, is_hvdc: true, sending_hub: VA, receiving_hub: VB}
+        expect: {A: 250, B: -250, VA: -250, VB: 250}
 
   f_ltn:
     title: Flow from long-term nominations
