@@ -7,7 +7,7 @@ add:
   zones_with_link_ramping:
     title: Zones whose TSOs may limit the ramp of a link to another synchronous area
     source: {article: "7(4)(d)"}
-    default: [SEM]
+    default: [SEM, IE_SEM]
 
 replace:
   link_ramp_allowed:

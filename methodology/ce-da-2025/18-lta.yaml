@@ -56,6 +56,7 @@ inputs:
     table: flows
     column: lta_margin
     unit: MW
+    one_way: true
     min: 0
     optional: true
 
@@ -98,6 +99,7 @@ rules:
     examples:
       - {given: {lta: true}, expect: true}
       - {given: {}, expect: false}
+      - {given: {lta: true, lta_inclusion: margin}, expect: false}
 
   offers_lta_domain:
     title: Whether the market gets an LTA domain
@@ -164,6 +166,7 @@ rules:
     examples:
       - {given: {fmax: 1000, frm: 100, amr: 50, lta_margin: 0, f_lta_max: 900}, expect: 50}
       - {name: a row with a margin has no room, given: {fmax: 1000, frm: 100, amr: 50, lta_margin: 150, f_lta_max: 1100}, expect: 0}
+      - {name: a margin beyond the need is room, given: {fmax: 1000, frm: 100, amr: 50, lta_margin: 180, f_lta_max: 1100}, expect: 30}
 
   limit_f_lta_max:
     title: Largest use of the limit by long-term allocated capacities
@@ -185,6 +188,7 @@ rules:
     examples:
       - {given: {lta_by_margin: true, constraint_kind: external, limit_f_lta_max: 500, limit: 330}, expect: 170}
       - {name: a link, given: {lta_by_margin: true, constraint_kind: hvdc, limit: 330}, expect: 0}
+      - {name: the LTAs fit, given: {lta_by_margin: true, constraint_kind: external, limit_f_lta_max: 200, limit: 330}, expect: 0}
 
   limit_largest_validation:
     title: Largest reduction of the limit under the LTA margin approach

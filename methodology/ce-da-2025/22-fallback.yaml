@@ -90,12 +90,12 @@ rules:
     examples:
       - name: the lower of the two, or that of the region's TSO
         given:
-          exporter: {A>B: A, A>E: A, E>A: E}
-          importer: {A>B: B, A>E: E, E>A: A}
+          exporter: {A>B: A, B>A: B, A>E: A, E>A: E}
+          importer: {A>B: B, B>A: A, A>E: E, E>A: A}
           is_external_hub: {A: false, B: false, E: true}
-          exporter_adjustment: {A>B: 200, A>E: 70, E>A: 0}
-          importer_adjustment: {A>B: 150, A>E: 0, E>A: -30}
-        expect: {A>B: 150, A>E: 70, E>A: -30}
+          exporter_adjustment: {A>B: 200, B>A: 50, A>E: 70, E>A: -90}
+          importer_adjustment: {A>B: 150, B>A: 80, A>E: 0, E>A: -30}
+        expect: {A>B: 150, B>A: 50, A>E: 70, E>A: -30}
 
   default_lta:
     title: Capacity of the border in default parameters from LTAs
@@ -106,6 +106,7 @@ rules:
     formula: 0 if is_itcp_border else max(given_lta + lta_adjustment, 0)
     examples:
       - {given: {is_itcp_border: false, given_lta: 800, lta_adjustment: 150}, expect: 950}
+      - {name: never under zero, given: {is_itcp_border: false, given_lta: 100, lta_adjustment: -150}, expect: 0}
 
   has_failed:
     title: Whether the time unit has no results of its own
@@ -143,7 +144,7 @@ results:
     source: {article: "21(7), 22(1)"}
     readings: [what_fails]
     part_of: calculation
-    fails: {without: [cnecs, flows, gsk], when: default_requested, method: fallback_method}
+    fails: {without: [cnecs, flows, gsk, exchanges], when: default_requested, method: fallback_method}
     cnecs: [{fallback: stood_in_by}]
     files:
       time_units:
@@ -169,6 +170,8 @@ results:
         - limits_before_nominations
         - allocation_constraints
         - interconnector_sets
+        - ramping
+        - ramped_borders
         - lta_domain
         - extended_net_positions
         - extended_maxbex
@@ -193,7 +196,7 @@ results:
     stand_in:
       method: lta
       takes: {lta_capacity: default_lta, extended_lta: has_failed}
-      files: [time_units, lta_domain, atc, itcp_ntc, allocation_constraints, interconnector_sets]
+      files: [time_units, lta_domain, atc, itcp_ntc, allocation_constraints, interconnector_sets, ramping, ramped_borders]
 
   no_fallback:
     title: A time unit that has no parameters

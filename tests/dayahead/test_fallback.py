@@ -259,3 +259,25 @@ def test_a_forged_failure_does_not_verify(tmp_path, cli):
     (tmp_path / "run/inputs/flows.csv").write_text(flows)
     outcome = cli("verify", tmp_path / "run")
     assert outcome.status == 1 and "u01" in outcome.out
+
+
+@pytest.mark.parametrize(("own", "method"), [("", "spanning"), ("u01,AT,CZ,0\n", "")])
+def test_a_time_unit_without_its_reference_programme_fails(tmp_path, own, method):
+    exchanges = f"scenario,from,to,mw\nu00,AT,CZ,100\n{own}u02,AT,CZ,100\n"
+    run = flowledger.run(day(tmp_path, "111", {"exchanges": exchanges}))
+    assert methods(run) == ["", method, ""]
+    # Fref is 140 MW, of which the exchange causes 60.
+    cnec, ram = ("L1@u00", 900 - 80) if method else ("L1", 900 - 140)
+    assert row(run, cnec, scenario="u01")["ram"] == approx(ram)
+
+
+@pytest.mark.parametrize(
+    ("tables", "method"), [({"default_parameters": DEFAULTS}, "default"), ({"lta": LTA}, "lta")]
+)
+def test_the_market_gets_its_ramping_constraints_in_a_fallback_too(tmp_path, tables, method):
+    tables = tables | {"ramping_constraints": "zone,direction,mw\nAT,import,100\n"}
+    run = flowledger.run(day(tmp_path / "study", "1x1x", tables))
+    assert methods(run) == ["", "spanning", "", method]
+    assert result_file(run, tmp_path / "run", "ramping")["mw"].tolist() == [100] * 4
+    borders = result_file(run, tmp_path / "run", "ramped_borders")
+    assert borders["from"].tolist() == ["CZ", "PL"] * 4

@@ -16,7 +16,8 @@ from dayahead.law_studies import (
     result_file,
     with_columns,
 )
-from studies import findings, row
+from flowledger.errors import InputError
+from studies import amendment, findings, row
 
 LIMITS = "zone,direction,mw\n"
 POLISH = "zone,p_cd,p_na,p_er,p_ncd,p_l,p_up_res,p_down_res,p_cd_min,scope\n"
@@ -291,3 +292,14 @@ def test_the_2025_text_knows_no_island(run):
     found = run(island() | {"external_constraints": LIMITS + "SEM,import,500\n"}, OLD, ["SEM"])
     assert reach(found, "SEM") == approx([-500, 700])
     assert failed(found) == {"single_slack", "constraint_allowed", "unused_table"}
+
+
+def test_a_link_shows_no_floor(run):
+    link = limit(run(LINKED | {"nominations": "from,to,mw\nAT,PL,280\n"}), "K:AT>PL")
+    assert link["ram"] == 20 and not link["has_floor"] and "limit_floor" not in link
+
+
+def test_who_repeals_the_floors_as_a_whole_is_told_how(tmp_path):
+    draft = amendment(tmp_path, "draft", "repeal: [ce-da-2026/floors]\n", NEW)
+    with pytest.raises(InputError, match="--without ce-da-2026/floors"):
+        flowledger.run(day_ahead(tmp_path / "study"), amendments=[draft])

@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 
 import flowledger
-from dayahead.law_studies import CASE, NEW, OLD, day_ahead, failed, limit, reach, result_file
+from dayahead.law_studies import (
+    CASE,
+    NEW,
+    OLD,
+    day_ahead,
+    failed,
+    limit,
+    reach,
+    result_file,
+    with_columns,
+)
 from flowledger.errors import InputError
 from studies import copy_case, row
 
@@ -120,3 +130,13 @@ def test_the_amendment_repeals_the_margin(tmp_path):
 def test_bad_ltas_are_refused(tmp_path, lta, fields, said):
     with pytest.raises(InputError, match=said):
         run_with(tmp_path, lta, **fields)
+
+
+@pytest.mark.parametrize(("lta", "margin"), [(None, 0), ("PL,AT,3000", 100)])
+def test_a_given_margin_is_for_its_own_direction(tmp_path, lta, margin):
+    """Against L1, the LTA puts 1,500 MW on a RAM of 1,400 MW."""
+    flows = {"flows": with_columns("flows", lta_margin=[50, 0])}
+    run = run_with(tmp_path, lta, flows, **(MARGIN if lta else {"methodology": OLD}))
+    assert row(run, "L1")[["lta_margin", "ram"]].tolist() == pytest.approx([50, 650])
+    opposite = row(run, "L1", "opposite")[["lta_margin", "ram"]].tolist()
+    assert opposite == pytest.approx([margin, 1400 + margin])

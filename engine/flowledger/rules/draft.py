@@ -272,6 +272,9 @@ def _refuse_conflict(draft: Draft, name: str, follows: set[str], target: str, pl
 
 def _existing(draft: Draft, change: Entry, action: str) -> Entry:
     entry = draft.entries.get(change.name)
+    if entry is None and any(each.name == change.name for each in draft.amendments):
+        cause = f"`{change.name}` is an amendment, and `{action}` takes entries."
+        raise InputError(change.place, cause, f"Leave it out with `--without {change.name}`.")
     if entry is None:
         raise InputError(
             change.place,

@@ -12,6 +12,7 @@ from flowledger.rules import values
 from flowledger.rules.evaluate import Array, Index, missing
 from flowledger.rules.model import CALCULATION, Process, Quantity, RuleSet
 from flowledger.rules.path import pick
+from flowledger.rules.reuse import Evaluations
 from flowledger.rules.typecheck import DIMENSIONS
 from flowledger.study.cnecs import CnecList, Rows
 from flowledger.study.columns import Origin, read_column, read_fixed
@@ -53,6 +54,7 @@ class StudyInputs:
         for name, entry in rules.of_kind("table").items():
             if name in self.used and entry.fields.get("required") and name != "cnecs":
                 self.tables.require(name)
+        self.evaluations = Evaluations()
         self._grid_zones = grid_zones
         self._columns: dict[tuple[str, str], Array] = {}
 
@@ -109,7 +111,11 @@ def process_of(rules: RuleSet, study: Study, name: str = "") -> Process:
     name = name or (FALLBACK if FALLBACK in study.fields else next(iter(own), CALCULATION))
     if name not in rules.processes:
         cause = f"{rules.name} has no {name}."
-        raise InputError(study.fields.at(name), cause, "Use a methodology that has one.")
+        remedy = "Use a methodology that has one."
+        if name == FALLBACK and any(each.failing for each in rules.processes.values()):
+            cause = f"{rules.name} has no fallback for a whole study."
+            remedy = "`flowledger run` gives each scenario that fails its own."
+        raise InputError(study.fields.at(name), cause, remedy)
     return rules.processes[name]
 
 
@@ -194,6 +200,8 @@ class ScenarioInputs:
                 members = Members(shared.region, self.labels, self._listed, tuple)
             self._matches[key] = members.match(entry, table, rows, self.rows)
         match, cells = self._matches[key], shared.column(table, quantity, column.lower())
+        if quantity.entry.fields.get("one_way"):
+            match = Match(np.where(match.mirrored, -1, match.rows), np.zeros_like(match.mirrored))
         if not len(table):
             return np.full(match.rows.shape, blank), Origin(dims, match.rows + 1, table.table.label)
         found = np.where(match.rows < 0, blank, cells[match.rows])
