@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from flowledger.errors import InputError, Place
 from flowledger.tabular import limits
 
 
 def read_bytes(path: Path, label: str, limit: int) -> bytes:
+    with opened(path, label, limit) as file:
+        return file.read()
+
+
+@contextmanager
+def opened(path: Path, label: str, limit: int | None = None) -> Iterator[BinaryIO]:
     place = Place(label)
     try:
         status = path.stat()
@@ -17,8 +26,12 @@ def read_bytes(path: Path, label: str, limit: int) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
             raise InputError(place, f"This is {kind}, not a file.", "Name the table's file.")
-        limits.check(place, status.st_size, limit, "bytes")
-        data = path.read_bytes()
+        if limit is not None:
+            limits.check(place, status.st_size, limit, "bytes")
+        with path.open("rb") as file:
+            if not file.peek(1):
+                raise empty(label)
+            yield file
     except FileNotFoundError:
         raise InputError(place, "There is no such file.", "Check its name and folder.") from None
     except (OSError, ValueError) as error:
@@ -26,9 +39,6 @@ def read_bytes(path: Path, label: str, limit: int) -> bytes:
         raise InputError(
             place, f"The file cannot be opened: {reason}.", "Check its name and permissions."
         ) from None
-    if not data:
-        raise empty(label)
-    return data
 
 
 def empty(label: str, what: str = "file") -> InputError:

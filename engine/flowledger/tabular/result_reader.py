@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 import pyarrow as pa
@@ -20,6 +20,7 @@ from flowledger.tabular.delimited import Records
 from flowledger.tabular.encoding import count_line_ends
 from flowledger.tabular.guard import GUARDED, unguard
 
+PIECE_BYTES = 2**23
 _HEADER = re.compile(rb'(?:[^"\n]++|"[^"]*+")*+\n')
 _NUMBER = re.compile(r"|[-+]?(inf|([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)")
 _FLAG = re.compile("|true|false")
@@ -27,7 +28,45 @@ _FLAG = re.compile("|true|false")
 
 def read(path: Path, text_columns: Collection[str], flag_columns: Collection[str]) -> pd.DataFrame:
     label = str(path)
-    data = files.read_bytes(path, label, limits.RESULT_BYTES)
+    return _frame(
+        files.read_bytes(path, label, limits.RESULT_BYTES), label, text_columns, flag_columns
+    )
+
+
+def pieces(
+    path: Path, text_columns: Collection[str], flag_columns: Collection[str]
+) -> Iterator[pd.DataFrame]:
+    label, lines_before = str(path), 0
+    with files.opened(path, label) as file:
+        header = _whole_rows(file, 0)
+        rows = _whole_rows(file, PIECE_BYTES)
+        while True:
+            try:
+                yield _frame(header + rows, label, text_columns, flag_columns)
+            except InputError as error:
+                if not isinstance(error.place, Place) or not error.place.line:
+                    raise
+                place = Place(label, error.place.line + lines_before)
+                raise InputError(place, error.cause, error.remedy) from None
+            lines_before += count_line_ends(rows)
+            if not (rows := _whole_rows(file, PIECE_BYTES)):
+                return
+
+
+def _whole_rows(file: BinaryIO, size: int) -> bytes:
+    """So many bytes, and on to the first line end that is not in quotes."""
+    data = bytearray(file.read(size))
+    quotes = data.count(b'"')
+    while line := file.readline(max(limits.FILE_BYTES - len(data), 0)):
+        data += line
+        if not (quotes := (quotes + line.count(b'"')) % 2):
+            break
+    return bytes(data)
+
+
+def _frame(
+    data: bytes, label: str, text_columns: Collection[str], flag_columns: Collection[str]
+) -> pd.DataFrame:
     header = _HEADER.match(data)
     if not header or not data.endswith(b"\n"):
         raise _damaged(label, count_line_ends(data) + 1, "it ends in the middle of a row")

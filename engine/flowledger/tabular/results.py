@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,3 +27,12 @@ def read_csv(
     from flowledger.tabular.result_reader import read
 
     return read(path, text_columns, flag_columns)
+
+
+def read_csv_pieces(
+    path: Path, text_columns: Collection[str], flag_columns: Collection[str] = ()
+) -> Iterator[pandas.DataFrame]:
+    """As `read_csv`, some rows at a time, so that any size will do. There is at least one piece."""
+    from flowledger.tabular.result_reader import pieces
+
+    return pieces(path, text_columns, flag_columns)
