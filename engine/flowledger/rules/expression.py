@@ -7,6 +7,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, cast
 
 from flowledger.errors import suggest
@@ -82,6 +83,10 @@ class Node:
         yield self
         for argument in self.args:
             yield from argument.walk()
+
+    @cached_property
+    def parts(self) -> tuple[Node, ...]:
+        return tuple(self.walk())
 
     def names(self) -> list[str]:
         """The quantities and tables that it refers to, in the written order."""

@@ -64,14 +64,14 @@ class Items(list[Any]):
         return self.places[position]
 
 
-def read_bytes(path: Path, label: str) -> bytes:
+def read_bytes(path: Path, label: str, most: int = 0) -> bytes:
     """The content of a YAML file."""
     try:
         if not path.is_file():
             raise InputError(label, "there is no such file.", "Check the path.")
-        if path.stat().st_size > MOST_BYTES:
+        if path.stat().st_size > (most := most or MOST_BYTES):
             raise InputError(
-                label, f"the file is larger than {MOST_BYTES:,} bytes.", "Move its data to tables."
+                label, f"the file is larger than {most:,} bytes.", "Move its data to tables."
             )
         return path.read_bytes()
     except OSError as error:

@@ -32,6 +32,7 @@ class Assembly:
         parts: Callable[[], Iterable[Part]],
         progress: Progress = silent,
         scratch: Path | None = None,
+        union: Callable[[Market], domains.Union] = domains.Union,
     ) -> None:
         self._calculation = calculation
         self._inputs = calculation.inputs
@@ -42,9 +43,9 @@ class Assembly:
         self._market: Market | None = None
         self._union: domains.Union | None = None
         progress("Domain" if self._inputs.process.domain else "Results", 1)
-        self._survey()
+        self._survey(union)
 
-    def _survey(self) -> None:
+    def _survey(self, union: Callable[[Market], domains.Union]) -> None:
         first, options = "", self._inputs.process.domain
         for scenario, part in zip(self._inputs.study.scenarios, self._parts(), strict=True):
             self._usage.add(scenario.id, part)
@@ -53,7 +54,7 @@ class Assembly:
                 continue
             if self._market is None:
                 first, self._market = scenario.id, Market(**part.market)
-                self._union = domains.Union(self._market) if options["scope"] == "union" else None
+                self._union = union(self._market) if options["scope"] == "union" else None
             if Market(**part.market) != self._market:
                 named = ", ".join(f"`{v}`" for key, v in options.items() if key != "scope")
                 cause = f"scenarios `{first}` and `{scenario.id}` differ in their synchronous areas"

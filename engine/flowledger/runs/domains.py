@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,13 +12,15 @@ import pandas as pd
 from flowledger.rules.evaluate import Array
 from flowledger.rules.notation import number
 from flowledger.runs.frames import Columns, columns_of, frame_of
-from flowledger.runs.geometry import Market, Shape, shape, stacked
+from flowledger.runs.geometry import Market, Shape, extremes, shape, stacked
 from flowledger.runs.trace import Trace
 from flowledger.study.findings import Finding, note
 from flowledger.study.inputs import StudyInputs
 
 KEYS = ["constraint", "kind", "scenario", "cnec", "direction"]
 _MARK_AFTER = {"cnecs": "selected", "limits": "ram"}
+# The keys that each kind of row lacks.
+_OF_CNECS, _OF_LIMITS = {"constraint": "", "kind": "cnec"}, {"cnec": "", "direction": ""}
 _MOST_HELD = 600_000
 
 
@@ -40,17 +42,42 @@ def market_of(inputs: StudyInputs, trace: Trace) -> Market:
 
 def add_own_domain(market: Market, rows: dict[str, Columns], scenario: str) -> list[Finding]:
     """Adds one scenario's domain to its rows."""
-    own = {name: frame_of([_needed(market, rows[name])], ["selected"]) for name in _MARK_AFTER}
-    findings = add_domain(market, own, "scenario", [scenario])
-    for name in _MARK_AFTER:
-        rows[name] = _marked(name, rows[name], own.pop(name)["presolved"].to_numpy())
-    rows |= {name: columns_of(frame) for name, frame in own.items()}
-    return findings
+    cnecs, limits = rows["cnecs"], rows["limits"]
+    selected = np.flatnonzero(cnecs["selected"] == 1)
+    candidates = {
+        column: np.concatenate(
+            [
+                np.full(len(selected), _OF_CNECS[column])
+                if column in _OF_CNECS
+                else cnecs[column][selected],
+                np.full(len(limits["ram"]), "") if column in _OF_LIMITS else limits[column],
+            ]
+        )
+        for column in _domain_columns(market, cnecs, limits)
+    }
+    found = shape(market, candidates)
+    kept = np.zeros(len(cnecs["ram"]), bool)
+    kept[selected] = found.kept[: len(selected)]
+    rows["cnecs"] = _marked("cnecs", cnecs, kept)
+    rows["limits"] = _marked("limits", limits, found.kept[len(selected) :])
+    rows["domain"] = {column: cells[found.kept] for column, cells in candidates.items()}
+    rows |= extremes(found, scenario)
+    return _findings(market, scenario, candidates, found)
+
+
+def _domain_columns(market: Market, cnecs: Any, limits: Any) -> list[str]:
+    offered = ["ram_offered"] * ("ram_offered" in cnecs and "ram_offered" in limits)
+    return [*KEYS, "ram", *offered, *market.ptdf_columns]
 
 
 def _needed(market: Market, columns: Mapping[str, Array]) -> Columns:
     names = (*KEYS, "selected", "ram", "ram_offered", *market.ptdf_columns)
     return {name: columns[name] for name in names if name in columns}
+
+
+def numbered(market: Market, columns: Mapping[str, Array]) -> Columns:
+    """What a domain needs of a scenario's rows, and the position of each."""
+    return _needed(market, columns) | {"row": np.arange(len(columns["ram"]), dtype=float)}
 
 
 def _marked(name: str, columns: Mapping[str, Array], kept: Array) -> Columns:
@@ -70,9 +97,8 @@ class Union:
 
     def add(self, scenario: str, rows: Mapping[str, Mapping[str, Array]]) -> None:
         for name, parts in self._parts.items():
-            count = len(rows[name]["ram"])
-            parts.append(_needed(self._market, rows[name]) | {"row": np.arange(count, dtype=float)})
-            self._fresh += count
+            parts.append(numbered(self._market, rows[name]))
+            self._fresh += len(rows[name]["ram"])
         if self._fresh > _MOST_HELD:
             self._thin()
 
@@ -90,11 +116,14 @@ class Union:
     def _frames(self) -> dict[str, Any]:
         return {name: frame_of(parts, ["selected"]) for name, parts in self._parts.items()}
 
-    def finish(self) -> tuple[dict[str, Any], list[Finding]]:
-        """The `domain`, `maxbex` and `net_positions`, and what is to be said of them."""
+    def _presolved(self) -> tuple[dict[str, Any], list[Finding]]:
         own = self._frames()
         self._parts.clear()
-        findings = add_domain(self._market, own, "union")
+        return own, add_domain(self._market, own)
+
+    def finish(self) -> tuple[dict[str, Any], list[Finding]]:
+        """The `domain`, `maxbex` and `net_positions`, and what is to be said of them."""
+        own, findings = self._presolved()
         for name in _MARK_AFTER:
             frame = own.pop(name)
             for scenario, rows in frame[frame["presolved"]].groupby("scenario")["row"]:
@@ -113,11 +142,10 @@ class Union:
 def candidate_rows(market: Market, cnecs: Any, limits: Any) -> Any:
     """The selected CNECs, then the limits. The index says which frame and row each came from."""
     parts = {
-        "cnecs": cnecs[cnecs["selected"]].assign(constraint="", kind="cnec"),
-        "limits": limits.assign(cnec="", direction=""),
+        "cnecs": cnecs[cnecs["selected"]].assign(**_OF_CNECS),
+        "limits": limits.assign(**_OF_LIMITS),
     }
-    offered = ["ram_offered"] * all("ram_offered" in part for part in parts.values())
-    columns = [*KEYS, "ram", *offered, *market.ptdf_columns]
+    columns = _domain_columns(market, cnecs, limits)
     return pd.concat({name: part[columns] for name, part in parts.items()})
 
 
@@ -126,37 +154,37 @@ def row_name(row: Any) -> str:
     return f"{what} in {row['scenario']}"
 
 
-def add_domain(
-    market: Market, frames: dict[str, Any], scope: str, names: Sequence[str] = ("",)
-) -> list[Finding]:
-    """Marks the non-redundant rows, and adds `domain`, `maxbex` and `net_positions`."""
+def add_domain(market: Market, frames: dict[str, Any]) -> list[Finding]:
+    """Marks the non-redundant rows of a union, and adds `domain`, `maxbex` and `net_positions`."""
     rows = candidate_rows(market, frames["cnecs"], frames["limits"])
-    by_scenario = scope == "scenario"
-    parts = {name: rows[rows["scenario"] == name] if by_scenario else rows for name in names}
-    shapes = {name: shape(market, part) for name, part in parts.items()}
-    domain = pd.concat([part[shapes[name].kept] for name, part in parts.items()])
+    found = shape(market, rows)
+    domain = rows[found.kept]
     for name, after in _MARK_AFTER.items():
         frame = frames[name]
         kept = np.isin(frame.index, [row for source, row in domain.index if source == name])
         frame.insert(frame.columns.get_loc(after) + 1, "presolved", kept)
-    frames |= {"domain": domain.reset_index(drop=True)} | stacked(shapes, by_scenario)
-    return [f for name, part in parts.items() for f in _findings(market, name, part, shapes[name])]
+    frames |= {"domain": domain.reset_index(drop=True)} | stacked({"": found}, False)
+    return _findings(market, "", rows, found)
+
+
+def _picked(rows: Any, positions: Array) -> list[dict[str, Any]]:
+    columns = {name: rows[name].take(positions).tolist() for name in (*KEYS, "ram")}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _findings(market: Market, scenario: str, rows: Any, found: Shape) -> list[Finding]:
     if found.conflict.size:
-        conflict = [rows.iloc[at] for at in found.conflict]
+        conflict = _picked(rows, found.conflict)
         listed = "; ".join(f"{row_name(row)} ({number(row['ram'])} MW)" for row in conflict)
         message = f"The domain is empty. These rows cannot all hold: {listed}."
         return [note("error", "empty_domain", message, scenario)]
     findings = []
     ranges = found.net_positions
-    if open_ := ranges["hub"][np.isinf(ranges[["min", "max"]]).any(axis=1)].tolist():
+    if open_ := ranges["hub"][np.isinf(ranges["min"]) | np.isinf(ranges["max"])].tolist():
         message = f"No row bounds the net position of {', '.join(open_)} on one side or both."
         findings.append(note("warning", "open_domain", message, scenario))
-    if below := [
-        row_name(row) for _, row in rows[found.kept & (rows["ram"] < -market.tolerance)].iterrows()
-    ]:
+    negative = np.flatnonzero(found.kept & (np.asarray(rows["ram"]) < -market.tolerance))
+    if below := [row_name(row) for row in _picked(rows, negative)]:
         message = f"Zero exchange lies outside the domain, because of: {'; '.join(below)}."
         findings.append(note("warning", "zero_outside_domain", message, scenario))
     return findings

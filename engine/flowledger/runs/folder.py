@@ -25,6 +25,7 @@ from flowledger.tabular import read_csv, write_csv
 
 MANIFEST = "manifest.json"
 WITHHELD = "withheld"
+_MOST_BYTES = 200_000_000  # of a manifest; a year of quarter-hours takes 30 MB
 _ABOUT_FILES = ("layout", "files", WITHHELD, "digest")
 _PORTABLE = re.compile(r"[\w+@=,()-][\w+@=,(). -]*")
 
@@ -259,7 +260,9 @@ def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _read_manifest(path: Path) -> dict[str, Any]:
     remedy = "Get an intact copy of the run folder."
     try:
-        manifest = json.loads(yamlfile.read_bytes(path, MANIFEST), object_pairs_hook=_once)
+        manifest = json.loads(
+            yamlfile.read_bytes(path, MANIFEST, _MOST_BYTES), object_pairs_hook=_once
+        )
     except (ValueError, RecursionError) as error:
         raise InputError(MANIFEST, f"this is not valid JSON: {error}.", remedy) from error
     if isinstance(manifest, dict) and manifest.get("format", FORMAT) != FORMAT:

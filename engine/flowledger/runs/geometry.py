@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from flowledger import domain as layer
 from flowledger.rules.evaluate import Array
+from flowledger.runs.frames import frame_of
 from flowledger.runs.presolving import presolve_once
+
+_MARGINS = ("ram", "ram_offered")
+_MAXBEX = {"from": str, "to": str, "mw": float}
+_RANGES = {"hub": str, "min": float, "max": float}
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,9 @@ class Market:
         return np.array([np.isin(self.hubs, group) for group in groups], float)
 
     def domain(self, rows: Any, margin: str = "ram") -> layer.Domain:
-        ptdf = rows[self.ptdf_columns].to_numpy()
-        return layer.Domain(ptdf, rows[margin].to_numpy(), self.balance())
+        """`rows` are a frame, or arrays by column."""
+        ptdf = np.array([rows[column] for column in self.ptdf_columns], float).T
+        return layer.Domain(ptdf, np.asarray(rows[margin]), self.balance())
 
     def free_hubs(self, exporter: str, importer: str) -> tuple[int, ...]:
         """The virtual hubs that may move during an exchange between two zones."""
@@ -59,32 +64,32 @@ class Shape:
 
     kept: Array
     conflict: Array
-    maxbex: Any
-    net_positions: Any
+    maxbex: Mapping[str, Array]
+    net_positions: Mapping[str, Array]
 
 
 def shape(market: Market, rows: Any) -> Shape:
     presolved = presolve_once(market.domain(rows), market.tolerance)
     kept = presolved.kept
     if presolved.empty:
-        return Shape(kept, presolved.conflict, _maxbex_frame([]), _ranges_frame([]))
-    if "ram_offered" in rows and not _in_proportion(rows["ram"], rows["ram_offered"]):
+        return Shape(kept, presolved.conflict, _columns([], _MAXBEX), _columns([], _RANGES))
+    if "ram_offered" in rows and not _in_proportion(*(np.asarray(rows[ram]) for ram in _MARGINS)):
         # Rows that are split unevenly can change places, and the auction needs them all.
         kept = kept | layer.presolve(market.domain(rows, "ram_offered"), market.tolerance).kept
-    domain = market.domain(rows[kept])
+    domain = market.domain({c: np.asarray(rows[c])[kept] for c in ("ram", *market.ptdf_columns)})
     ranges = zip(market.hubs, layer.net_position_ranges(domain), strict=True)
-    positions = _ranges_frame([(hub, low.value, high.value) for hub, (low, high) in ranges])
+    positions = _columns([(hub, low.value, high.value) for hub, (low, high) in ranges], _RANGES)
     return Shape(kept, presolved.conflict, _maxbex(market, domain), positions)
 
 
-def _in_proportion(ram: Any, offered: Any) -> bool:
+def _in_proportion(ram: Array, offered: Array) -> bool:
     if not ram.any():
         return not offered.any()
-    largest = ram.abs().to_numpy().argmax()
-    return bool(np.allclose(offered, ram * offered.iloc[largest] / ram.iloc[largest], 1e-12, 0))
+    largest = np.abs(ram).argmax()
+    return bool(np.allclose(offered, ram * offered[largest] / ram[largest], 1e-12, 0))
 
 
-def _maxbex(market: Market, domain: layer.Domain) -> Any:
+def _maxbex(market: Market, domain: layer.Domain) -> dict[str, Array]:
     by_free: dict[tuple[int, ...], list[tuple[str, str]]] = {}
     for pair in itertools.permutations(market.zones, 2):
         by_free.setdefault(market.free_hubs(*pair), []).append(pair)
@@ -93,26 +98,24 @@ def _maxbex(market: Market, domain: layer.Domain) -> Any:
         numbered = [(market.hubs.index(a), market.hubs.index(b)) for a, b in pairs]
         optima = layer.max_exchanges(domain, numbered, free)
         found += [(*pair, optimum.value) for pair, optimum in zip(pairs, optima, strict=True)]
-    return _maxbex_frame(sorted(found))
+    return _columns(sorted(found), _MAXBEX)
 
 
-def _maxbex_frame(rows: list[tuple[str, str, float]]) -> Any:
-    return pd.DataFrame(rows, columns=["from", "to", "mw"]).astype(
-        {"from": str, "to": str, "mw": float}
-    )
+def _columns(rows: Sequence[tuple[Any, ...]], kinds: Mapping[str, type]) -> dict[str, Array]:
+    return {name: np.array([row[at] for row in rows], kinds[name]) for at, name in enumerate(kinds)}
 
 
-def _ranges_frame(rows: list[tuple[str, float, float]]) -> Any:
-    return pd.DataFrame(rows, columns=["hub", "min", "max"]).astype(
-        {"hub": str, "min": float, "max": float}
-    )
+def extremes(found: Shape, scenario: str | None = None) -> dict[str, dict[str, Array]]:
+    """The columns of `maxbex` and `net_positions`."""
+    files = {}
+    for name, columns in (("maxbex", found.maxbex), ("net_positions", found.net_positions)):
+        count = len(next(iter(columns.values())))
+        own = {} if scenario is None else {"scenario": np.full(count, scenario)}
+        files[name] = {**own, **columns}
+    return files
 
 
 def stacked(shapes: dict[str, Shape], by_scenario: bool) -> dict[str, Any]:
     """The `maxbex` and `net_positions` of several domains, or of the only one."""
-    frames = {}
-    for name in ("maxbex", "net_positions"):
-        parts = [getattr(each, name).assign(scenario=key) for key, each in shapes.items()]
-        frame = pd.concat(parts, ignore_index=True)
-        frames[name] = frame[[*["scenario"] * by_scenario, *frame.columns[:-1]]]
-    return frames
+    parts = [extremes(each, key if by_scenario else None) for key, each in shapes.items()]
+    return {name: frame_of([part[name] for part in parts]) for name in parts[0]}

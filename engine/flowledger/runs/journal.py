@@ -6,16 +6,17 @@ import hashlib
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import is_dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from flowledger.runs.tasks import Earlier, Failure, Outcome, Part, Status
+from flowledger.runs.tasks import Earlier, Failure, Outcome, Part, Status, Task
 from flowledger.runs.trace import Trace
 from flowledger.runs.tracefile import read_trace, trace_files
 from flowledger.study.findings import Finding
@@ -25,9 +26,13 @@ _DIGEST_BYTES = 32
 
 
 class Journal:
-    """A shelf in a folder. `recalled` counts the scenarios that an earlier run had finished."""
+    """A shelf in a folder. `recalled` counts the scenarios that an earlier run had finished.
 
-    def __init__(self, folder: Path) -> None:
+    A trace that was not kept is made again by `trace_of`. Only a fallback's neighbours are needed.
+    """
+
+    def __init__(self, folder: Path, trace_of: Callable[[Task], Trace]) -> None:
+        self._made = lru_cache(2)(lambda at, _: trace_of(Task(at, self.earlier(at))))
         self._folder = folder
         self._attempts: Counter[int] = Counter()
         self.recalled = 0
@@ -74,7 +79,9 @@ class Journal:
         return Part(**self._stored(position, "part"))
 
     def trace(self, position: int) -> Trace:
-        return read_trace(*self.trace_paths(position))
+        if _read(self._folder / self._stem(position))["trace"]:
+            return read_trace(*self.trace_paths(position))
+        return self._made(position, self._attempts[position])
 
 
 def _digest(content: Any) -> bytes:

@@ -15,7 +15,7 @@ from flowledger.runs.tracefile import write_trace
 def carry_out(
     calculation: Calculation, task: Task, packed: bool = False, progress: Progress = silent
 ) -> Outcome:
-    """With `packed`, the trace is already the bytes of its files."""
+    """With `packed`, the trace is already the bytes of its files, and none until it is final."""
     return outcome_of(calculation, task, calculation.attempt(task, progress), packed)
 
 
@@ -24,9 +24,10 @@ def outcome_of(
 ) -> Outcome:
     if (result := attempt.result) is None:
         return Outcome(task.position, attempt.status, earlier=attempt.so_far)
-    trace = _packed(result.trace) if packed else result.trace
     if not attempt.status.done:
-        return Outcome(task.position, attempt.status, trace, attempt.so_far)
+        so_far = None if packed else result.trace
+        return Outcome(task.position, attempt.status, so_far, attempt.so_far)
+    trace = _packed(result.trace) if packed else result.trace
     part = _part(calculation, result, attempt.so_far)
     return Outcome(task.position, attempt.status, trace, part=part)
 

@@ -56,7 +56,7 @@ def plain_domains(
             warnings.append(
                 f"The domain{whose} is empty. These lines conflict: {listing(listed, 50)}."
             )
-        elif blank := int(found.maxbex["mw"].isna().sum()):
+        elif blank := int(pd.isna(found.maxbex["mw"]).sum()):
             whose = f" in scenario {name}" if name else ""
             warnings.append(
                 f"{blank} MaxBex values{whose} are blank: the domain has no such point."

@@ -11,7 +11,7 @@ from flowledger.errors import InputError, ScenarioError
 from flowledger.rules.compile import build, signature
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import CALCULATION, Entry, RuleSet
-from flowledger.runs import frames
+from flowledger.runs import frames, presolving
 from flowledger.runs.blame import NoValueError
 from flowledger.runs.cache import GridCache
 from flowledger.runs.checks import REFUSAL, run_check
@@ -90,7 +90,8 @@ class Calculation:
         context = ScenarioProcedures(self.grids, inputs, solved)
         procedures = _Once(context, earlier.outputs, with_grid=task.gap is None)
         try:
-            result = self.evaluate(inputs, procedures)
+            with presolving.noting(earlier.presolves) as presolves:
+                result = self.evaluate(inputs, procedures)
         except ScenarioError as error:
             if not self.inputs.process.failing:
                 raise
@@ -101,9 +102,16 @@ class Calculation:
             [*earlier.findings, *context.findings],
             earlier.consulted,
             [*earlier.reused, *context.reused],
+            presolves,
         )
         status = Status(done=result.whole, asks=procedures.asks)
         return Attempt(status, self._noticed(so_far, scenario), result)
+
+    def trace_of(self, task: Task) -> Trace:
+        """Again, for a scenario that has not failed. No procedure in `task.earlier` runs."""
+        result = self.attempt(task).result
+        assert result is not None
+        return result.trace
 
     def _noticed(self, so_far: Earlier, scenario: Scenario) -> Earlier:
         """With what has been noticed about the study as a whole."""

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
+from weakref import WeakMethod
 
 import numpy as np
 
 from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, missing, spread
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Entry, Listing, Quantity
+from flowledger.rules.reuse import Reusing
 from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS
 from flowledger.runs import blame
 from flowledger.runs.frames import keys_of
@@ -29,10 +31,13 @@ class _Labels(dict[str, Array]):
 
     def __init__(self, known: Mapping[str, Array], find: Callable[[str], Array]) -> None:
         super().__init__(known)
-        self._find = find
+        # Weakly, so that a trace goes when its scenario is done, not when garbage is collected.
+        self._find = WeakMethod(find)
 
     def __missing__(self, dim: str) -> Array:
-        return self._find(dim)
+        find = self._find()
+        assert find is not None
+        return find(dim)
 
 
 class ScenarioScope:
@@ -44,6 +49,7 @@ class ScenarioScope:
             inputs.scenario.id, dict(inputs.labels), frozenset(inputs.shared.tables.names)
         )
         self._procedures = procedures
+        self._reusing = Reusing(inputs.shared.evaluations)
         self._calls: dict[str, Mapping[str, Array]] = {}
         for name in ("direction", *DIMENSIONS):
             self.value(name)
@@ -91,14 +97,14 @@ class ScenarioScope:
 
     def evaluate(self, entry: Entry, node: Node, tolerance: float = 0) -> Evaluation:
         try:
-            return Evaluation(node, self, tolerance)
+            return self._reusing.evaluate(node, self, tolerance)
         except UndefinedError as error:
             raise blame.undefined(self.trace, entry, error) from error
 
     def _compute(self, quantity: Quantity) -> Array:
         if quantity.formula is not None:
             evaluation = self.evaluate(quantity.entry, quantity.formula)
-            for number, node in enumerate(quantity.formula.walk()):
+            for number, node in enumerate(quantity.formula.parts if evaluation.branches else ()):
                 if node in evaluation.branches:
                     key = f"{quantity.name}#{number}"
                     self.trace.branches[key] = evaluation.branches[node]

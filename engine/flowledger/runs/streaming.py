@@ -52,7 +52,7 @@ def run_into(
     with refusing_os_errors(target):
         check_target(target, force, paths)
         with _unfinished(target, _identity(calculation, [file.sha256 for file in files])) as kept:
-            journal = Journal(kept)
+            journal = Journal(kept, calculation.trace_of)
             with hire(calculation) as workers:
                 Schedule(calculation, journal, workers).run()
             with (

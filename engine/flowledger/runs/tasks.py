@@ -59,6 +59,7 @@ class Earlier:
     findings: list[Finding] = field(default_factory=list)
     consulted: list[str] = field(default_factory=list)
     reused: list[bool] = field(default_factory=list)
+    presolves: Calls = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ class Status:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`trace` may be the bytes of its two files. One that is done has a `part`."""
+    """One that is done has a `part`. `trace` may be the bytes of its two files, or left out."""
 
     position: int
     status: Status

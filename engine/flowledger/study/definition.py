@@ -67,6 +67,9 @@ class Study:
     scenarios: tuple[Scenario, ...]
     tables: Mapping[str, TableFile]
     time_unit: timedelta | None = None  # unknown with one scenario, and where they are samples
+    # In a run folder, the study has passed for typing errors. These are the private amendments
+    # that it names; no installed rule set is then asked about any other name.
+    accepted_with: frozenset[str] | None = None
 
     @cached_property
     def timeline(self) -> list[tuple[datetime, Scenario]]:

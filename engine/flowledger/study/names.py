@@ -3,11 +3,38 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Container
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from flowledger.errors import InputError, Place, suggest
+from flowledger.rules import catalogue
 from flowledger.rules.model import RuleSet
+from flowledger.study.definition import Study
 from flowledger.study.findings import Finding, note
+
+
+class Foreign(NamedTuple):
+    """What counts as another version's. A column is a pair of its table and its name."""
+
+    parameters: Container[Any]
+    tables: Container[Any]
+    columns: Container[Any]
+
+
+@dataclass(frozen=True)
+class _AllBut:
+    names: frozenset[str]
+
+    def __contains__(self, name: object) -> bool:
+        return name not in self.names
+
+
+def foreign_to(study: Study) -> Foreign:
+    if study.accepted_with is None:
+        return Foreign(*catalogue.declared_anywhere())
+    every = _AllBut(study.accepted_with)
+    return Foreign(every, every, every)
 
 
 def resolve(
@@ -16,7 +43,7 @@ def resolve(
     place: Place | str,
     rules: RuleSet,
     own: Collection[str],
-    foreign: Collection[str],
+    foreign: Container[Any],
 ) -> str | Finding:
     """The name without its amendment's prefix, or the finding that it is not used here.
 

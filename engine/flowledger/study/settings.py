@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from flowledger.errors import InputError, Place, suggest
-from flowledger.rules import catalogue, values
+from flowledger.rules import values
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, RuleSet
 from flowledger.rules.values import DEFAULT, Setting
@@ -23,6 +24,7 @@ class Settings:
     def __init__(self, rules: RuleSet, study: Study, overrides: Overrides) -> None:
         self._rules = rules
         self._timeframe = study.timeframe
+        self._foreign = partial(names.foreign_to, study)
         self.names = [n for n, q in rules.quantities.items() if q.kind in ("parameter", "reading")]
         self.findings: list[Finding] = []
         self._study = self._written(study.fields.get("parameters"))
@@ -46,7 +48,7 @@ class Settings:
             remedy = "Only parameters, and readings with choices, can be set. Write an amendment."
             raise InputError(place, f"`{written}` is a fixed {entry.kind}.", remedy)
         is_own = written.partition(".")[0] in self.names
-        foreign = () if is_own else catalogue.declared_anywhere()[0]
+        foreign = () if is_own else self._foreign().parameters
         found = names.resolve(written, "parameter", place, self._rules, self.names, foreign)
         if isinstance(found, Finding):
             self.findings.append(found)
@@ -61,7 +63,7 @@ class Settings:
         """Not so the namesake of another version's parameter: that one is only unused here."""
         if entry.name in self.names:
             return False
-        return bool(entry.amended_by) or entry.name not in catalogue.declared_anywhere()[0]
+        return bool(entry.amended_by) or entry.name not in self._foreign().parameters
 
     def final(self, name: str, scenario: Scenario | None = None) -> dict[str, Setting]:
         """The value for each member that has its own, and the `DEFAULT` for the rest."""

@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 
 from flowledger.errors import InputError, Place, listing
 from flowledger.formats.reading import is_document
-from flowledger.rules import catalogue
 from flowledger.rules.model import Entry, RuleSet
 from flowledger.study import names
 from flowledger.study.definition import InputFile, Study, TableFile
@@ -62,7 +61,7 @@ class Tables:
         self.files: dict[str, InputFile] = {}
         self.consulted: set[str] = set()
         for written, table in study.tables.items():
-            foreign = () if written in self._entries else catalogue.declared_anywhere()[1]
+            foreign = () if written in self._entries else names.foreign_to(study).tables
             name = names.resolve(written, "table", table.place, rules, self._entries, foreign)
             if isinstance(name, Finding):
                 self.findings.append(name)
@@ -198,7 +197,7 @@ class Tables:
         unread = [column for column in table.columns if column not in known]
         for column in unread:
             meant = names.is_near(column, known - set(table.columns))
-            if meant and (name, column) not in catalogue.declared_anywhere()[2]:
+            if meant and (name, column) not in names.foreign_to(self._study).columns:
                 raise InputError(
                     table.header_place,
                     f"the column `{table.spelling(column)}` is unknown, and `{meant}` is missing.",

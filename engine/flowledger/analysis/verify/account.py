@@ -8,6 +8,8 @@ from typing import Any
 from flowledger.analysis.verify import tolerance
 from flowledger.analysis.verify.installed import against_installed
 from flowledger.analysis.verify.verification import Request, Verdict
+from flowledger.errors import listing
+from flowledger.rules.compile import signature
 from flowledger.runs.folder import WITHHELD, digest_of
 from flowledger.runs.record import Record
 
@@ -28,6 +30,10 @@ def account(verdict: Verdict, request: Request) -> _Lines:
             basis = fallback.get("basis")
             start = f"; its basis, digest {basis['digest']}, is verified apart" if basis else ""
             yield "Fallback", f"{fallback['reason']}{start}"
+        if failed := [each["id"] for each in again.about["scenarios"] if "failure" in each]:
+            taken = "their failure is taken as the manifest has it"
+            how = taken if WITHHELD in manifest else "each fails here too"
+            yield "Fallback", f"in {listing(failed)}; {how}"
     whole = f"{len(manifest['files']) + 1} files intact"
     yield "Seal", "broken" if verdict.seal_faults else whole
     yield "Digest", digest_of(manifest)
@@ -54,9 +60,8 @@ def conclusion(verdict: Verdict) -> str:
 
 
 def _recomputed(verdict: Verdict, again: Record) -> _Lines:
-    values = sum(v.size for trace in again.traces.values() for v in trace.values.values())
     files = ", ".join(f"{name}.csv" for name in again.frames)
-    yield "Recomputed", f"{values:,} values of the trace, and {files}"
+    yield "Recomputed", f"{verdict.values:,} values of the trace, and {files}"
     if WITHHELD in verdict.folder.manifest:
         yield "Load flows", "NOT checked: flows, voltages and PTDFs are taken as the trace has them"
     elif verdict.grids is None or not verdict.grids.files:
@@ -66,12 +71,26 @@ def _recomputed(verdict: Verdict, again: Record) -> _Lines:
     else:
         limits = f"{tolerance.MW:g} MW, {tolerance.KV:g} kV and {tolerance.OTHER:g} of a PTDF"
         yield "Load flows", f"run again on the stored grid models, and held to {limits}"
+    if others := _other_procedures(again, verdict.quantities):
+        held = "with the same bits" if verdict.same_bits else f"and held to {tolerance.MW:g} MW"
+        yield "Procedures", f"{', '.join(others)}: run again, {held}"
     if verdict.reference and verdict.grids and verdict.grids.files:
         yield "Reference", verdict.reference.account()
     made, here = (_releases(about) for about in (verdict.folder.about, again.about))
     for name in sorted(made):
         if made[name] != here.get(name, made[name]):
             yield "Release", f"made with {name} {made[name]}, verified with {here[name]}"
+    if words := verdict.differences.words:
+        places = f"{len(words):,} place{'s' * (len(words) > 1)}"
+        yield "Wording", f"this release has other words in {places}, which does not count:"
+        yield from (("", line) for line in words.lines())
+
+
+def _other_procedures(again: Record, names: set[str]) -> list[str]:
+    """Those that need no grid, such as linear programmes."""
+    given = (again.rules.quantities[name] for name in names)
+    calls = {each.entry.name: each.entry for each in given if each.kind == "output"}
+    return sorted(name for name, entry in calls.items() if not signature(entry).get("needs_grid"))
 
 
 def _releases(about: Mapping[str, Any]) -> dict[str, str]:

@@ -15,10 +15,14 @@ _LONGEST_VALUE = 300
 
 
 class Differences:
-    """All are counted. The first `most` of each file are put in words; all of them with None."""
+    """All are counted. The first `most` of each file are put in words; all of them with None.
 
-    def __init__(self, most: int | None = None) -> None:
+    With `other_release`, those of the engine's wording are kept apart in `words`, and do not count.
+    """
+
+    def __init__(self, most: int | None = None, other_release: bool = False) -> None:
         self._most = most
+        self.words = Differences(most) if other_release else None
         self._said: dict[str, list[tuple[int, str, str]]] = {}
         self._counts: dict[str, Counter[str]] = {}
 

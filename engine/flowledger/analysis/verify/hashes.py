@@ -9,6 +9,7 @@ import stat
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from flowledger.analysis.verify import wording
 from flowledger.analysis.verify.differences import Differences, contrast, shown
 from flowledger.errors import InputError
 from flowledger.runs.folder import (
@@ -96,8 +97,9 @@ def check_account(folder: Folder, again: Record, found: Differences) -> None:
     stored = {**folder.about, "layout": folder.layout}
     due = json.loads(json.dumps({**again.about, "layout": layout_of(again)}))
     for key in sorted({*stored, *due} - set(MADE_WITH)):
+        own = found.words if found.words is not None and key in wording.IN_MANIFEST else found
         for text in _compare(key, stored.get(key, _ABSENT), due.get(key, _ABSENT)):
-            found.add(MANIFEST, text)
+            own.add(MANIFEST, text)
 
 
 def _compare(name: str, stored: Any, due: Any) -> Iterator[str]:

@@ -14,12 +14,15 @@ import numpy as np
 from flowledger.analysis.verify import tolerance
 from flowledger.analysis.verify.differences import unequal
 from flowledger.analysis.verify.extracts import read_cnecs
+from flowledger.analysis.verify.ties import AS_GOOD
 from flowledger.analysis.verify.withheld import Withheld
 from flowledger.errors import InputError
 from flowledger.rules.compile import signature
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, Quantity
+from flowledger.runs.context import Context
 from flowledger.runs.plan import Plan
+from flowledger.runs.procedures import ScenarioProcedures
 from flowledger.runs.scenario import Attempt, Calculation, Evaluated
 from flowledger.runs.scope import Procedures
 from flowledger.runs.tasks import Earlier, Failure, Progress, Status, Task
@@ -63,10 +66,11 @@ class Recalculation(Calculation):
 
     def evaluate(self, inputs: ScenarioInputs, procedures: Procedures) -> Evaluated:
         anew = _Remembered(procedures, self._withheld)
-        replay = _Replay(inputs, self._stored, anew)
+        context = ScenarioProcedures(self.grids, inputs, lambda *_: None)
+        replay = _Replay(context, self._stored, anew)
         result = super().evaluate(inputs, replay)
         if replay.moved and result.whole:
-            self._afresh = super().evaluate(inputs, _Replay(inputs, self._stored, anew, False))
+            self._afresh = super().evaluate(inputs, _Replay(context, self._stored, anew, False))
         return result
 
 
@@ -94,12 +98,13 @@ class _Replay:
 
     def __init__(
         self,
-        inputs: ScenarioInputs,
+        context: Context,
         stored: Trace | None,
         anew: Procedures,
         prefer_stored: bool = True,
     ) -> None:
-        self._inputs = inputs
+        self._context = context
+        self._inputs = inputs = context.inputs
         self._stored = stored if stored and _same_rows(stored, inputs) else None
         self._anew = anew
         self._prefer_stored = prefer_stored
@@ -117,12 +122,22 @@ class _Replay:
             new, old = outputs.get(name), stored.get(name)
             is_beaten = new is not None and old is not None and tolerance.beats(new, old, margin)
             outputs |= {k: v for k, v in stored.items() if not (is_beaten and k == name)}
+        elif self._is_a_tie(entry, options, stored, outputs):
+            outputs |= stored
         for output, old in stored.items():
             new = outputs.get(output)
-            self.moved |= new is not None and bool(unequal(old, new).any())
+            self.moved |= new is not None and _differs(old, new)
             if new is None or self._prefer_stored:
                 outputs[output] = old
         return outputs
+
+    def _is_a_tie(
+        self, entry: Entry, options: Mapping[str, Any], stored: Outputs, new: Outputs
+    ) -> bool:
+        as_good = AS_GOOD.get(entry.fields["call"])
+        if as_good is None or not new or not any(_differs(stored[k], new[k]) for k in stored):
+            return False
+        return as_good(self._context, options, stored, new)
 
     def _output(self, quantity: Quantity) -> Array | None:
         values = self._stored.values.get(quantity.name) if self._stored else None
@@ -131,6 +146,10 @@ class _Replay:
         kind = "U" if quantity.type.kind == "text" else "f"
         fits = values is not None and (values.shape, values.dtype.kind) == (shape, kind)
         return values if fits else None
+
+
+def _differs(old: Array, new: Array) -> bool:
+    return old.shape != new.shape or bool(unequal(old, new).any())
 
 
 def _same_rows(stored: Trace, inputs: ScenarioInputs) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,15 +12,11 @@ from typing import Any
 
 from flowledger.errors import InputError
 from flowledger.rules import catalogue, schema, yamlfile
-from flowledger.rules.compile import build
-from flowledger.rules.model import RuleSet, Sources
-from flowledger.rules.yamlfile import Fields
+from flowledger.rules.model import Sources
 from flowledger.runs.calculation import Plan
 from flowledger.runs.folder import MANIFEST, Folder
 from flowledger.runs.record import UnsafeFolderError
-from flowledger.study import names
 from flowledger.study.definition import load_study
-from flowledger.study.findings import Finding
 
 _SCHEMAS = {"versions": "methodology.json", "amendments": "amendment.json"}
 
@@ -79,52 +76,11 @@ def nowhere(folder: Folder) -> Path:
     return folder.path / MANIFEST / "nothing"
 
 
-def without_unused(plan: Plan, recorded: Any) -> tuple[Plan, list[Finding]]:
-    """Leaves out the tables and parameters that the run recorded as another version's.
+def as_accepted(plan: Plan, recorded: Any) -> Plan:
+    """The version that reads a name which these rules lack need not be installed here.
 
-    That version need not be installed here. `recorded` are the run's findings.
+    `recorded` are the run's findings, which tell `AMENDMENT.NAME` from `NAME.MEMBER`.
     """
-    rules, study = build(plan.sources), plan.study
-    said = set(zip(recorded["check"], recorded["message"], strict=True))
-    findings: list[Finding] = []
-
-    def is_used(what: str, written: str) -> bool:
-        finding = _unused(rules, what, written)
-        if finding is None or (finding.check, finding.message) not in said:
-            return True
-        findings.append(finding)
-        return False
-
-    def pruned(fields: Fields) -> Fields:
-        if not (given := fields.get("parameters")):
-            return fields
-        copy = _only(fields, list(fields))
-        copy["parameters"] = _only(given, [name for name in given if is_used("parameter", name)])
-        return copy
-
-    rest = replace(
-        study,
-        fields=pruned(study.fields),
-        scenarios=tuple(replace(each, fields=pruned(each.fields)) for each in study.scenarios),
-        tables={name: file for name, file in study.tables.items() if is_used("table", name)},
-    )
-    overrides = [each for each in plan.overrides if is_used("parameter", each[0])]
-    return replace(plan, study=rest, overrides=overrides), findings
-
-
-def _unused(rules: RuleSet, what: str, written: str) -> Finding | None:
-    """What the engine says of a name that these rules lack and some other version has."""
-    head = written.partition(".")[0]
-    own = rules.of_kind("table") if what == "table" else rules.of_kind("parameter", "reading")
-    amendments = [amendment.name for amendment in rules.amendments]
-    if head in amendments or (head in own and "rows" not in own[head].fields):
-        return None
-    found = names.resolve(written, what, "", rules, (), [head])
-    return found if isinstance(found, Finding) else None
-
-
-def _only(fields: Fields, keys: list[str]) -> Fields:
-    copy = Fields(fields.place)
-    for key in keys:
-        copy.take(key, fields)
-    return copy
+    unused = recorded["message"][recorded["check"].isin(["unused_table", "unused_parameter"])]
+    private = frozenset(name for text in unused for name in re.findall(r" `([^`.]+)\.", text))
+    return replace(plan, study=replace(plan.study, accepted_with=private))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowledger.analysis.verify import tolerance
+from flowledger.analysis.verify import tolerance, wording
 from flowledger.analysis.verify.differences import Differences, contrast, shown, unequal
 from flowledger.errors import listing
 from flowledger.rules.evaluate import Array
@@ -12,6 +12,7 @@ from flowledger.rules.model import Process, RuleSet
 from flowledger.runs.trace import Trace
 
 _Arrays = dict[str, tuple[tuple[str, ...], Array]]
+_ORIGIN = "the origin of "
 
 
 class TraceCheck:
@@ -42,17 +43,30 @@ class TraceCheck:
                 self._add(dims, f"{name} is missing")
             elif theirs[name][0] != dims or not _alike(theirs[name][1], values, dims):
                 self._add(dims, f"{name} has another shape or type than the rules give")
+            elif name.startswith(_ORIGIN) and values.dtype.kind == "U":
+                self._origins(name, dims, theirs[name][1], values)
             else:
                 self.cells(name, dims, theirs[name][1], values)
 
+    def _origins(self, name: str, dims: tuple[str, ...], stored: Array, again: Array) -> None:
+        if (words := self._found.words) is not None and stored.shape == again.shape:
+            files = [self._wide, self._long]
+            TraceCheck(self._rules, self._again, files, words).cells(name, dims, stored, again)
+            stored, again = wording.lines_in(stored), wording.lines_in(again)
+        self.cells(name, dims, stored, again)
+
     def within_tolerance(self, afresh: Trace, process: Process) -> None:
         """Against the trace that the rules give on the procedures' new outputs."""
+        listed = (name for each in process.listings.values() for name in each.needs)
+        results = {*process.roots, *listed}
         for name, values in self._again.values.items():
             quantity = self._rules.quantities[name]
-            if name not in afresh.values or not (quantity.output or name in process.roots):
+            if name not in afresh.values or not (quantity.output or name in results):
                 continue
             by_kind = tolerance.of_output if quantity.output else tolerance.of_result
-            if (allowed := by_kind(quantity)) is not None:
+            if afresh.values[name].shape != values.shape and quantity.type.dims:
+                self._add(quantity.type.dims, f"{name} recomputes for other members")
+            elif (allowed := by_kind(quantity)) is not None:
                 self.cells(name, quantity.type.dims, values, afresh.values[name], allowed)
 
     def _other_members(self, stored: Trace, dims: list[str]) -> None:
@@ -100,7 +114,7 @@ def _arrays(trace: Trace) -> _Arrays:
     for name, values in trace.branches.items():
         arrays[f"the branch {name}"] = trace.dims[name], values
     for name, origin in trace.origins.items():
-        arrays[f"the origin of {name}"] = origin.dims, origin.where
+        arrays[_ORIGIN + name] = origin.dims, origin.where
         arrays[f"the file of {name}"] = (), np.array(origin.file)
     return arrays
 

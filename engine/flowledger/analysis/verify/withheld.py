@@ -10,6 +10,7 @@ import numpy as np
 
 from flowledger.analysis.verify.stored import nowhere
 from flowledger.errors import InputError, Place
+from flowledger.rules.evaluate import Array
 from flowledger.rules.model import RuleSet
 from flowledger.runs.folder import MANIFEST, WITHHELD, Folder
 from flowledger.study.definition import InputFile, Study
@@ -58,11 +59,11 @@ class _StudyLessGrids(Study):
         return self.withheld.get(label) or super().input_file(label, place)
 
 
-def less_remarks_on_grids(stored: Any, again: Any, rules: RuleSet) -> Any:
-    """Findings, less those that only the grids could confirm. No legal check is among them."""
+def checkable_without_grids(rules: RuleSet, stored: Any, again: Any) -> Array:
+    """Findings, but for those that only the grids could confirm. No legal check is among those."""
     if list(stored) != list(again):
-        return stored
+        return np.ones(len(stored), bool)
     recomputed = set(again.itertuples(index=False, name=None))
     known = [row in recomputed for row in stored.itertuples(index=False, name=None)]
-    checkable = stored["check"].isin([*rules.checks, *_ABOUT_THE_DOMAIN]).to_numpy()
-    return stored[checkable | np.array(known, bool)].reset_index(drop=True)
+    checkable: Array = stored["check"].isin([*rules.checks, *_ABOUT_THE_DOMAIN]).to_numpy()
+    return checkable | np.array(known, bool)
