@@ -50,6 +50,14 @@ def test_2025_against_2026_is_attributed_to_the_floors(tmp_path, cli):
     assert 'id="capacities-atc"' in (tmp_path / "out/index.html").read_text(encoding="utf-8")
 
 
+def test_the_rules_side_by_side_have_each_amendment_and_the_fallbacks(cli):
+    said = cli("rules", "diff", OLD, NEW).out
+    assert "\nce-da-2026/floors: Neither" in said.partition("\n\n")[0]
+    assert "+ stand-in rows: default_parameters" in said
+    shown = cli("rules", "show", NEW).out
+    assert "stand-in carries: ram_bn" in shown and "atc.csv: per: border" in shown
+
+
 def test_a_spanned_row_has_the_causes_of_its_neighbour_and_its_own(tmp_path):
     """The IVA takes L1 from 800 MW to 100 MW in u00, and the floor keeps 200 MW."""
     tables = {
@@ -67,6 +75,35 @@ def test_a_spanned_row_has_the_causes_of_its_neighbour_and_its_own(tmp_path):
     assert causes(files, "u01", "L1@u02") == approx({"nominations": 80})
     limit = files["limits"].set_index("scenario").loc["u01"]
     assert (limit["delta"], limit["causes"]) == (-200, "external_constraints.mw")
+
+
+def test_causes_that_meet_in_the_steps_of_the_ntcs_are_not_merged(tmp_path):
+    """The Shapley value of two causes is the mean of what each adds alone, and last."""
+    runs = {
+        (share, key): flowledger.run(
+            from_flows(
+                tmp_path / f"{share}-{key}",
+                "3",
+                {"ramping_constraints": None},
+                parameters={"r_amr": share, "highest_sharing_key": key},
+            )
+        )
+        for share in (0.2, 0.7)
+        for key in (1, 0.25)
+    }
+    ram = {key: run.cnecs.set_index("cnec")["ram"]["SOUTH"] for key, run in runs.items()}
+    by_share = (ram[0.7, 1] - ram[0.2, 1] + ram[0.7, 0.25] - ram[0.2, 0.25]) / 2
+    by_key = ram[0.7, 0.25] - ram[0.2, 1] - by_share
+    found = causes(compared(runs[0.2, 1], runs[0.7, 0.25]), "s1", "SOUTH")
+    assert found == approx({"r_amr": by_share, "highest_sharing_key": by_key})
+
+
+def test_the_export_holds_a_hub_and_leaves_out_an_hour_with_no_rows(saved_day, tmp_path, cli):
+    result = cli("export", saved_day("none"), "--out", tmp_path / "out")
+    rows = pd.read_csv(tmp_path / "out/final-domain.csv")
+    assert set(rows["scenario"]) == {"s2", "s3", "s4"} and "left out: s1" in result.err + result.out
+    alone = rows.query("scenario == 's2' and ptdf_FR == 0 and ptdf_IT == 0")
+    assert alone[["ptdf_CH", "ram"]].to_numpy().tolist() == [[1, 0], [-1, 0]]
 
 
 def test_default_parameters_are_an_input_like_any(saved_day, tmp_path):
@@ -99,6 +136,13 @@ def test_a_time_unit_that_failed_in_one_run_only(saved_day, tmp_path, cli):
 def test_day_ahead_against_intraday_is_put_down_to_the_kind_of_run(saved_day):
     files = compared(*(flowledger.open_run(saved_day(name)) for name in ("default", "intraday")))
     assert files["causes"]["cause"].tolist() == ["calculation / intraday"]
+
+
+def test_versions_takes_the_texts_of_the_law_alone(saved_day, tmp_path, cli):
+    result = cli("versions", saved_day("lta").with_name("study"), "--out", tmp_path / "out")
+    assert result.status == 0 and "left out" not in result.err, result.err
+    assert "Both have a fallback in s1 (lta), s3 (spanning)" in result.out
+    assert 'id="capacities-atc"' in (tmp_path / "out/index.html").read_text(encoding="utf-8")
 
 
 def test_a_sweep_shows_the_capacities(saved_day, tmp_path, cli):

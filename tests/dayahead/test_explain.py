@@ -149,6 +149,8 @@ def test_a_long_derivation_is_shortened_and_summed_up(tmp_path, cli):
     summary = short.partition("In short\n")[2].partition("\n\n")[0].splitlines()
     names = [line.split()[0] for line in summary]
     assert names.index("fmax") < names.index("ram_bv") < names.index("ram_bn") < names.index("ram")
+    terms = re.findall(r"for \w+: .* \* np_ltn = (\S+) MW", short)
+    assert terms and terms == sorted(terms, key=lambda mw: -abs(float(mw)))
     assert "cnecs.csv:" in short and "flows.csv:" in short and "validation.csv:" in short
 
 

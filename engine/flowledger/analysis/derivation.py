@@ -140,7 +140,7 @@ class Deriver:
         return self._worked(step, self._paths[quantity.name], formula, index)
 
     def _by_procedure(self, step: Step, quantity: Quantity, index: Index) -> Step:
-        entry, inputs = quantity.entry, tuple(self._options(quantity, index))
+        entry, inputs = quantity.entry, tuple(dict.fromkeys(self._options(quantity, index)))
         options = tuple(dict.fromkeys(entry.fields.get("with", {}).values()))
         wide: dict[tuple[str, ...], list[str]] = {}
         for name in (name for name in options if self._rules.quantities[name].type.dims):

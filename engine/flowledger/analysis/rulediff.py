@@ -63,10 +63,8 @@ def diff(a: RuleSet, b: RuleSet) -> RuleDiff:
     changes = sorted(
         filter(None, found), key=lambda c: (STATUSES.index(c.status), kinds.index(c.entry.kind))
     )
-    unchanged = sum(
-        entry.kind != "fact" and name not in {change.name for change in changes}
-        for name, entry in a.entries.items()
-    )
+    changed = {change.name for change in changes}
+    unchanged = sum(e.kind != "fact" and name not in changed for name, e in a.entries.items())
     return RuleDiff(a, b, tuple(changes), unchanged)
 
 

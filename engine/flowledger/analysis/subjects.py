@@ -29,7 +29,9 @@ def scenario_named(record: Record, text: str) -> str:
     except ValueError:
         return record.trace(text).scenario  # which refuses it
     scenarios = (each for each in record.about["scenarios"] if each["time"])
-    times = {each["id"]: datetime.fromisoformat(each["time"]) for each in scenarios}
+    times: dict[str, datetime] = {
+        each["id"]: datetime.fromisoformat(each["time"]) for each in scenarios
+    }
     away = {
         name: abs((time if asked.tzinfo else time.replace(tzinfo=None)) - asked)
         for name, time in times.items()
@@ -71,7 +73,7 @@ def fitting(
     known: dict[str, set[str]] = {dim: set() for dim in members}
     is_found = False
     for trace in map(record.trace, scenarios):
-        index = {}
+        index: Index = {}
         for dim, label in members.items():
             labels, exists = _members(record, trace, dim)
             known[dim] |= set(labels[exists].tolist())

@@ -19,6 +19,7 @@ from flowledger.runs.output import check_target, whole_folder
 if TYPE_CHECKING:
     from flowledger.runs.calculation import Plan, Progress
     from flowledger.runs.record import Record
+    from flowledger.study.definition import Study
 
 ALL_PAIRS = 4  # with more versions than this, each is compared with the next and with the first
 _METHODOLOGY = "A version, or an amendment on its base. Repeats. By default all that can run."
@@ -45,7 +46,7 @@ def versions(
 
     inputs = [study, *filter(Path.exists, map(Path, methodologies or ())), *filter(None, [bids])]
     check_target(out, force, inputs)
-    wanted = list(dict.fromkeys(methodologies or _covering(load_study(study).timeframe)))
+    wanted = list(dict.fromkeys(methodologies or _covering(load_study(study))))
     with progress() as report, whole_folder(out, force, inputs) as new:
         records, skipped = _run_each(
             wanted,
@@ -106,17 +107,20 @@ def _auctions(folder: Path, records: dict[str, Record], names: list[str], bids: 
     return found
 
 
-def _covering(timeframe: str) -> list[str]:
-    """The installed versions that compute a RAM for the time frame."""
+def _covering(study: Study) -> list[str]:
+    """The installed versions that compute a RAM for its time frame, and are texts of the law."""
+    from flowledger.analysis.published.layout import kinds
     from flowledger.rules import catalogue
     from flowledger.rules.compile import build
     from flowledger.rules.model import CALCULATION
 
-    known = {n: build(catalogue.gather(catalogue.Wanted(n))) for n in catalogue.versions()}
+    published = {kind.methodology for kind in kinds()} - {study.fields.text("methodology")}
+    names = [name for name in catalogue.versions() if name not in published]
+    known = {name: build(catalogue.gather(catalogue.Wanted(name))) for name in names}
     return [
         name
         for name, rules in known.items()
-        if timeframe in rules.head["timeframes"]
+        if study.timeframe in rules.head["timeframes"]
         and CALCULATION in rules.processes
         and "ram" in rules.processes[CALCULATION].files.get("cnecs", ())
     ]

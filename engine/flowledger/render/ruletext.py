@@ -85,10 +85,32 @@ def _body(entry: Entry) -> Iterator[str]:
     if entry.kind == "procedure":
         yield f"{fields['call']}({field_text(fields.get('with', {})).strip('{}')})"
         yield f"gives {', '.join(outputs(entry)) or 'its result to a command'}"
+    if entry.kind == "result":
+        yield from (f"{key}: {text}" for key, text in result_fields(entry))
     if "absent" in fields:
         yield f"if absent: {fields['absent']}"
     if "rows" in fields:
         yield from (field_text(row) for row in [fields["columns"], *fields["rows"]])
+
+
+def result_fields(entry: Entry) -> Iterator[tuple[str, str]]:
+    """What a result writes and when, with a line for each file and each part of a fallback."""
+    for key, value in entry.fields.items():
+        if key in ("files", "stand_in"):
+            for name, own in value.items():
+                label = f"{name}.csv" if key == "files" else f"stand-in {name}"
+                yield label, _bare(own)
+        elif key not in ("title", "source", "note", "readings"):
+            yield key, _bare(value)
+
+
+def _bare(value: Any) -> str:
+    """Columns read `mw = atc`, and the parts of a file stand side by side."""
+    if isinstance(value, list):
+        return ", ".join(_bare(each).replace(": ", " = ") for each in value)
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {_bare(own)}" for key, own in value.items())
+    return field_text(value)
 
 
 def coverage_text(rules: RuleSet) -> Iterator[str]:

@@ -7,6 +7,7 @@ from itertools import islice
 
 from flowledger.analysis.derivation import CARRIED, TERM, Step
 from flowledger.analysis.explain import Explanation
+from flowledger.rules.path import is_blank
 
 _LARGEST = 3
 _LONG = 120  # lines
@@ -134,8 +135,9 @@ class _Writer:
         children: list[Step | str] = []
         for name, group in groups.items():
             shown = _largest(group) if step.formula and step.kind != "output" else group
-            if self._short and step.formula and group[0].type.kind != "number":
-                shown = shown[:_LARGEST]
+            if self._short and step.formula:
+                is_number = group[0].type.kind == "number"
+                shown = sorted(shown, key=_smallness) if is_number else shown[:_LARGEST]
             children += shown
             if len(shown) < len(group):
                 children.append(f"{len(group) - len(shown)} more of {name}; --all shows them")
@@ -148,10 +150,12 @@ def _head(step: Step) -> str:
     return step.name if step.type.kind == "list" and step.inputs else f"{step.name} = {step.shown}"
 
 
+def _smallness(step: Step) -> float:
+    return 0 if is_blank(step.value) else float(-abs(step.value))
+
+
 def _largest(group: list[Step]) -> list[Step]:
     if len(group) <= _LARGEST + 1 or group[0].type.kind != "number":
         return group
-    ranked = sorted(group, key=lambda step: -abs(step.value) if step.value == step.value else 0)[
-        :_LARGEST
-    ]
+    ranked = sorted(group, key=_smallness)[:_LARGEST]
     return [step for step in ranked if step.value != 0] or ranked[:1]

@@ -38,6 +38,8 @@ PROCEDURES = {
     "separate_capacities": "transfers:separate_capacities",
     "trading_areas": "transfers:trading_areas",
 }
+# These need only their options and the facts, so they can be run on a mix of two runs.
+ON_FACTS = {"separate_capacities": "transfers:separate"}
 # These see all time units at once.
 SERIES = {"limit_ramps": "ramping:limit_ramps"}
 

@@ -15,6 +15,7 @@ from flowledger.rules.expression import Node
 from flowledger.rules.model import Check, Entry, Process, Quantity, RuleSet, StandIn
 from flowledger.rules.process import DOMAIN_COLUMNS
 from flowledger.rules.standin import NEIGHBOURS, NO_ROWS, carried
+from flowledger.rules.typecheck import OWNER
 from flowledger.runs.blame import NoValueError
 from flowledger.runs.checks import run_check
 from flowledger.runs.frames import KEY_COLUMNS
@@ -117,7 +118,7 @@ class StandInScope(ScenarioScope):
         self._own, self._stand_in, self._gap = inputs, inputs.stand_in, inputs.gap
         self._process = inputs.shared.process
         super().__init__(inputs, procedures)
-        for name in ("failure_cause", "stood_in_by"):
+        for name in ("failure_cause", "stood_in_by", OWNER):
             self.value(name)
 
     def steps(self) -> Iterator[Callable[[], object]]:

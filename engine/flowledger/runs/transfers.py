@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from flowledger.domain import Domain
@@ -11,6 +13,8 @@ from flowledger.rules.evaluate import Array
 from flowledger.runs.context import Context, Options, Outputs
 from flowledger.runs.geometry import Market
 from flowledger.runs.presolving import presolve_once
+
+Facts = Callable[[str], Array]
 
 
 class _Rows:
@@ -39,13 +43,13 @@ class _Rows:
         ptdf = self.stacked("ptdf")
         return np.where(ptdf > self._options["least_ptdf"], ptdf, 0)
 
-    def names(self, context: Context, rows: Array) -> Array:
+    def names(self, facts: Facts, rows: Array) -> Array:
         """A CNEC with its direction, or a limit. Blank for the row -1."""
-        facts, cnecs = context.inputs.facts, np.flatnonzero(self._exists[""])
-        limits = [facts["constraint"][0][e] for kind, e in self._exists.items() if kind]
+        cnecs = np.flatnonzero(self._exists[""])
+        limits = [facts("constraint")[e] for kind, e in self._exists.items() if kind]
         others = np.concatenate([*limits, [""]])
         names = [
-            f"{facts['cnec'][0][cnecs[row]]} {facts['direction'][0][cnecs[row]]}"
+            f"{facts('cnec')[cnecs[row]]} {facts('direction')[cnecs[row]]}"
             if 0 <= row < len(cnecs)
             else others[max(row - len(cnecs), -1)]
             for row in rows.tolist()
@@ -75,19 +79,24 @@ def presolve(context: Context, options: Options) -> Outputs:
 
 
 def extract_capacities(context: Context, options: Options) -> Outputs:
-    rows, routes = _Rows(options), _routes(context, options)
+    facts = _facts(context)
+    rows, routes = _Rows(options), _routes(facts, options)
     ptdf, margin = rows.positive_ptdf(), rows.stacked("ram")
     closeness = (float(options[name]) for name in ("precision", "tolerance"))
     presolved = rows.stacked("presolved", absent=1) == 1
     capacity, used = extract(ptdf, margin, presolved, routes, *closeness)
     bound = tightest(ptdf[:, used], margin[used], capacity, routes.cap)
     bound = np.append(np.flatnonzero(used), -1)[np.where(routes.grows, bound, -1)]
-    found = {"capacity": _blank_if_unbounded(capacity), "bound": rows.names(context, bound)}
+    found = {"capacity": _blank_if_unbounded(capacity), "bound": rows.names(facts, bound)}
     return found | rows.outputs("used", used)
 
 
 def separate_capacities(context: Context, options: Options) -> Outputs:
-    rows, routes = _Rows(options), _routes(context, options)
+    return separate(_facts(context), options)
+
+
+def separate(facts: Facts, options: Options) -> Outputs:
+    rows, routes = _Rows(options), _routes(facts, options)
     key, of_cnecs = rows.stacked("key"), rows.of_cnecs()
     highest = np.where(of_cnecs, rows.stacked("highest_key"), key)
     separated = Separated(rows.positive_ptdf(), np.maximum(rows.stacked("ram"), 0), key, highest)
@@ -97,7 +106,7 @@ def separate_capacities(context: Context, options: Options) -> Outputs:
     bound = tightest(separated.ptdf, key * separated.margin, capacity, routes.cap)
     return {
         "capacity": _blank_if_unbounded(capacity),
-        "bound": rows.names(context, np.where(routes.grows, bound, -1)),
+        "bound": rows.names(facts, np.where(routes.grows, bound, -1)),
         "key": rows.outputs("key", key)["key"],
         "presolved": rows.outputs("presolved", judged)["presolved"],
     }
@@ -115,12 +124,15 @@ def trading_areas(context: Context, options: Options) -> Outputs:
     return {"hub_area": hubs[[*group.values()]]}
 
 
-def _routes(context: Context, options: Options) -> Routes:
-    routes = context.inputs.shared.region.routes
-    ends = [(route.exporter, route.importer) for route in routes]
+def _facts(context: Context) -> Facts:
+    return lambda name: context.inputs.facts[name][0]
+
+
+def _routes(facts: Facts, options: Options) -> Routes:
+    ends = list(zip(facts("exporter").tolist(), facts("importer").tolist(), strict=True))
     together = options["route_shares"] == "split"
     group = [ends.index(pair) if together else at for at, pair in enumerate(ends)]
-    cap = np.nan_to_num(options.get("cap", np.full(len(routes), np.nan)), nan=np.inf)
+    cap = np.nan_to_num(options.get("cap", np.full(len(ends), np.nan)), nan=np.inf)
     return Routes(options["start"], cap, options["grows"] == 1, np.array(group))
 
 

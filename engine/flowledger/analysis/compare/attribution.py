@@ -6,6 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -61,11 +62,13 @@ class Attributor:
         records, ends = self._records, (b, a) if self._swapped else (a, b)
         traces = self._members(scenario).traces
         replaced = replaced_in_both(records, traces)
-        for restate in (True, False) if replaced else ():
+        for rerun, restate in product((True, False), repeat=2) if replaced else ():
             assert replaced is not None
             laws = self._laws(file, column, restate)
-            lenders = [self._hybrids(laws, name, FILES[file]) for name in replaced.neighbours]
-            hybrids = self._hybrids(laws, scenario, FILES[file], keys, replaced, lenders)
+            lenders = [
+                self._hybrids(laws, rerun, name, FILES[file]) for name in replaced.neighbours
+            ]
+            hybrids = self._hybrids(laws, rerun, scenario, FILES[file], keys, replaced, lenders)
             found = hybrids.causes()
             if _reproduces(hybrids, frozenset(), frozenset(found), ends, _REPRODUCED):
                 return self._oriented(_split(hybrids, found, ends))
@@ -85,6 +88,7 @@ class Attributor:
     def _hybrids(
         self,
         laws: Laws,
+        rerun: bool,
         scenario: str,
         dim: str,
         keys: Array = _NO_KEYS,
@@ -93,7 +97,7 @@ class Attributor:
     ) -> Hybrids:
         members = self._members(scenario)
         given = Given(laws, members, self._runs)
-        return Hybrids(laws, members, given, dim, keys, replaced, lenders)
+        return Hybrids(laws, members, given, dim, keys, replaced, lenders, rerun)
 
     def _oriented(self, split: Split) -> Split:
         if not self._swapped:

@@ -37,7 +37,7 @@ def of_entry(name: str, kind: str, entry: Entry, sides: tuple[str, str] = ("", "
 def of_processes(first: Entry, second: Entry) -> Cause:
     """Runs of two kinds fill one column from different steps."""
     title, articles = "The runs are of different kinds", f"{first.citation}; {second.citation}"
-    name = f"{first.name} / {second.name}"
+    name = " / ".join(sorted([first.name, second.name]))
     return Cause(name, "process", "", title, articles, (first.title, second.title))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -42,6 +42,7 @@ class Given:
         self._runs = runs
         self._traces = members.traces
         self._causes: dict[str, Cause | None] = {}
+        self.bearing_on: Callable[[str], list[Cause]]  # the causes that move a formula's value
 
     def stored(self, name: str) -> dict[int, Stored]:
         """By side. A run stores only what it needed, and then the other's value stands for both."""
@@ -78,6 +79,11 @@ class Given:
             elif len(pair) == 2 and (uneven or self._differs(pair[0], pair[1]).any()):
                 self._causes[name] = causes.together(self._reasons(name, pair), _INSEPARABLE)
         return self._causes[name]
+
+    def differs(self, name: str) -> bool:
+        """Whether both runs have stored it, with other values."""
+        pair = self.stored(name)
+        return len(pair) == 2 and bool(self._differs(pair[0], pair[1]).any())
 
     def _beside(self, old: Stored, new: Stored) -> tuple[Array, Array, Array]:
         """Both values over the second run's members, and where both have one."""
@@ -159,14 +165,12 @@ class Given:
     def _upstream(self, name: str) -> Iterator[Cause]:
         """The causes behind an option or a selector, if its value differs."""
         values = [trace.values.get(name) for trace in self._traces]
-        if values[0] is None or values[1] is None or _equal(values[0], values[1]):
+        if values[0] is None or values[1] is None or is_equal(values[0], values[1]):
             return
-        if len(self.stored(name)) == 2:
+        if len(self.stored(name)) == 2 and self.stored(name)[0].quantity.kind != "output":
             yield from filter(None, [self.cause(name)])
-            return
-        yield from self._laws.causes(name)
-        for need in sorted({need for each in self._laws.variants(name) for need in each.needs}):
-            yield from self._upstream(need)
+        else:
+            yield from self.bearing_on(name)
 
     def _procedure_reasons(self, old: Quantity, new: Quantity) -> list[Cause]:
         entry, (first, second) = new.entry, self._runs
@@ -223,7 +227,7 @@ def in_unit(values: Array, given: Type, wanted: Type) -> Array:
     return values if factor == 1 else np.asarray(units.convert(values, factor))
 
 
-def _equal(first: Array, second: Array) -> bool:
+def is_equal(first: Array, second: Array) -> bool:
     return np.array_equal(first, second, equal_nan=first.dtype.kind == second.dtype.kind == "f")
 
 

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from flowledger.analysis.compare.causes import SIDES, Cause
-from flowledger.analysis.compare.given import Given, in_unit
+from flowledger.analysis.compare.given import Given, in_unit, is_equal
 from flowledger.analysis.compare.laws import Laws, UnworkableError
 from flowledger.analysis.compare.members import Members
 from flowledger.analysis.compare.stages import RESULT
@@ -19,6 +19,7 @@ from flowledger.rules.evaluate import Array, Evaluation, UndefinedError, positio
 from flowledger.rules.expression import Type
 from flowledger.rules.model import Quantity
 from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS, OWNER
+from flowledger.runs.procedures import ON_FACTS, found_at
 from flowledger.runs.trace import Trace
 
 MOST_KEPT_BYTES = 256_000_000
@@ -30,7 +31,8 @@ _Typed = tuple[Array, Type]
 class Hybrids:
     """The result for the rows `keys` of `dim`. A value is reused until one of its causes moves.
 
-    What a fallback carried over is mixed in the scenarios that it is from, the `lenders`.
+    What a fallback carried over is mixed in the scenarios that it is from, the `lenders`. With
+    `rerun`, a procedure that needs only its options is a step like a formula.
     """
 
     def __init__(
@@ -42,7 +44,10 @@ class Hybrids:
         keys: Array,
         replaced: Replaced,
         lenders: Sequence[Hybrids],
+        rerun: bool,
     ) -> None:
+        self._rerun = rerun
+        given.bearing_on = self._bearing_on
         self.replaced = replaced
         self.lenders = lenders
         self.laws = laws
@@ -71,6 +76,26 @@ class Hybrids:
         except (UnworkableError, UndefinedError):
             return np.full(len(rows), np.nan)
 
+    def reruns(self, quantity: Quantity) -> bool:
+        """Only if its outputs differ: else they are cheaper, and as right, as they are stored."""
+        is_call = quantity.kind == "output" and quantity.entry.fields["call"] in ON_FACTS
+        return self._rerun and is_call and self.given.differs(quantity.name)
+
+    def _bearing_on(self, name: str) -> list[Cause]:
+        """Its causes, less those that change it in neither run."""
+        every, found = self.depends(name), []
+
+        def same(one: On, other: On) -> bool:
+            try:
+                return is_equal(*(_Mix(self, on).typed(name)[0] for on in (one, other)))
+            except (UnworkableError, UndefinedError):
+                return False
+
+        for cause in sorted(every):
+            if not (same(frozenset(), frozenset([cause])) and same(every, every - {cause})):
+                found.append(cause)
+        return found or sorted(every)
+
     def _read_directly(self, name: str) -> tuple[set[str], set[Cause]]:
         """The quantities that any of its formulas reads, and its own causes."""
         if name in self.replaced.takes:
@@ -78,6 +103,9 @@ class Hybrids:
         lent = {c for e in self.lenders if name in self.replaced.carried for c in e.depends(name)}
         if name in self.replaced.carried - self.replaced.with_own:
             return set(), lent
+        if calls := [each for each in self.laws.variants(name) if self.reruns(each)]:
+            options = {option for each in calls for option in each.entry.fields["with"].values()}
+            return options, {*self.laws.causes(name), *lent}
         formulas = [each.formula for each in self.laws.variants(name) if each.formula]
         nodes = [node for formula in formulas for node in formula.walk()]
         found = [self.given.table_cause(node.value) for node in nodes if node.op == "table"]
@@ -171,6 +199,11 @@ class _Mix:
         return self._hybrids.members.traces[self.frame[dim]]
 
     def _own(self, quantity: Quantity, name: str) -> _Typed:
+        if self._hybrids.reruns(quantity):
+            fields = quantity.entry.fields
+            options = {option: self.typed(own)[0] for option, own in fields["with"].items()}
+            outputs = found_at(ON_FACTS[fields["call"]])(lambda n: self.stored(n)[0], options)
+            return outputs[quantity.output], quantity.type
         if (formula := quantity.formula) is None:
             return self.stored(name)
         wanted = {node.value: node.type for node in formula.walk() if node.op == "name"}

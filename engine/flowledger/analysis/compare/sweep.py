@@ -85,7 +85,8 @@ def _settable(rules: RuleSet, written: str) -> Quantity:
 
 def sweep(plan: Plan, variation: Variation, jobs: int, progress: Progress) -> Sweep:
     parts: dict[str, list[Any]] = {}
-    findings, read, titles = [], False, {}
+    findings, read = [], False
+    titles: dict[str, str] = {}
     across: list[Any] = []
     offered: list[Any] = []
     for done, value in enumerate(variation.values):

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from flowledger.analysis.published.layout import PTDF, columns, kinds, layout
-from flowledger.errors import InputError
+from flowledger.errors import InputError, listing
 from flowledger.rules.evaluate import Array, positions
 from flowledger.rules.typecheck import OWNER
 from flowledger.runs.geometry import Market
@@ -57,7 +57,10 @@ def export(record: Record) -> Exported:
     market, times = Market(**record.about["domain"]["market"]), _times(record)
     cnecs, balances = _cnecs(record, market), _balances(market)
     # Balances are the same in every scenario of a union, so they stand once.
-    scenarios = {time: name for name, time in reversed(times.items())}.values()
+    has_rows = {*record.frames["cnecs"]["scenario"], *record.frames["limits"]["scenario"]}
+    lacking = [each["id"] for each in record.about["scenarios"] if "failure" in each]
+    lacking = [name for name in lacking if name not in has_rows]
+    scenarios = {t: name for name, t in reversed(times.items()) if name not in lacking}.values()
     parts = [
         cnecs,
         _limits(record, market, cnecs),
@@ -67,7 +70,9 @@ def export(record: Record) -> Exported:
     rows["time"] = rows["scenario"].map(times)
     rows = rows.sort_values("time", kind="stable", ignore_index=True)
     rows["id"], rows["part"] = rows.index + 1, 1
-    notes = []
+    notes = [f"These have no flow-based rows, and are left out: {listing(lacking)}."] * bool(
+        lacking
+    )
     if "ram_offered" in rows:
         rows["ram_offered"] = rows["ram_offered"].fillna(0)
         if (rows["ram_offered"] != rows["ram"]).any():
@@ -158,6 +163,7 @@ def _balances(market: Market) -> Any:
     groups: Mapping[str, Sequence[str]] = {
         **{"-".join(link[:2]): link[:2] for link in market.links},
         **{f"{area[0]} area hubs": area for area in market.areas},
+        **{hub: [hub] for hub in market.held},
     }
     rows = [
         {"branch": layout()["balance_name"].format(hubs=name, number=number)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +11,7 @@ from flowledger.errors import listing
 from flowledger.render.comparison.words import rules_name
 from flowledger.render.formulas import mathml
 from flowledger.render.pages import count, page
-from flowledger.render.ruletext import field_text
+from flowledger.render.ruletext import field_text, result_fields
 from flowledger.rules.compile import formula_text
 from flowledger.rules.model import CALCULATION, Entry, RuleSet
 from flowledger.rules.symbolic import CHANGED, UNDECIDED
@@ -56,7 +57,20 @@ def finding(diff: RuleDiff) -> list[str]:
         for c in diff.with_status(CHANGED)
         if c.name in bearing
     ]
-    return [*lines, f"The RAM depends on these changes: {listing(cited, 12)}."] if cited else lines
+    lines += [f"The RAM depends on these changes: {listing(cited, 20)}."] * bool(cited)
+    return [*lines, *_by_amendment(diff)]
+
+
+def _by_amendment(diff: RuleDiff) -> Iterator[str]:
+    """Where there are several, what each is about."""
+    counts: dict[str, Counter[str]] = {}
+    for change in diff.changes:
+        for label in diff.amendments(change):
+            counts.setdefault(label, Counter())[change.status] += 1
+    titles = {each.label: each.title for rules in (diff.a, diff.b) for each in rules.amendments}
+    for label in (label for label in titles if label in counts and len(counts) > 1):
+        done = ", ".join(f"{n} {status}" for status, n in counts[label].items())
+        yield f"{label}: {titles[label]} ({done})."
 
 
 def _bearing_on_ram(rules: RuleSet) -> set[str]:
@@ -102,6 +116,10 @@ def _formula_fields(entry: Entry) -> list[str]:
 
 
 def _fields(change: Change, entry: Entry) -> list[tuple[str, str]]:
+    if entry.kind == "result":
+        other = change.a if entry is change.b else change.b
+        shared = [*result_fields(other)] if other and other.kind == entry.kind else []
+        return [each for each in result_fields(entry) if each not in shared]
     keys = change.fields if change.a and change.b else _TELLING
     unshown = (*_UNSHOWN, *_formula_fields(entry))
     return [
