@@ -331,7 +331,7 @@ reports:
     source: {article: "27(2)(i), 13(7)"}
     title: Borders under advanced hybrid coupling
     file: hybrid_borders
-    where: [is_ahc_border]
+    where: [has_flow_based_rows, is_ahc_border]
     by: [border]
     figures: [time_units]
     none: There is none.

@@ -6,8 +6,8 @@ readings:
     reason: >-
       Without the order books the market cannot be cleared again, so neither its clearing point nor its welfare can be
       computed. Two estimates stand in, from the flow-based rows of runs with `optimise_actions` off. One is how much of the
-      cleared net positions, scaled alike, would still fit; the LTA domain is left aside. The other prices each binding CNEC's
-      overload in those runs at its shadow price, and misses whatever other CNECs would then bind.
+      cleared net positions, scaled alike, would still fit; the LTA domain is left aside. The other prices the margin that each binding CNEC
+      would lose, at its shadow price, and misses whatever other CNECs would then bind. Any further difference between the runs counts too.
 
 tables:
   outside_forecasts:
@@ -63,7 +63,7 @@ rules:
     <<: *other_run
     title: By how much the cleared net positions exceed the RAM without the optimisation
     unit: MW
-    formula: cleared_flow - ram if selected else 0
+    formula: cleared_flow - ram
   fitting_share:
     <<: *other_run
     title: Share of the cleared net positions that fits the domain without the optimisation
@@ -87,9 +87,10 @@ rules:
     readings: [market_without_nrao]
     unit: EUR
     optional: true
-    formula: sum(shadow_price * overload_without_nrao * duration, over=cnec, where=selected and shadow_price > 0)
+    formula: sum(shadow_price * (overload_without_nrao - (cleared_flow - ram)) * duration, over=cnec, where=selected and shadow_price > 0)
     examples:
-      - {given: {selected: true, shadow_price: 20, overload_without_nrao: 150, duration: 0.25}, expect: 750}
+      - {given: {selected: true, shadow_price: 20, overload_without_nrao: 150, cleared_flow: 600, ram: 600, duration: 0.25}, expect: 750}
+      - {name: the same margin gains nothing, given: {selected: true, shadow_price: 20, overload_without_nrao: 50, cleared_flow: 650, ram: 600, duration: 1}, expect: 0}
   range_without_nrao:
     {<<: *other_run, title: Range of the net position without the optimisation, unit: MW, formula: max_net_position - min_net_position}
   mean_range_with:

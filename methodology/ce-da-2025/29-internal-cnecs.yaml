@@ -113,6 +113,7 @@ reports:
     file: internal_cnecs
     where: [not has_failed, 'role in ["cnec", "both", "added"]', in_service, is_internal]
     by: [tso, cnec, direction, branch, contingency]
+    data: [is_cross_zonal]
     figures: [time_units, mean_max_z2z_ptdf, share_presolved, share_under_threshold]
     none: No CNEC is internal.
   report_threshold_by_tso:
@@ -143,6 +144,7 @@ reports:
     file: threshold_gains
     where: [not has_failed]
     by: [hub]
+    data: [sending_hub, receiving_hub]
     figures: [mean_lowest_np, mean_import_gain, mean_highest_np, mean_export_gain, largest_gain]
     chart: {of: mean_export_gain}
     lacks: no time unit has results of its own.

@@ -44,14 +44,14 @@ rules:
       - {given: {ram_bv: 700, cva: 50, iva: 100, ram_bn: 550}, expect: 150}
       - {name: not all that is asked is applied, given: {ram_bv: 700, cva: 0, iva: 900, ram_bn: 200}, expect: 500}
   applied_cva:
-    title: Part of that from coordinated validation, which comes first
+    title: CVA as applied; it comes before the IVA
     source: {article: "20(29)"}
     unit: MW
     formula: min(cva, applied_reduction)
     examples:
       - {given: {cva: 60, applied_reduction: 200}, expect: 60}
   applied_iva:
-    title: Part of that from individual validation
+    title: IVA as applied
     source: {article: "20(29)"}
     unit: MW
     formula: applied_reduction - applied_cva if iva > 0 else 0
@@ -208,6 +208,7 @@ reports:
     file: reductions_by_tso
     where: [selected, is_reduced]
     by: [quarter, tso, reduction_reason]
+    data: [validating_tso, validation_reason, validation_justification]
     figures: [cva_count, iva_count, cva_volume, iva_volume, largest_reduction]
     none: No RAM is reduced.
   report_reduction_losses:
@@ -236,8 +237,8 @@ reports:
     source: {article: "20(29)(d-e), (g)"}
     title: Reasons, added CNECs and the invoking TSO
     file: reductions
-    data: [violated_limit, violation_circumstances, validating_tso, validation_reason, validation_justification]
-    figures: [was_added]
+    data: [violated_limit, violation_circumstances]
+    figures: [was_added, reducing_tso, reduction_reason, reduction_justification]
   report_proposed_measures:
     {<<: *reductions, source: {article: "20(29)(h)"}, title: Proposed measures, file: reductions, data: [proposed_measures]}
   report_computed_reductions:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -40,7 +41,10 @@ class _ShortDeriver(Deriver):
     """Follows only the largest terms of a long sum, which is most of the work saved."""
 
     def __init__(self, record: Record, trace: Trace, formulas: Mapping[str, Node]) -> None:
-        super().__init__(replace(record, traces={trace.scenario: trace}), trace.scenario, {})
+        # A value that was carried over is followed into the scenario that it is from.
+        others: Any = record.traces
+        traces = ChainMap({trace.scenario: trace}, others)
+        super().__init__(replace(record, traces=traces), trace.scenario, {})
         self._paths = {name: _ShortPath(formula, trace) for name, formula in formulas.items()}
 
 
@@ -73,7 +77,9 @@ class Derivations:
             return []
         trace = run.folder.trace(scenario)
         formulas = _formulas(rules_in(record.rules, record.process, trace), trace, root)
-        if (cut := _cut(trace, positions if dim == "cnec" else [], formulas)) is not None:
+        # The rows of a fallback say which scenarios it draws on, so all of them stay.
+        rows = positions if dim == "cnec" else []
+        if not trace.fallback and (cut := _cut(trace, rows, formulas)) is not None:
             trace, positions = cut, [*range(len(positions))] if dim == "cnec" else positions
         deriver, first = _ShortDeriver(record, trace, formulas), len(self.rows)
         ledger = ledger_of(record.rules, columns) if dim == "cnec" else None

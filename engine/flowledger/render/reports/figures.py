@@ -104,9 +104,13 @@ def _declared(section: Section, table: Table) -> Iterator[Figure]:
     """A bar for each group, and a mark for the value that it is held against."""
     import altair as alt
 
-    chart = next((item.fields["chart"] for item in section.items if "chart" in item.fields), {})
+    chart: Any = next(
+        (item.fields["chart"] for item in section.items if "chart" in item.fields), {}
+    )
     columns = {column.quantity: column for column in table.columns}
-    if (column := columns.get(chart.get("of"))) is None or table.frame[column.name].isna().all():
+    if (column := columns.get(chart.get("of", "-"))) is None or table.frame[
+        column.name
+    ].isna().all():
         return
     frame, against = table.frame, chart.get("against")
     against = columns[against].name if against in columns else against
@@ -127,15 +131,16 @@ def _declared(section: Section, table: Table) -> Iterator[Figure]:
     rows, more = _cut(bars, "bar")
     axis = alt.Axis(format="~%" if column.kind == SHARE else ",~f", tickCount=6)
     base = alt.Chart(alt.Data(values=rows)).encode(y=alt.Y("label:N", title=None, sort=None))
-    values = base.encode(x=alt.X("value:Q", title=column.unit or None, axis=axis))
-    texts = values.mark_text(align="left", dx=4, color=charts.PALETTE[-1]).encode(text="text:N")
-    drawn, caption = values.mark_bar(size=14) + texts, f"{column.title}."
+    values = base.encode(x=alt.X("value:Q", title=column.unit or "", axis=axis))
+    ends = base.transform_calculate(end="max(datum.value, datum.limit || 0, 0)")
+    texts = ends.mark_text(align="left", dx=5, color=charts.PALETTE[-1])
+    drawn, caption = values.mark_bar(size=14) + texts.encode(x="end:Q", text="text:N"), ""
     if any(row["limit"] is not None for row in rows):
         mark = base.mark_tick(color=charts.PALETTE[3], thickness=2, size=22, opacity=1)
         drawn += mark.encode(x="limit:Q")
-        caption += f" The red line: {section.law.title(chart['against'])}."
+        caption = f"The red line: {section.law.title(chart['against'])}."
     sized = drawn.properties(width=_WIDTH, height=alt.Step(22))
-    yield {"title": "", "svg": charts.svg(sized), "caption": caption + more}
+    yield {"title": column.title, "svg": charts.svg(sized), "caption": (caption + more).strip()}
 
 
 def _statistic(table: Table) -> Iterator[Figure]:

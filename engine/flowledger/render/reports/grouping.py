@@ -71,7 +71,7 @@ class Grouping:
         named = (Node("name", value=name, type=self._law.type_of(name)) for name in self.section.by)
         keys = [_in_rows(rows, node) for node in named] or [np.zeros(len(rows))]
         if self._last is None or not all(map(np.array_equal, keys, self._last[0])):
-            cells = [np.where(missing(each), None, each.astype(object)).tolist() for each in keys]
+            cells = [np.where(missing(each), np.array(None), each).tolist() for each in keys]
             known = self._groups
             found = [known.setdefault(key, len(known)) for key in zip(*cells, strict=True)]
             self._last = keys, np.array(found, int)

@@ -196,7 +196,7 @@ class LaterTable:
         if "default" in fields:
             default = values.read(quantity, fields["default"], fields.at("default"))
             found = np.where(own < 0, default, found)
-        elif rest >= 0:
+        elif rest >= 0 and quantity.type.kind == "text":
             found = np.where(missing(found), self._cells[quantity.name][rows[rest]], found)
         return found
 

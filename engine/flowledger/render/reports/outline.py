@@ -101,7 +101,9 @@ class Section:
         names = []
         for each in [item] if item else self.items:
             own = self.law.listing(each)
-            listed = [*(own.columns.values() if own else ()), *each.fields.get("data", ())]
+            # Beside figures over time, `data` only says what a run must store for them.
+            data = () if self.group_figures else each.fields.get("data", ())
+            listed = [*(own.columns.values() if own else ()), *data]
             listed += each.fields.get("figures", ())
             names += [name for name in listed if name in self.law.rules.quantities]
             names += [name for name in each.fields.get("shows", ()) if name in EXTRAS]
@@ -137,7 +139,7 @@ def outline_of(rules: RuleSet, kind: str, timeframe: str) -> Outline:
     """The version's own items, or else those of the installed version that fits the run best."""
     if kind in (own := Law(rules, timeframe)).kinds:
         return _with_terms(declared(own, kind), own)
-    installed = [rules, *_installed()]
+    installed = [rules, *(each for each in _installed() if _kinds(each))]
     # What is about time units cannot be had of scenarios that are samples of a period.
     fitting = [
         Law(each, timeframe)

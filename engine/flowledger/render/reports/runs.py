@@ -142,7 +142,7 @@ def _counterparts(
         raise InputError("--against", cause, "Leave it out.")
     Timeline(unit for run in against for unit in run.units.values())
     own = {(unit.start, unit.length) for run in runs for unit in run.units.values()}
-    found = {}
+    found: dict[datetime, tuple[Run, str]] = {}
     for run in against:
         shared = [unit for unit in run.units.values() if (unit.start, unit.length) in own]
         if not shared or run.timeframe != runs[0].timeframe:

@@ -50,9 +50,14 @@ def _word(section: Section, name: str, value: Any) -> str:
     if own.kind != "number":
         return str(value) if own.kind == "text" else "true" if value else "false"
     if section.law.field(name, "percent"):
-        return f"{_short(percent(value, 3)[:-1])}%"
+        return f"{_short(percent(value, 3 if is_fine(value) else 2)[:-1])}%"
     digits = 0 if abs(value) >= 1000 and own.unit != "h" else 2 if own.unit else 4
     return f"{_short(mw(value, digits))} {own.unit}".rstrip()
+
+
+def is_fine(share: Any) -> Any:
+    """Triggers lie close to none and commitments close to all, where rounding would mislead."""
+    return ((share > 0) & (share < 0.02)) | ((share > 0.98) & (share < 1))
 
 
 def _short(number: str) -> str:

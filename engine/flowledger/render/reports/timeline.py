@@ -58,12 +58,14 @@ class TimeUnit:
 
 def time_units(study: Study, run: str) -> dict[str, TimeUnit]:
     zone = ZoneInfo(study.time_zone) if study.time_zone else None
+    # Scenarios that lie hours apart are samples, and the step between them is no time unit.
+    length = study.time_unit if study.time_unit and not HOUR % study.time_unit else None
     return {
         each.id: TimeUnit(
             run,
             each.id,
             each.time.astimezone(UTC),
-            study.time_unit,
+            length,
             zone or each.time.tzinfo or UTC,
         )
         for each in study.scenarios

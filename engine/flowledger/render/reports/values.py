@@ -87,6 +87,8 @@ class _Scope:
             return np.array(given.settings[quantity.name])
         if quantity.kind == "input" and fields["table"] in given.tables:
             return given.tables[fields["table"]].value(quantity, self.trace, self.unit)
+        if (quantity.kind, quantity.name) == ("fact", "duration") and self.unit:
+            return np.array(self.unit.hours)
         if quantity.kind == "fact" and fields.get(AFTER_RUN):
             return self.run.extra(quantity.name, self.trace)
         if quantity.kind == "output" and fields["call"] in PROCEDURES:

@@ -17,6 +17,7 @@ from flowledger.render.reports.derivations import LARGEST_TERMS, Derivations, Di
 from flowledger.render.reports.figures import figures_of
 from flowledger.render.reports.outline import version_label
 from flowledger.render.reports.run import Run
+from flowledger.render.reports.says import is_fine
 from flowledger.render.reports.standing import Standing
 from flowledger.render.reports.table import COUNT, FIRST, ROW, SHARE, TRACE, Column, Table, foremost
 
@@ -159,7 +160,8 @@ class _Tables:
 
     def view(self, part: Part, table: Table) -> dict[str, Any]:
         frame = foremost(table.frame, self._most).sort_index()
-        columns = [column for column in table.columns if self._is_shown(column, table)]
+        is_grouped = bool(part.section.group_figures)
+        columns = [c for c in table.columns if is_grouped or self._is_shown(c, table)]
         columns.sort(key=lambda c: _ROLES.index("key" if c.name == "ram" else c.role))
         wide = [column for column in columns if column.role == "spread"]
         if self._on_paper:
@@ -225,12 +227,12 @@ def _heading(column: Column, cells: Any) -> dict[str, str]:
 
 def _cells(values: Any, column: Column) -> Iterator[str | None]:
     """None is a value that is missing."""
-    is_fine = column.kind == SHARE and bool(((values > 0) & (values < 0.02)).any())
+    places = 3 if column.kind == SHARE and is_fine(values).any() else 1
     writers: dict[str, Callable[[Any], str]] = {
         "text": lambda text: text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]} […]",
         "flag": lambda flag: "true" if flag else "false",
         COUNT: count,
-        SHARE: lambda share: percent(share, 2 if is_fine else 1),
+        SHARE: lambda share: percent(share, places),
     }
     digits = (
         2
