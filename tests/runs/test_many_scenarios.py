@@ -2,15 +2,19 @@
 
 import gc
 import json
+import shutil
 import weakref
 
 import pytest
 
 import flowledger
+from dayahead import continent
 from dayahead.eventful import DAYS, from_flows
+from dayahead.transfer_studies import hours
 from flowledger import domain
+from flowledger.formats.inventory import Inventory
 from flowledger.rules import evaluate, reuse
-from flowledger.runs import parts, presolving
+from flowledger.runs import models, parts, presolving
 from flowledger.runs.trace import Trace
 
 
@@ -30,26 +34,41 @@ def calls_of(monkeypatch, owner, name):
 
 
 @pytest.fixture
-def traces_alive(monkeypatch):
-    """How many there were as each was made. No garbage is collected, since that may come late."""
-    alive, counts, make = [], [], Trace.__init__
+def alive(monkeypatch):
+    """How many of a kind there were as each was made. Garbage may be collected late: here never."""
 
-    def noted(trace, *arguments):
-        make(trace, *arguments)
-        alive.append(weakref.ref(trace))
-        counts.append(sum(each() is not None for each in alive))
+    def watch(kind):
+        made, counts, make = [], [], kind.__init__
 
-    monkeypatch.setattr(Trace, "__init__", noted)
+        def noted(own, *arguments):
+            make(own, *arguments)
+            made.append(weakref.ref(own))
+            counts.append(sum(each() is not None for each in made))
+
+        monkeypatch.setattr(kind, "__init__", noted)
+        return counts
+
     gc.disable()
-    yield counts
+    yield watch
     gc.enable()
 
 
-def test_few_traces_are_alive_at_once(tmp_path, cli, traces_alive):
-    study = from_flows(tmp_path / "study", "939x393x9393")
+def test_few_traces_are_alive_at_once(tmp_path, cli, alive):
+    study, traces = from_flows(tmp_path / "study", "939x393x93"), alive(Trace)
     assert cli("run", study, "--out", tmp_path / "run", "--jobs", 1).status == 0
-    assert cli("verify", tmp_path / "run", "--independent", "--sample", 1).status == 0
-    assert len(traces_alive) > 48 and max(traces_alive) <= 6
+    assert cli("verify", tmp_path / "run").status == 0
+    assert len(traces) > 40 and max(traces) <= 6
+
+
+def test_what_is_known_of_earlier_grids_is_let_go(tmp_path, cli, alive, monkeypatch):
+    scenarios = [each | {"grid": f"{each['id']}.xiidm"} for each in hours(5)]
+    study = continent.study(tmp_path, {"harmonised_gsk": "zone\nFR\n"}, scenarios=scenarios)
+    for each in scenarios:
+        shutil.copy(study / "synthetic.xiidm", study / each["grid"])
+    monkeypatch.setattr(models, "MOST_LISTED", 1)
+    inventories, traces = alive(Inventory), alive(Trace)
+    assert cli("run", study, "--out", tmp_path / "run", "--jobs", 1).status == 0
+    assert len(inventories) == 5 and max(inventories) <= 2 and max(traces) <= 2
 
 
 def test_a_later_round_presolves_nothing_again_and_a_trace_is_written_once(

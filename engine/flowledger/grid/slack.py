@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,25 +12,35 @@ from flowledger.errors import InputError
 from flowledger.grid.request import Survey
 
 
-def choose_slacks(surveys: Sequence[Survey]) -> list[str]:
+def choose_slacks(surveys: Iterable[Survey]) -> list[str]:
     """The most connected node that all scenarios share, for each synchronous area, largest first.
 
     Connections are summed over the scenarios, and ties go by name.
     """
-    if not surveys:
+    # Nodes are in one group while they have been in one area in every scenario so far.
+    nodes: dict[str, tuple[int, int]] | None = None  # each one's group and connections
+    areas_of = [array("q")]
+    for table in map(_candidates, surveys):
+        split: dict[tuple[int, int], int] = {}
+        before = dict.fromkeys(table, (0, 0)) if nodes is None else nodes
+        nodes = {
+            node: (split.setdefault((group, table[node][0]), len(split)), total + table[node][1])
+            for node, (group, total) in before.items()
+            if node in table
+        }
+        areas_of = [areas_of[group] + array("q", [area]) for group, area in split]
+    if nodes is None:
         return []
-    tables = [_candidates(survey) for survey in surveys]
-    groups: dict[tuple[int, ...], list[tuple[int, str]]] = {}
-    for node in set(tables[0]).intersection(*tables[1:]):
-        areas, degrees = zip(*(table[node] for table in tables), strict=True)
-        groups.setdefault(areas, []).append((-sum(degrees), node))
+    groups: dict[int, list[tuple[int, str]]] = {}
+    for node, (number, total) in nodes.items():
+        groups.setdefault(number, []).append((-total, node))
     slacks: list[str] = []
     served: set[tuple[int, int]] = set()
-    for areas, group in sorted(groups.items(), key=lambda item: (-len(item[1]), min(item[1])[1])):
+    for number, own in sorted(groups.items(), key=lambda item: (-len(item[1]), min(item[1])[1])):
         # Areas that one scenario joins cannot each have a slack.
-        if served.isdisjoint(enumerate(areas)):
-            served.update(enumerate(areas))
-            slacks.append(min(group)[1])
+        if served.isdisjoint(enumerate(areas_of[number])):
+            served.update(enumerate(areas_of[number]))
+            slacks.append(min(own)[1])
     if not slacks:
         raise InputError(
             None,

@@ -21,6 +21,10 @@ MOST_VALUES = 2_000
 _Bits = tuple[str, tuple[int, ...], bytes]
 
 
+def bits_of(values: Array) -> _Bits:
+    return values.dtype.str, values.shape, values.tobytes()
+
+
 @dataclass(frozen=True)
 class _Last:
     labels: list[_Bits | None]
@@ -76,8 +80,7 @@ class Reusing:
             return None
         if (seen := self._seen.get(id(values))) is None:
             # The array is held, so that no other takes its id.
-            bits = values.dtype.str, values.shape, values.tobytes()
-            seen = self._seen[id(values)] = values, bits
+            seen = self._seen[id(values)] = values, bits_of(values)
         return seen[1]
 
 

@@ -130,7 +130,7 @@ class Grids:
         if not self._chosen:
             from flowledger.grid.slack import choose_slacks
 
-            self._chosen = choose_slacks([*self._surveys()])
+            self._chosen = choose_slacks(self._surveys())
         return self._chosen
 
     def known_zones(self) -> set[str]:

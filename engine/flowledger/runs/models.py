@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from flowledger.grid.prepared import Loaded
 
 LARGE_GRID = 3000  # edges
+# Branches and units of the inventories that are kept: those of about 25 European grids.
+MOST_LISTED = 600_000
 
 
 def open_tables(rules: RuleSet, study: Study) -> Tables:
@@ -43,7 +45,8 @@ class Models:
         self._cache = cache
         self._last: Loaded | None = None
         self._solved = False
-        self._inventories: dict[object, Inventory] = {}
+        self._inventories: dict[object, Inventory] = {}  # the last used comes last
+        self._listed = 0
         self._by_scenario: dict[tuple[str, str], Inventory] = {}
         tables.library.inventory = self.inventory
         tables.library.reading.spares = may_lack
@@ -109,7 +112,7 @@ class Models:
 
     def inventory(self, scenario: Scenario) -> Inventory:
         if (key := (scenario.id, scenario.grid)) not in self._by_scenario:
-            self._by_scenario[key] = self._inventory(scenario)
+            self._by_scenario = {key: self._inventory(scenario)}
         return self._by_scenario[key]
 
     def _inventory(self, scenario: Scenario) -> Inventory:
@@ -123,7 +126,15 @@ class Models:
 
             return inventory(self.loaded(scenario), zone_of)
 
-        if (key := (file.label, *zone_of)) not in self._inventories:
+        if (found := self._inventories.pop(key := (file.label, *zone_of), None)) is None:
             columns = self._cache.fetch(("inventory", file.sha256, zone_of), compute)[0]
-            self._inventories[key] = Inventory(file.label, columns)
-        return self._inventories[key]
+            found = Inventory(file.label, columns)
+            self._listed += _size(found)
+        while self._inventories and self._listed > MOST_LISTED:
+            self._listed -= _size(self._inventories.pop(next(iter(self._inventories))))
+        self._inventories[key] = found
+        return found
+
+
+def _size(inventory: Inventory) -> int:
+    return len(inventory.branches) + len(inventory.units)

@@ -14,6 +14,7 @@ import numpy as np
 from flowledger.errors import InputError
 from flowledger.rules.compile import outputs
 from flowledger.rules.evaluate import Array
+from flowledger.rules.reuse import bits_of
 from flowledger.runs.procedures import SERIES, found_at
 from flowledger.runs.scenario import Calculation
 from flowledger.runs.tasks import Calls, Earlier, Failure, Gap, Outcome, Part, Status, Task
@@ -69,6 +70,7 @@ class Schedule:
         self._shelf = shelf
         self._workers = workers
         self._open: dict[int, Calls] = {}  # the scenarios that are not done, and what each asks
+        self._last_asked: dict[tuple[str, str], Array] = {}
         self._failed: dict[int, Failure] = {}
         self._answers: dict[int, dict[str, dict[str, Array]]] = {}
 
@@ -97,11 +99,21 @@ class Schedule:
 
     def _note(self, position: int, status: Status) -> None:
         self._answers.pop(position, None)
-        self._open[position] = status.asks
+        self._open[position] = {
+            name: {option: self._shared(name, option, values) for option, values in asks.items()}
+            for name, asks in status.asks.items()
+        }
         if status.done:
             del self._open[position]
         if status.failure:
             self._failed[position] = status.failure
+
+    def _shared(self, name: str, option: str, values: Array) -> Array:
+        """The largest options, such as which borders a constraint binds, seldom change."""
+        last = self._last_asked.get((name, option))
+        if last is None or bits_of(last) != bits_of(values):
+            last = self._last_asked[name, option] = values
+        return last
 
     def _resume(self, positions: list[int]) -> None:
         sound = sorted(
@@ -143,7 +155,7 @@ class Schedule:
         times = {at: self._seconds(at, name) for at, asks in self._open.items() if name in asks}
         askers = sorted(times, key=lambda position: (times[position], position))
         options = {
-            option: np.stack([self._open[position][name][option] for position in askers])
+            option: _stacked([self._open[position][name][option] for position in askers])
             for option in self._open[askers[0]][name]
         }
         procedure = found_at(SERIES[self._rules.entries[name].fields["call"]])
@@ -164,3 +176,9 @@ class Schedule:
             cause = f"scenario `{scenario.id}` has no `time`, which `{name}` needs."
             raise InputError(scenario.fields.place, cause, "Add it, as in 2027-03-03T10:00+01:00.")
         return scenario.time.timestamp()
+
+
+def _stacked(arrays: list[Array]) -> Array:
+    if all(each is arrays[0] for each in arrays):
+        return np.broadcast_to(arrays[0], (len(arrays), *arrays[0].shape))
+    return np.stack(arrays)

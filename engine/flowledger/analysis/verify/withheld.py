@@ -65,5 +65,5 @@ def checkable_without_grids(rules: RuleSet, stored: Any, again: Any) -> Array:
         return np.ones(len(stored), bool)
     recomputed = set(again.itertuples(index=False, name=None))
     known = [row in recomputed for row in stored.itertuples(index=False, name=None)]
-    checkable: Array = stored["check"].isin([*rules.checks, *_ABOUT_THE_DOMAIN]).to_numpy()
-    return checkable | np.array(known, bool)
+    checkable = stored["check"].isin([*rules.checks, *_ABOUT_THE_DOMAIN]).to_numpy()
+    return np.asarray(checkable | np.array(known, bool))
