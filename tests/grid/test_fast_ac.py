@@ -199,6 +199,20 @@ def test_splits_of_a_large_grid_share_one_analysis(tmp_path, monkeypatch):
     assert abs(values(case.flows(only("ac")).state) - reference).max() > 10
 
 
+def test_the_ballast_does_not_take_the_losses_of_a_lossy_grid(shared_data, monkeypatch):
+    """From DC angles it would take 8 GW, the analysis would diverge, and each split run alone."""
+    (path,) = (shared_data / "pegase").glob("*9241*.mat")
+    case = solver(path, "BUS-1581", ["LINE-2446-8763"], {"split": ["LINE-1005-8515"]})
+    singly, solve = [], ac.AcSolver.solve
+    monkeypatch.setattr(
+        ac.AcSolver,
+        "solve",
+        lambda self, at, *rest: singly.append(at.name) or solve(self, at, *rest),
+    )
+    assert set(case.flows(only("ac")).state.method) == {"ac"}
+    assert singly == [""]
+
+
 def test_an_unknown_solver_is_refused(path):
     with pytest.raises(InputError, match="`quick` is no solver"):
         solver(path, "N0", ["PST"]).flows(replace(only("ac"), solver="quick"))

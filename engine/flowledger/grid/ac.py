@@ -67,6 +67,7 @@ class AcSolver:
         self._watched = watched
         self._tables = Tables(self.grid)
         self.is_large = len(self.grid.nodes.id) > LARGE_GRID
+        self._base_voltages: dict[str, Any] = {}  # of a large grid, by method
 
     @cached_property
     def _owner(self) -> Ints:
@@ -83,6 +84,9 @@ class AcSolver:
                 attempt = self._solve(network, state, method, start)
                 if attempt.solution and read:
                     read(network)
+                if attempt.solution and self.is_large and state is self.base:
+                    voltages = network.get_buses(attributes=["v_mag", "v_angle"])
+                    self._base_voltages[method] = voltages.dropna()
             if attempt.solution:
                 return attempt
             failures.append(attempt)
@@ -234,6 +238,9 @@ class AcSolver:
             if from_file:
                 slack = self.base.layout.slacks[self.areas(self.base)[0]]
                 added.enter_context(ballast.ballast(network, self.grid, slack))
+                # DC angles would have the ballast take all the losses, and Newton lose its way.
+                network.update_buses(self._base_voltages[method])
+                start = start._replace(voltages="PREVIOUS_VALUES")
             # A mismatch that cannot be shared must fail here: only a single run tells its size.
             parameters = security.Parameters(
                 load_flow_parameters=self._parameters(
