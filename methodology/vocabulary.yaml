@@ -290,6 +290,12 @@ procedures:
       cnec_area: {title: "Synchronous area of the branch, named after its first zone", per: cnec, type: text}
       hub_area: {title: "Synchronous area of the hub, named after its first zone", per: hub, type: text}
 
+  programme_totals:
+    title: Each zone's exports less its imports in the reference programme, to the outside too
+    tables: [exchanges]
+    gives:
+      net_position: {title: "Net position of the zone, and blank for a link's hub", per: hub, unit: MW, optional: true}
+
   link_outages:
     title: HVDC links that a planned outage covers at the scenario's time
     tables: [outages]

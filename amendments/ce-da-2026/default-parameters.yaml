@@ -25,6 +25,13 @@ add:
     history_before_lta:
       source: {article: "22(8)"}
       reason: The LTAs may serve as default parameters while they are included. They do so here when the study has no `default_parameters`.
+    ntcs_in_defaults:
+      source: {article: "22(7)"}
+      reason: The historical RAMs are already net of the third-country NTCs. The text adapts them for limits and nominations only, yet calls them RAMbn, which Equation 20 starts from.
+      default: included
+      choices:
+        included: nothing more comes off
+        deducted: the time unit's NTCs come off as well
 
   tables:
     default_parameters:
@@ -71,6 +78,15 @@ add:
       formula: initial_default_ram - default_iva
       examples:
         - {given: {initial_default_ram: 1800, default_iva: 250}, expect: 1550}
+    default_f_itcp:
+      title: Margin that the third-country borders take of a representative CNEC
+      source: {article: "21(1), 22(7)", equation: 20}
+      per: cnec
+      unit: MW
+      formula: sum(positive_ptdf * ntc_deducted, over=border, where=is_itcp_border) if ntcs_in_defaults == "deducted" else 0
+      examples:
+        - {given: {ntcs_in_defaults: deducted, positive_ptdf: {T>A: 0.2}, ntc_deducted: {T>A: 500}, is_itcp_border: true}, expect: 100}
+        - {given: {positive_ptdf: {T>A: 0.2}, ntc_deducted: {T>A: 500}, is_itcp_border: true}, expect: 0}
     default_amr:
       title: Part of the default RAM that the intraday update can withdraw as AMR
       source: {article: "22(7), 25(15)"}
@@ -104,6 +120,7 @@ add:
           ram_bn: default_ram
           fmax: default_fmax
           iva: default_iva
+          f_itcp: default_f_itcp
           amr: default_amr
           selected: has_failed
           hub_area: default_hub_area

@@ -176,8 +176,8 @@ checks:
   loop_flow_within_limit:
     source: {article: "16(3)(d)(viii)"}
     where: uses_actions and loop_flow_is_limited
-    holds: f0_all <= highest_loop_flow + nrao_tolerance
-    message: The chosen actions raise the loop flow to {f0_all}, and may raise it to {highest_loop_flow}.
+    holds: f0_all_in_grid <= highest_loop_flow + nrao_tolerance
+    message: The chosen actions raise the loop flow to {f0_all_in_grid}, and may raise it to {highest_loop_flow}.
   closed_branch_is_unlisted:
     source: {article: "15(1), 16(4)"}
     severity: warning

@@ -262,7 +262,7 @@ results:
       nrao_cnecs:
         per: cnec
         when: uses_actions
-        columns: [fref_init, f_nrao, ram_before_nrao, ram_nrao, ptdf_sum, ram_rel, f0_all_before_nrao, f0_all, ptdf_init]
+        columns: [fref_init, f_nrao, ram_before_nrao, ram_nrao, ptdf_sum, ram_rel, f0_all_before_nrao, {f0_all: f0_all_in_grid}, ptdf_init]
       actions_offered:
         per: tso
         when: uses_actions

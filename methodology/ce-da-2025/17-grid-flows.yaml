@@ -32,8 +32,8 @@ readings:
       loads: loads, in proportion to their size
       slack: the slack node alone
   reference_net_positions:
-    source: {article: "17(2)"}
-    reason: Reference net positions are the grid model's. In Equation 10 the study's `exchanges`, where it has them, take their place for the region's zones.
+    source: {article: "17(2-3)"}
+    reason: Reference net positions are the grid model's. The study's `exchanges`, where it has them, take their place for the region's zones.
   outside_trade:
     source: {article: "2(16), 13(4)(a), 17(2)"}
     reason: A grid model has each zone's whole net position, and Equation 10 needs the part that is traded in the region. The two are the same where the region as a whole has no exchange with the outside.
@@ -43,7 +43,14 @@ readings:
       kept: the whole net position counts, so F0 depends on the slack unless the region is in balance
   all_net_positions:
     source: {article: "17(3)"}
-    reason: Equation 11 always takes the grid model's net positions, after the mismatch is shared out, so that they add up to zero. Every DC link between two zones goes to zero with them, and so does an X-node at the model's edge. A link inside one zone keeps its flow.
+    reason: The grid model's net positions are those after the mismatch is shared out, so that they add up to zero. Every DC link between two zones goes to zero with them, and so does an X-node at the model's edge. A link inside one zone keeps its flow.
+  positions_in_f0_all:
+    source: {article: "17(3)"}
+    reason: Equation 11 needs each zone's whole net position. The table `exchanges` gives it only if it has the exchanges with the outside too.
+    default: programme
+    choices:
+      programme: the region's zones have their net positions from `exchanges`, where the study has it, as in Equation 10
+      grid: every zone has the grid model's, so that F0,all never depends on the slack
   elements_in_series:
     source: {article: "2(18)"}
     reason: Two elements transfer the same power where their common bus has no third element in service, and no generator or load.
@@ -69,6 +76,10 @@ procedures:
       model_area_np: area_net_position
       production: production
       vertical_load: vertical_load
+  whole_programme:
+    source: {article: "17(3)"}
+    call: programme_totals
+    gives: {programme_total_np: net_position}
   reference_load_flow:
     title: DC load flow of the base case and of each contingency
     source: {article: "11(6)"}
@@ -114,16 +125,44 @@ rules:
     unit: MW
     formula: commercial_flow_init + action_commercial_change if uses_actions else commercial_flow_init
 
+  follows_programme:
+    title: Whether the reference programme gives the region's net positions in Equation 11
+    source: {article: "17(3)"}
+    readings: [reference_net_positions, positions_in_f0_all]
+    formula: not given(flows) and given(exchanges) and positions_in_f0_all == "programme"
+
+  programme_excess:
+    title: Net position in the reference programme, less that in the grid model
+    source: {article: "17(3)"}
+    per: hub
+    unit: MW
+    formula: first(programme_total_np, programme_np) - grid_total_np
+    examples:
+      - {given: {programme_total_np: {A: 900, H: null}, programme_np: {A: 700, H: 50}, grid_total_np: {A: 880, H: 60}}, expect: {A: 20, H: -10}}
+
+  f0_all_in_grid:
+    title: Flow with every zone of the grid model at a net position of zero
+    source: {article: "17(3)", equation: 11}
+    per: cnec
+    unit: MW
+    formula: fref - commercial_flow
+    examples:
+      - {given: {fref: 500, commercial_flow: 430}, expect: 70}
+
   f0_all:
     title: Flow without any commercial exchange
     source: {article: "17(3)", equation: 11}
     symbol: F_{0,all}
     per: cnec
     unit: MW
-    formula: given_f0_all if given(flows) else fref - commercial_flow
+    formula: >-
+      given_f0_all if given(flows)
+      else f0_all_in_grid - sum(ptdf_nrao * programme_excess, over=hub) if follows_programme else f0_all_in_grid
     examples:
       - {given: {flows: true, given_f0_all: 120}, expect: 120}
-      - {given: {flows: false, fref: 500, commercial_flow: 430}, expect: 70}
+      - {given: {flows: false, follows_programme: false, f0_all_in_grid: 70}, expect: 70}
+      - given: {flows: false, follows_programme: true, f0_all_in_grid: 70, ptdf_nrao: {A: 0.3, B: -0.1}, programme_excess: {A: 20, B: -20}}
+        expect: 62
 
   has_grid_model:
     title: Whether the flows come from a grid model
@@ -145,6 +184,14 @@ checks:
     where: not given(flows) and not given(exchanges) and outside_trade == "kept"
     holds: abs(sum(grid_outside_exchange, over=hub)) <= least_notable_exchange
     message: The region's net positions do not add up to zero, so F0 depends on the slack. Give the table `exchanges`, or set `outside_trade` to `deducted`.
+  programme_has_outside:
+    source: {article: "17(3)"}
+    severity: warning
+    where: follows_programme
+    holds: abs(sum(programme_excess, over=hub)) <= least_notable_exchange
+    message: >-
+      `exchanges` and the grid model differ on the region's exchange with the outside, so F0,all depends on the slack.
+      List those exchanges too, or set `positions_in_f0_all` to `grid`.
   programme_fits_grid:
     source: {article: "17(2)"}
     severity: warning

@@ -219,6 +219,7 @@ checks:
     source: {article: "18(1)(a)"}
     readings: [extended_domain_is_the_hull]
     severity: warning
+    during: [calculation, default_from_lta]
     where: given(lta) and given(limit)
     holds: limit_f_lta_max <= limit
     tolerance: 1e-6

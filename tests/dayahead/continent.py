@@ -87,7 +87,9 @@ class Values:
     """Any quantity of a study's first scenario, without its domain. No slack changes them."""
 
     def __init__(self, folder, **parameters):
-        overrides = list(({"outside_trade": "deducted"} | parameters).items())
+        overrides = list(
+            ({"outside_trade": "deducted", "positions_in_f0_all": "grid"} | parameters).items()
+        )
         calculation = Calculation(plan_for(folder, overrides=overrides))
         self.inputs = ScenarioInputs(calculation.inputs, calculation.plan.study.scenarios[0])
         self.context = ScenarioProcedures(calculation.grids, self.inputs, lambda *_: None)

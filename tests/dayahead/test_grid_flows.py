@@ -117,6 +117,17 @@ def test_exchanges_take_the_place_of_the_grid_for_the_region_alone(tmp_path):
     assert values.rows("f0_all")["L"] == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("exchanges", "f0_all", "warned"),
+    [("FR,DE,390\nDE,CH,90\n", 0, False), ("FR,DE,300\n", 230 - 300 / 3 - 300 / 3, True)],
+)
+def test_by_default_f0_all_follows_the_exchanges_too(tmp_path, exchanges, f0_all, warned):
+    _ring(tmp_path, 90, exchanges=f"from,to,mw\n{exchanges}")
+    run = flowledger.run(tmp_path)
+    assert run.cnecs["f0_all"].tolist() == pytest.approx([f0_all, -f0_all], abs=1e-9)
+    assert ("programme_has_outside" in set(run.findings["check"])) == warned
+
+
 def test_a_tie_line_and_what_is_in_series_with_it_are_cross_zonal(plain):
     values = plain[1]
     crossing, border = values.rows("is_cross_zonal"), values.rows("grid_border")

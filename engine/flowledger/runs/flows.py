@@ -48,6 +48,12 @@ def infer_areas(context: Context, options: Options) -> Outputs:
     return {"hub_area": hub_area, "cnec_area": cnec_area}
 
 
+def programme_totals(context: Context, options: Options) -> Outputs:
+    totals = dict(context.grid().programme())
+    hubs = context.inputs.labels["hub"].tolist()
+    return {"net_position": np.array([totals.get(hub, np.nan) for hub in hubs])}
+
+
 def link_outages(context: Context, options: Options) -> Outputs:
     switching, links = context.grids.outages(context.inputs.scenario)
     if switching and "flows" in context.inputs.shared.tables.names:

@@ -284,10 +284,10 @@ class ScenarioGrid:
         if by_area and not areas.expected_net_position and "dc" in found["method"]:
             # Only now, so that a change of exchanges alone never costs the AC load flows.
             del self.findings[noted:]
-            found = solved(replace(areas, programme=self._programme()))
+            found = solved(replace(areas, programme=self.programme()))
         return {name: self.by_row(values) for name, values in found.items()}
 
-    def _programme(self) -> tuple[tuple[str, float], ...]:
+    def programme(self) -> tuple[tuple[str, float], ...]:
         """Each zone's exports less its imports, zones outside the region too."""
         parts: dict[str, list[float]] = {zone: [] for zone in self._inputs.shared.region.zones}
         if (table := self._tables.get("exchanges")) is not None:

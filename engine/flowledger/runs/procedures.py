@@ -15,6 +15,7 @@ PROCEDURES = {
     "load_flow": "flows:load_flow",
     "net_positions": "positions:net_positions",
     "infer_areas": "flows:infer_areas",
+    "programme_totals": "flows:programme_totals",
     "link_outages": "flows:link_outages",
     "initial_settings": "nrao:initial_settings",
     "optimise_actions": "nrao:optimise_actions",
