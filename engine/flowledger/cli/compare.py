@@ -32,6 +32,7 @@ def compare(
     Two auction folders are compared border by border.
     """
     from flowledger.analysis.compare import comparison
+    from flowledger.analysis.compare.rows import is_compared
     from flowledger.auctions.comparison import compare_auctions, is_auction
     from flowledger.render.comparison import runs, words
     from flowledger.runs.folder import Folder
@@ -45,7 +46,7 @@ def compare(
         compare_auctions(run_a, run_b, out, force)
         say(str(out / PAGE))
         return
-    a, b = (Folder(folder).record() for folder in folders)
+    a, b = (Folder(folder).record(is_compared) for folder in folders)
     for record, folder in zip((a, b), folders, strict=True):
         comparison.check_comparable(record, str(folder))
     names = words.run_names([a, b], [folder.resolve().name for folder in folders])

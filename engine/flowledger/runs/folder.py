@@ -8,7 +8,7 @@ import re
 import shutil
 import stat
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
 from typing import Any, Generic, TypeVar
 
@@ -30,6 +30,8 @@ _ABOUT_FILES = ("layout", "files", WITHHELD, "digest")
 _PORTABLE = re.compile(r"[\w+@=,()-][\w+@=,(). -]*")
 
 Value = TypeVar("Value")
+# Given the names of a result and of a column, whether to keep that column.
+Wanted = Callable[[str, str], bool]
 
 
 def digest_of(manifest: Mapping[str, Any]) -> str:
@@ -210,9 +212,10 @@ class Folder:
 
         return Sources(**{part: tuple(map(read, f)) for part, f in self.layout["rules"].items()})
 
-    def frame(self, name: str) -> Any:
+    def frame(self, name: str, wanted: Wanted | None = None) -> Any:
         stored = self.layout["results"][name]
-        return read_csv(self.file(stored["file"]), stored["texts"], stored["flags"])
+        keep = partial(wanted, name) if wanted else None
+        return read_csv(self.file(stored["file"]), stored["texts"], stored["flags"], keep)
 
     def trace(self, scenario: str) -> Trace:
         return read_trace(*map(self.file, self.layout["traces"][scenario]))
@@ -221,14 +224,14 @@ class Folder:
         name = stored["file"]
         return InputFile(stored["label"], self.inside(name), self.manifest["files"].get(name, ""))
 
-    def record(self) -> Record:
+    def record(self, wanted: Wanted | None = None) -> Record:
         rules = build(self.sources())
         if self.manifest["process"] not in rules.processes:
             raise InputError(MANIFEST, "its `process` is not in its rules.", "Get an intact copy.")
         return Record(
             rules=rules,
             about=self.about,
-            frames=_OnDemand(self.layout["results"], self.frame, keep=20),
+            frames=_OnDemand(self.layout["results"], partial(self.frame, wanted=wanted), keep=20),
             traces=_OnDemand(self.layout["traces"], self.trace, keep=2),
             study=self._input(self.layout["study"]),
             inputs={each["label"]: self._input(each) for each in self.layout["inputs"]},

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,29 +20,36 @@ from flowledger.tabular.delimited import Records
 from flowledger.tabular.encoding import count_line_ends
 from flowledger.tabular.guard import GUARDED, unguard
 
-PIECE_BYTES = 2**23
+PIECE_BYTES = 2**22
 _HEADER = re.compile(rb'(?:[^"\n]++|"[^"]*+")*+\n')
 _NUMBER = re.compile(r"|[-+]?(inf|([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)")
 _FLAG = re.compile("|true|false")
 
 
-def read(path: Path, text_columns: Collection[str], flag_columns: Collection[str]) -> pd.DataFrame:
-    label = str(path)
-    return _frame(
-        files.read_bytes(path, label, limits.RESULT_BYTES), label, text_columns, flag_columns
-    )
+def read(
+    path: Path,
+    texts: Collection[str],
+    flags: Collection[str],
+    keep: Callable[[str], bool] | None = None,
+) -> pd.DataFrame:
+    if keep is None:
+        return _frame(
+            files.read_bytes(path, str(path), limits.RESULT_BYTES), str(path), texts, flags
+        )
+    every = pieces(path, texts, flags, limits.RESULT_BYTES)
+    return pd.concat((piece[[*filter(keep, piece)]] for piece in every), ignore_index=True)
 
 
 def pieces(
-    path: Path, text_columns: Collection[str], flag_columns: Collection[str]
+    path: Path, texts: Collection[str], flags: Collection[str], most_bytes: int | None = None
 ) -> Iterator[pd.DataFrame]:
     label, lines_before = str(path), 0
-    with files.opened(path, label) as file:
+    with files.opened(path, label, most_bytes) as file:
         header = _whole_rows(file, 0)
         rows = _whole_rows(file, PIECE_BYTES)
         while True:
             try:
-                yield _frame(header + rows, label, text_columns, flag_columns)
+                yield _frame(header + rows, label, texts, flags)
             except InputError as error:
                 if not isinstance(error.place, Place) or not error.place.line:
                     raise

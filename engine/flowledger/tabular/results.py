@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,15 +18,19 @@ def write_csv(path: Path, frame: pandas.DataFrame, append: bool = False) -> None
 
 
 def read_csv(
-    path: Path, text_columns: Collection[str], flag_columns: Collection[str] = ()
+    path: Path,
+    text_columns: Collection[str],
+    flag_columns: Collection[str] = (),
+    keep: Callable[[str], bool] | None = None,
 ) -> pandas.DataFrame:
     """The inverse of `write_csv`. Columns that are not named are float64.
 
     A blank is "" in a text column. A flag column is bool, or nullable `boolean` if it has blanks.
+    Columns that `keep` turns down are checked, and take no memory.
     """
     from flowledger.tabular.result_reader import read
 
-    return read(path, text_columns, flag_columns)
+    return read(path, text_columns, flag_columns, keep)
 
 
 def read_csv_pieces(

@@ -20,6 +20,11 @@ _CARRIED = ("tso", "ram", "fmax", "selected", "presolved", "removal_reason")
 _FLAGS = ("selected", "presolved")
 
 
+def is_compared(file: str, column: str) -> bool:
+    """A comparison reads the other columns of `cnecs`, which are most, from the traces."""
+    return file != "cnecs" or column in (*KEYS[file], *_CARRIED) or column.startswith("ptdf_")
+
+
 def joined(first: Any, second: Any, keys: list[str]) -> Any:
     """Every row of either frame, sorted. Other columns of both end in `_a` and `_b`."""
     if not len(first) + len(second):  # pandas cannot join two empty columns of Arrow text

@@ -53,7 +53,9 @@ def _scenario(records: Sequence[Record]) -> str | None:
     several = [record for record in records if record.about["domain"]["scope"] == "scenario"]
     if not several:
         return ""
-    shared = set.intersection(*(set(record.frames["cnecs"]["scenario"]) for record in several))
+    shared = set.intersection(
+        *(set(record.frames["cnecs"]["scenario"].unique()) for record in several)
+    )
     drawn = shared.intersection(*map(measures.with_domain, several)) or shared
     reach = pd.concat([r.frames["maxbex"] for r in several]).groupby(["scenario", "from", "to"])
     spread = (reach["mw"].max() - reach["mw"].min()).groupby("scenario").sum().round(6)

@@ -187,7 +187,9 @@ def changed_limits(comparison: Comparison) -> Any:
     """Those that differ, or that only one run has, in the scenarios where both have rows."""
     if (limits := comparison.tables.get("limits")) is None:
         return ()
-    own = (set(record.frames["cnecs"]["scenario"]) for record in (comparison.a, comparison.b))
+    own = (
+        set(record.frames["cnecs"]["scenario"].unique()) for record in (comparison.a, comparison.b)
+    )
     shared = limits["scenario"].isin(set.intersection(*own))
     return limits[shared & ~(limits["delta"].abs() <= NOISE)]
 
