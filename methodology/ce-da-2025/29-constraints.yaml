@@ -12,8 +12,8 @@ readings:
   hours_with_a_price:
     source: {article: "7(4)(b)"}
     reason: >-
-      Each time unit counts by its length, so a quarter-hour is a quarter of an hour. The constraints on one zone and direction
-      count as one. Time in which a constraint applied and its price is not given is left out of the share.
+      A time unit with a shadow price in any part of it counts by its whole length. The constraints on one zone and
+      direction count as one. Time in which a constraint applied and its price is not given is left out of the share.
 
 inputs:
   given_limit_loss:

@@ -206,7 +206,8 @@ def test_a_time_unit_with_no_rows_leaves_no_item_open(report, tmp_path, lta, met
     offered = written.table("lta_domain").query("scenario == 't1100' and mw > 0")
     assert offered["mw"].tolist() == [300] * 4 * bool(lta)
     for each in (written, report("annual", run), report("quarterly", run)):
-        assert "1 of 2 time units" not in each.text()
+        untold = each.table("contents").dropna().query("remarks.str.contains('which rows')")
+        assert untold["remarks"].str.contains("--table|--against").all(), untold["item"].tolist()
 
 
 @pytest.mark.parametrize("form", ["pdf", "xlsx"])
@@ -217,5 +218,5 @@ def test_the_other_formats_open_with_the_same_sentences(report, run, request, fo
     if form == "pdf":
         assert (written.folder / "report.pdf").read_bytes().startswith(b"%PDF")
     else:
-        sheet = pd.read_excel(written.folder / "report.xlsx", header=None)
+        sheet = pd.read_excel(written.folder / "report.xlsx", header=None, engine="openpyxl")
         assert "The runs cover only 4 h of the 2,159 h of 2027-Q1, or 0.185%." in set(sheet[0])

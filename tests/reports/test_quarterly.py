@@ -204,3 +204,20 @@ def test_the_step_between_samples_is_no_time_unit(report, tmp_path):
     assert trigger[["reduced_share", "exceeds_trigger"]].isna().all(axis=None)
     assert written.table("reductions_by_tso")["iva_volume"].isna().all()
     assert "`time_unit`" in remarks(written, "20(31)")
+
+
+def test_a_lowered_floor_and_the_threshold_on_hubs_are_reported(report, tmp_path):
+    tables = {
+        "hvdc": "id,from,to,from_hub,to_hub,mptc\nDC,AT,PL,H1,H2,1000\n",
+        "flows": with_columns("flows", ptdf_H1=(0.004, 0.3), ptdf_H2=(-0.002, 0)),
+    }
+    parameters = {"hub_ptdf_threshold": 0.01, "ram_floor": {"T2": 0.1}}
+    written = report(
+        "quarterly", saved_run(tmp_path / "run", ["10:00"], tables, parameters=parameters)
+    )
+    floors = written.table("lowered_floors")
+    assert floors[["tso", "ram_floor", "first_time"]].to_numpy().tolist() == [
+        ["T2", 0.1, at("10:00")]
+    ]
+    impact = written.table("hub_threshold")[["rows_under_hub_threshold", "largest_ignored_flow"]]
+    assert impact.iloc[0].tolist() == pytest.approx([0.5, 0.006 * 1000])

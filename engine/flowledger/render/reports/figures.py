@@ -119,7 +119,7 @@ def _declared(section: Section, table: Table) -> Iterator[Figure]:
     keys = [name for name in table.by if frame[name].nunique() > 1] or list(table.by[-1:])
     digits = {SHARE: 2, COUNT: 0}.get(column.kind, 0 if frame[column.name].max() >= 100 else 2)
     write = percent if column.kind == SHARE else mw
-    bars = [
+    bars: list[dict[str, Any]] = [
         {
             "label": ", ".join(str(row[name]) for name in keys),
             "value": float(np.nan_to_num(row[column.name], posinf=0, neginf=0)),
@@ -129,11 +129,14 @@ def _declared(section: Section, table: Table) -> Iterator[Figure]:
         for row in frame.to_dict("records")
     ]
     rows, more = _cut(bars, "bar")
+    widest = max(max(abs(row["value"]), row["limit"] or 0) for row in rows)
+    for row in rows:  # a figure moves past the line that would cross it
+        is_crossed = 0 <= (row["limit"] or 0) - row["value"] < widest / 7
+        row["end"] = (row["limit"] or 0) if is_crossed else max(row["value"], 0)
     axis = alt.Axis(format="~%" if column.kind == SHARE else ",~f", tickCount=6)
     base = alt.Chart(alt.Data(values=rows)).encode(y=alt.Y("label:N", title=None, sort=None))
     values = base.encode(x=alt.X("value:Q", title=column.unit or "", axis=axis))
-    ends = base.transform_calculate(end="max(datum.value, datum.limit || 0, 0)")
-    texts = ends.mark_text(align="left", dx=5, color=charts.PALETTE[-1])
+    texts = base.mark_text(align="left", dx=5, color=charts.PALETTE[-1])
     drawn, caption = values.mark_bar(size=14) + texts.encode(x="end:Q", text="text:N"), ""
     if any(row["limit"] is not None for row in rows):
         mark = base.mark_tick(color=charts.PALETTE[3], thickness=2, size=22, opacity=1)

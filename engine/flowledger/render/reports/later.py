@@ -80,6 +80,8 @@ class LaterTable:
         if self._dim == "constraint" and "constraint" not in part:
             names, joint = ("zone", "direction"), ":"
         cells = [(part.texts(n) if n == "link" else part.table.texts(n)).tolist() for n in names]
+        if "direction" in names:
+            cells[-1] = [word.lower() for word in cells[-1]]
         return np.array([joint.join(key) * any(key) for key in zip(*cells, strict=True)], str)
 
     def _refuse(self, row: int, column: str, cause: str, remedy: str) -> InputError:

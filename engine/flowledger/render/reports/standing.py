@@ -116,9 +116,10 @@ def _home(section: Section, names: list[str], facts: Facts) -> str:
     own = [rules.quantities[name] for name in reached if name in rules.quantities]
     unset = [q.name for q in own if q.kind == "parameter" and "default" not in q.entry.fields]
     known = facts.runs[0].record.about["parameters"] | dict(given.settings)
-    takes += [f"the parameter `{name}`" for name in unset if known.get(name) is None]
     if takes:
         return f"it takes {' and '.join(takes)}"
+    if unset and all(known.get(name) is None for name in unset):
+        return f"the study does not set {' or '.join(f'`{name}`' for name in unset)}"
     if not all(unit.length for unit in given.timeline.units) and any(
         q.type.unit == "h" or q.entry.fields.get(OVER_TIME) == "mean" for q in own
     ):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -25,6 +26,7 @@ MOST_BYTES = 19_000_000
 MOST_ROWS, MOST_ROWS_ON_PAPER, DERIVED_ON_PAPER = 1000, 300, 12
 # The RAM stands beside the keys, where a wide table needs no scrolling to show it.
 _ROLES = ("key", "value", "single", "spread")
+_COLUMNS_ON_PAPER = 18
 _ONE_LINE, _LONGEST_TEXT = 40, 2000
 
 
@@ -57,7 +59,12 @@ def report_page(content: Content, templates: Path | None = None, on_paper: bool 
                 "id": part.section.file,
                 "entries": [_entry(content, each) for each in part.standings],
                 "charts": own,
-                "tables": [tables.view(part, table) for table in part.tables if len(table.frame)],
+                "tables": [
+                    view
+                    for table in part.tables
+                    if len(table.frame)
+                    for view in _bands(tables.view(part, table), on_paper and context["is_timed"])
+                ],
             }
             for part, own in zip(content.parts, drawn, strict=True)
         ]
@@ -180,6 +187,7 @@ class _Tables:
                 for at, row in zip(frame.index, cells, strict=False)
             ],
             "is_derived": bool(derived),
+            "keys": sum(column.role == "key" for column in columns),
         }
 
     def _is_shown(self, column: Column, table: Table) -> bool:
@@ -204,6 +212,24 @@ class _Tables:
             numbers = self.derivations.add(self._runs[period], scenario, table.dim, [*own[ROW]])
             found.update(zip(own.index, numbers, strict=False))
         return found
+
+
+def _bands(view: dict[str, Any], on_paper: bool) -> Iterator[dict[str, Any]]:
+    """A table that is too wide for paper stands in several, each with the keys."""
+    keys, width = view["keys"], len(view["columns"])
+    if not on_paper or width <= _COLUMNS_ON_PAPER or keys >= _COLUMNS_ON_PAPER:
+        yield view
+        return
+    step = math.ceil((width - keys) / math.ceil((width - keys) / (_COLUMNS_ON_PAPER - keys)))
+    for start in range(keys, width, step):
+        own = [*range(keys), *range(start, min(start + step, width))]
+        rows = [
+            {"cells": [row["cells"][at] for at in own], "derivation": None}
+            | ({"derivation": row["derivation"]} if start == keys else {})
+            for row in view["rows"]
+        ]
+        title = view["title"] if start == keys else "Further columns"
+        yield view | {"title": title, "columns": [view["columns"][at] for at in own], "rows": rows}
 
 
 def _order(frame: Any) -> str:
