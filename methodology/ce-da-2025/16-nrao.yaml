@@ -203,6 +203,9 @@ rules:
     readings: [limiting_cnecs]
     unit: MW
     formula: min(ram_rel if nrao_margin == "relative" else ram_nrao, over=cnec, where=listed, empty=0)
+    examples:
+      - {given: {listed: true, ram_rel: 250, ram_nrao: 100}, expect: 250}
+      - {given: {listed: true, ram_rel: 250, ram_nrao: 100, nrao_margin: absolute}, expect: 100}
 
   ptdf_sum_before_nrao:
     title: That sum after the initial settings alone
@@ -210,6 +213,12 @@ rules:
     per: cnec
     formula: >-
       max(sum(abs(sum(neighbour_ptdf * (ptdf_init + initial_ptdf_change), over=hub)), over=border), least_ptdf_sum)
+    examples:
+      - given:
+          ptdf_init: {A: 0.3, B: -0.1}
+          initial_ptdf_change: {A: -0.05, B: 0}
+          neighbour_ptdf: {A: {A>B: 0.5, B>A: -0.5}, B: {A>B: -0.5, B>A: 0.5}}
+        expect: 0.35
 
   objective_before_nrao:
     title: Smallest margin of the CNECs after the initial settings alone
@@ -218,6 +227,9 @@ rules:
     formula: >-
       min(ram_before_nrao / ptdf_sum_before_nrao if nrao_margin == "relative" and ram_before_nrao >= 0 else ram_before_nrao,
       over=cnec, where=listed, empty=0)
+    examples:
+      - {given: {listed: true, ram_before_nrao: 100, ptdf_sum_before_nrao: 0.4}, expect: 250}
+      - {name: an overload is not scaled, given: {listed: true, ram_before_nrao: -100, ptdf_sum_before_nrao: 0.4}, expect: -100}
 
 checks:
   nrao_is_no_worse:
@@ -251,6 +263,7 @@ results:
           - setting: action_setting
           - setting_before
           - impact: action_impact
+          - needed: action_is_needed
       nrao:
         per: scenario
         when: uses_actions

@@ -176,3 +176,8 @@ def test_the_rules_catch_a_search_that_breaks_the_constraints(tmp_path, monkeypa
         *("change_within_range", "parallel_psts_are_equal", "curative_actions_within_cap"),
         *("mnec_keeps_ram", "loop_flow_within_limit"),
     }
+
+
+def test_a_group_on_a_switching_is_told(tmp_path):
+    found = Results(one_line().study(tmp_path, ["a,open,C0,preventive,,,,,,,pair"]))
+    assert "a (remedial_actions.csv:2) is a switching" in found.said("remedial_action_group")

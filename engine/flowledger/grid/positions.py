@@ -26,6 +26,11 @@ from flowledger.grid.zoning import Zoning
 LINK_LOSS, LINK_SLIP = 0.1, 1.0  # of the flow; MW
 
 
+def is_link_alone(one: float, other: float) -> bool:
+    """Whether the injections at two ends can be those of a link, and of nothing else."""
+    return abs(one + other) <= LINK_SLIP + LINK_LOSS * max(abs(one), abs(other))
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """A zone's nodes in one synchronous area. Production and load are those of the file."""
@@ -134,7 +139,7 @@ class Positions:
             ends = [[at for at, t in enumerate(found) if t.hub == hub] for hub in link.hubs]
             one, other = (math.fsum(power[at] for at in end) for end in ends)
             stands_in = any(found[at].stands_in for end in ends for at in end)
-            if stands_in and abs(one + other) > LINK_SLIP + LINK_LOSS * max(abs(one), abs(other)):
+            if stands_in and not is_link_alone(one, other):
                 why = "as no exchange is given" if link.mw is None else "by its exchange"
                 self.notes.append(
                     f"The nodes of {link.id} inject {one:.0f} and {other:.0f} MW, so they hold "

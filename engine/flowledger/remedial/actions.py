@@ -24,7 +24,8 @@ class Action:
     A `switching` takes all its `steps` or none. A `pst`, `hvdc` or `redispatch` sets `element` to
     `value` if it is initial. Otherwise it may set it anywhere from `low` to `high`, and from `down`
     to `up` away from where the instant before left it. A link that the grid model has as two
-    injections takes its power at `element` and gives it at `to`.
+    injections takes its power at `element` and gives it at `to`. If those nodes hold more than
+    the link, `programmed` is its flow in the grid model.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Action:
     down: float = -math.inf
     up: float = math.inf
     group: str = ""
+    programmed: float | None = None
 
     @property
     def order(self) -> tuple[int, str, bool, str, str]:

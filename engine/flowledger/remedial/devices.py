@@ -12,6 +12,7 @@ import numpy as np
 from flowledger.errors import InputError
 from flowledger.grid.model import Change, Impedances, TapChanger
 from flowledger.grid.names import Site
+from flowledger.grid.positions import is_link_alone
 from flowledger.grid.prepared import Loaded
 from flowledger.grid.reader import LEGS, read_impedances
 from flowledger.grid.request import Floats, Ints, Named
@@ -36,6 +37,7 @@ class Device:
     edge: int = -1
     sites: tuple[Site, ...] = ()
     taps: Floats | None = None  # x, rho and alpha at each tap from `low` on
+    start_is_known: bool = True  # if not, its positions count from zero
 
     @property
     def identity(self) -> tuple[str, int, tuple[Site, ...]]:
@@ -87,8 +89,10 @@ def _link(action: Action, loaded: Loaded, base: State) -> Device:
     named, injections = action.element, loaded.grid.injections
     if action.to is not None:
         sites = loaded.names.site(named), loaded.names.site(action.to)
-        power = _power(sites[1], base)
-        return Device("hvdc", action.location, power, -math.inf, math.inf, sites=sites)
+        taken, given = (_power(site, base) for site in sites)
+        start = given if is_link_alone(taken, given) else action.programmed
+        device = Device("hvdc", action.location, start or 0.0, -math.inf, math.inf, sites=sites)
+        return replace(device, start_is_known=start is not None)
     name = loaded.names.element(named).id
     if (link := next((each for each in loaded.grid.links if each.id == name), None)) is None:
         cause = f"`{named.name}` is no HVDC line of {loaded.grid.label}."

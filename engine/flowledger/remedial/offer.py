@@ -155,6 +155,10 @@ class Offer:
         is_initial = action.when == INITIAL
         low = max(action.value if is_initial else action.low, device.low)
         high = min(action.value if is_initial else action.high, device.high)
+        if not device.start_is_known and (math.isfinite(low) or math.isfinite(high)):
+            cause = f"the nodes of `{device.name}` hold more than a link, so its flow is not known."
+            remedy = "Name the units that stand for its converters."
+            raise InputError(None, cause, remedy)
         if low > high:
             cause = f"`{device.name}` can only be set from {device.low:g} to {device.high:g}."
             raise InputError(None, cause, "")

@@ -19,6 +19,7 @@ from flowledger.remedial.actions import CURATIVE, INITIAL, INSTANTS, SWITCHING, 
 from flowledger.runs import changes
 from flowledger.runs.context import Context
 from flowledger.runs.shiftkeys import shift_keys
+from flowledger.runs.zoning import programmed
 from flowledger.study.tables import StudyTable
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class _Row(NamedTuple):
     high: float
     down: float
     up: float
+    programmed: float | None = None
 
     @property
     def has_range(self) -> bool:
@@ -97,6 +99,12 @@ def read_offered(context: Context) -> tuple[Action, ...]:
     known = set(listed.texts("contingency", True)[listed.rows(scenario)].tolist()) if listed else ()
     parts: dict[tuple[str, str, str], list[_Row]] = {}
     for row in _with_initial_values(rows):
+        if row.group and row.is_step:
+            message = (
+                f"{row.action} ({table.table.place(row.number)}) is a switching, so its `group` "
+                "counts for nothing. Rows with one `action` are taken together."
+            )
+            context.note("warning", "remedial_action_group", message)
         if row.contingency and row.contingency not in known:
             hint = suggest(row.contingency, known, "List its elements in `contingencies`.")
             _leave_out(context, table, row, f"there is no contingency `{row.contingency}`. {hint}")
@@ -130,7 +138,8 @@ def _at_nodes(row: _Row, context: Context) -> _Row:
     if any(len(nodes) != 1 for nodes in ends):
         return row
     start, end = (Named(nodes[0].name, row.element.place) for nodes in ends)
-    return row._replace(element=start, to=end)
+    mw = programmed(shared, context.inputs.scenario, link) or 0.0
+    return row._replace(element=start, to=end, programmed=mw)
 
 
 def _with_initial_values(rows: Sequence[_Row]) -> Iterator[_Row]:
@@ -178,6 +187,7 @@ def _actions(
             down=row.down,
             up=row.up,
             group=row.group,
+            programmed=row.programmed,
         )
 
 

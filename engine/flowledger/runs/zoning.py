@@ -30,7 +30,7 @@ def zoning(inputs: StudyInputs, scenario: Scenario) -> Zoning:
         countries=tuple((c, z) for z in known for c in areas.countries(z) if c not in known),
         converters=tuple(hubs.converters(inputs, scenario)),
         links=tuple(
-            HubLink(link.id, (link.from_hub, link.to_hub), _programmed(inputs, scenario, link))
+            HubLink(link.id, (link.from_hub, link.to_hub), programmed(inputs, scenario, link))
             for link in region.links
         ),
         neighbours=_neighbours(inputs, external),
@@ -49,7 +49,7 @@ def _zone_of(inputs: StudyInputs, scenario: Scenario) -> tuple[tuple[Named, str]
     return tuple(sorted(((nodes[r], str(zones[r])) for r in rows), key=lambda pair: pair[0].name))
 
 
-def _programmed(inputs: StudyInputs, scenario: Scenario, link: Link) -> float | None:
+def programmed(inputs: StudyInputs, scenario: Scenario, link: Link) -> float | None:
     """What `exchanges` sends over the link from its `from` end."""
     if "exchanges" not in inputs.tables.names:
         return None
