@@ -90,7 +90,7 @@ reports:
     file: nominations
     where: [given(nominations), not has_failed or stood_in_by != "none", ltn > 0]
     data: [ltn]
-    none: Nothing is nominated.
+    none: The study has no nomination.
   publish_final:
     <<: *daily
     source: {article: "27(2)(c), 21(6)"}
@@ -117,7 +117,7 @@ reports:
     file: lta_domain
     result: lta_domain
     repeat: market_time_unit
-    none: No LTA domain is offered.
+    none: The study has no LTAs that extend the domain.
   publish_net_positions:
     report: publication
     source: {article: "27(2)(d)(i), 25(25)(i)"}

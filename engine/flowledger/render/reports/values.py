@@ -194,6 +194,8 @@ class Stored(_Scope):
             "timeframe": self.run.timeframe,
             "season": own.get("season"),
         }
+        if self.run.record.process.failing is None:
+            known |= {"failure_cause": "", "stood_in_by": ""}
         if name in ("exporter", "importer"):
             return keys_of(self.trace, "border")["from" if name == "exporter" else "to"]
         kinds: Any = str if wanted.kind == "text" else (float, int)
