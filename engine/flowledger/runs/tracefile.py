@@ -7,6 +7,7 @@ import json
 import math
 import operator
 from collections.abc import Iterator
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -38,10 +39,14 @@ def _arrays(trace: Trace) -> Iterator[tuple[str, tuple[str, ...], Array, str]]:
         yield name + _ORIGIN, origin.dims, origin.where, origin.file
 
 
-def _members(trace: Trace, dims: tuple[str, ...]) -> list[str]:
+def _members(trace: Trace, dims: tuple[str, ...]) -> tuple[str, ...]:
     """The members of all dimensions but the CNECs."""
-    labels = [trace.labels[dim].tolist() for dim in dims if dim != "cnec"]
-    return ["|".join(member) for member in itertools.product(*labels)]
+    return _product(*(tuple(trace.labels[dim].tolist()) for dim in dims if dim != "cnec"))
+
+
+@lru_cache(32)
+def _product(*labels: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map("|".join, itertools.product(*labels)))
 
 
 def _headings(trace: Trace, name: str, dims: tuple[str, ...]) -> list[str]:
@@ -136,15 +141,7 @@ class _Stored:
         if (kind == "U") != hasattr(column, "dictionary"):
             raise ValueError("another type")
         if kind != "U":
-            numbers: Array = column.to_numpy(zero_copy_only=False)
-            is_small = numbers.dtype == np.int32
-            if (
-                kind == "i"
-                and not is_small
-                and not ((np.abs(numbers) < 2**53) & (numbers == numbers.round())).all()
-            ):
-                raise ValueError("not whole numbers")
-            return numbers if is_small else numbers.astype(_NUMBERS[kind], copy=False)
+            return _numbers(column.to_numpy(zero_copy_only=False), kind)
         if column.null_count:
             raise ValueError("not texts")
         indices = column.indices.to_numpy()
@@ -160,7 +157,38 @@ class _Stored:
 
     def rows(self, count: int, kind: str) -> Array:
         start, self.taken = self.taken, self.taken + count
-        return self.cells(self.table["text" if kind == "U" else "number"][start : self.taken], kind)
+        if kind != "U":
+            return _numbers(self._number[start : self.taken], kind)
+        texts = self._text[start : self.taken]
+        self._spend(4 * len(texts) * max(map(len, texts), default=0))  # a null has no length
+        return np.array(texts, str)
+
+    def words(self, name: str) -> list[Any]:
+        """A column of texts, each of which takes memory once. None stands for a null."""
+        column = self.table[name].combine_chunks()
+        words = np.array([*column.dictionary.to_pylist(), None], object)
+        found: list[Any] = words[column.indices.fill_null(-1).to_numpy()].tolist()
+        return found
+
+    @cached_property
+    def _text(self) -> list[Any]:
+        return self.words("text")
+
+    @cached_property
+    def _number(self) -> Array:
+        column = self.table["number"].combine_chunks()
+        if hasattr(column, "dictionary"):
+            raise ValueError("another type")
+        numbers: Array = column.to_numpy(zero_copy_only=False)
+        return numbers
+
+
+def _numbers(numbers: Array, kind: str) -> Array:
+    if numbers.dtype == np.int32:
+        return numbers
+    if kind == "i" and not ((np.abs(numbers) < 2**53) & (numbers == numbers.round())).all():
+        raise ValueError("not whole numbers")
+    return numbers.astype(_NUMBERS[kind], copy=False)
 
 
 def _read(wide: _Stored, long: _Stored) -> Trace:
@@ -199,5 +227,5 @@ def _check_headings(trace: Trace, wide: _Stored, long: _Stored) -> None:
             keys["member"] += _members(trace, dims) if dims else [""] * values.size
     if headings != wide.table.column_names or long.table.column_names != [*keys, "number", "text"]:
         raise ValueError("other columns")
-    if any(long.cells(long.table[key], "U").tolist() != texts for key, texts in keys.items()):
+    if any(long.words(key) != texts for key, texts in keys.items()):
         raise ValueError("other rows")
