@@ -19,6 +19,7 @@ ROOT = Path(__file__).parents[1]
         ("presolve", 4),
         ("year", 6),
         ("auction", 2),
+        ("scaling", 5),
         ("actions", 1),
     ],
 )
