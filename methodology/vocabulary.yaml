@@ -1,6 +1,6 @@
 # What the engine offers to every version: the study's structure, and the procedures.
 # Nothing here is law, and no amendment changes it. A fact or table with `yields` gives its name up
-# to a rule set that defines the same. Every new one needs that, or stored rule sets could not load.
+# to a rule set that defines the same. Every later one needs that, or stored rule sets could not load.
 
 facts:
   scenario: {title: Scenario, type: text}

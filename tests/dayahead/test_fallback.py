@@ -63,6 +63,12 @@ def test_only_a_gap_of_under_three_hours_is_spanned(tmp_path, units, minutes, ex
     assert methods(run) == [expected * (unit == "x") for unit in units if unit != "-"]
 
 
+def test_samples_that_lie_hours_apart_are_no_long_time_units(tmp_path):
+    study = day(tmp_path, "1-x-2") / "study.yaml"
+    study.write_text(study.read_text().replace("time_unit: 60 min\n", ""))
+    assert methods(flowledger.run(study)) == ["", "none", ""]
+
+
 @pytest.mark.parametrize("version", [OLD, NEW])
 def test_spanning_intersects_the_neighbours_and_leaves_them_as_they_were(tmp_path, version):
     run = flowledger.run(day(tmp_path / "failed", "1x3"), version)

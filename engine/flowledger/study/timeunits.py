@@ -17,6 +17,7 @@ from flowledger.tabular import parse_time
 
 _MINUTE = timedelta(minutes=1)
 _SHORTEST = 5  # minutes; a year of shorter ones would not fit in memory
+LONGEST_UNIT = 60 * _MINUTE  # scenarios that lie further apart are samples
 _GRIDS = ("grid", "realised_grid")
 _PLACEHOLDERS = {
     "date": "%Y%m%d",
