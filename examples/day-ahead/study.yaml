@@ -9,6 +9,7 @@ time_unit: 1 h
 zones: [AT, BE, CH, CZ, DE, FR, HR, HU, NL, NO2, PL, RO, SI, SK]
 slack: DCENTR11
 parameters:
+  positions_in_f0_all: grid  # `exchanges` leaves out the trade with the outside
   r_amr: {default: 0.7, TSO-NL: 0.6, TSO-RO: 0.5}
 scenarios:
   season: spring

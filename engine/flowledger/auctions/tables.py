@@ -28,6 +28,7 @@ class MarketTable(StudyTable):
 
     def __init__(self, rules: RuleSet, entry: Entry, file: InputFile) -> None:
         self.name, self.entry, self.areas = entry.name, entry, None
+        self.is_timed = False
         self.dims = ordered(as_list(entry.fields["per"]))
         self.key = tuple(column for dim in self.dims for column in _KEYS.get(dim, (dim,)))
         known = {*self.key, *entry.fields.get("reads", ()), *entry.fields.get("ignores", ())}
