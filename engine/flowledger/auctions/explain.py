@@ -14,6 +14,7 @@ from flowledger.auctions.outcome import conclude
 from flowledger.auctions.scope import MarketScope
 from flowledger.errors import InputError, suggest
 from flowledger.rules.evaluate import Index, positions
+from flowledger.rules.model import AUCTION
 from flowledger.rules.notation import number
 from flowledger.rules.path import pick
 from flowledger.runs.record import Record
@@ -36,7 +37,11 @@ def explain_bid(
     account = _Account(scope, index)
     words, rows = list(account.words()), account.rows()
     names = [_quantity(scope, quantity, index)] if quantity else ["accepted_mw", "clearing_price"]
-    about = {"scenarios": [{"id": scope.trace.scenario}], "readings": folder.manifest["readings"]}
+    about = {
+        "process": AUCTION,
+        "scenarios": [{"id": scope.trace.scenario}],
+        "readings": folder.manifest["readings"],
+    }
     case = scope.inputs.case
     record = Record(
         scope.rules, about, {}, {scope.trace.scenario: scope.trace}, case.files["bids"], {}
