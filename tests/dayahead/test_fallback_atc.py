@@ -12,7 +12,7 @@ from dayahead.naive_transfers import iterate, overload, rows_of
 from dayahead.transfer_studies import Result, hours, quantities, rows, study
 from flowledger import domain
 from flowledger.errors import InputError
-from flowledger.runs import presolving
+from flowledger.runs.results import presolving
 from studies import copy_case
 
 # AT and FR export to IT. Both imports load IN, and each export has a line of its own.

@@ -7,7 +7,7 @@ import pytest
 from dayahead.law_studies import NEW, OLD
 from dayahead.transfer_studies import Result, hours, quantities, rows, study
 from flowledger.errors import InputError
-from flowledger.runs.ramping import limit_ramps
+from flowledger.runs.procedures.ramping import limit_ramps
 
 UNTIMED = {"time_unit": None, "scenarios": [{"id": "s1"}, {"id": "s2"}]}
 RAMP = {"ramping_constraints": rows("zone,direction,mw_per_minute,minutes", "IT,import,60,10")}

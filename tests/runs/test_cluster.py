@@ -59,7 +59,7 @@ def test_a_fault_on_a_worker_comes_home_as_bad_input(cluster, tmp_path, cli):
 
 
 def test_a_worker_with_other_software_is_refused(cluster, tmp_path, cli, monkeypatch):
-    monkeypatch.setattr("flowledger.runs.cluster.software", lambda: "another")
+    monkeypatch.setattr("flowledger.runs.driver.cluster.software", lambda: "another")
     outcome = cli("run", YEARLY, "--out", tmp_path / "run", "--scheduler", cluster[0])
     assert outcome.status == 2 and "same versions on every machine" in outcome.err
 

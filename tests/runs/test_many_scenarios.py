@@ -14,7 +14,9 @@ from dayahead.transfer_studies import hours
 from flowledger import domain
 from flowledger.formats.inventory import Inventory
 from flowledger.rules import evaluate, reuse
-from flowledger.runs import models, parts, presolving
+from flowledger.runs.driver import parts
+from flowledger.runs.network import models
+from flowledger.runs.results import presolving
 from flowledger.runs.trace import Trace
 
 

@@ -7,8 +7,9 @@ import sys
 import pytest
 
 import flowledger
-from flowledger.runs import assembly, domains, findingsfile, streaming
-from flowledger.runs.journal import Journal
+from flowledger.runs.driver import streaming
+from flowledger.runs.driver.journal import Journal
+from flowledger.runs.results import assembly, domains, findingsfile
 from studies import MONTHLY, SMALL, YEARLY, small_study
 
 SCENARIOS = [{"id": f"s{n}", "season": "spring"} for n in range(1, 7)]

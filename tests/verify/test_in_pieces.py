@@ -5,7 +5,7 @@ import random
 import pytest
 
 from flowledger.analysis.verify import results
-from flowledger.runs import assembly, findingsfile
+from flowledger.runs.results import assembly, findingsfile
 from flowledger.tabular import result_reader
 from verify.forging import differences, reseal, rows_of, write_rows
 

@@ -116,7 +116,7 @@ def backwards(monkeypatch):
     def patched():
         with monkeypatch.context() as patch:
             patch.setattr(domain, "presolve", reversed_presolve)
-            patch.setattr("flowledger.runs.presolving._known", {})
+            patch.setattr("flowledger.runs.results.presolving._known", {})
             yield
 
     return patched

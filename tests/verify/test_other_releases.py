@@ -4,7 +4,7 @@ import pytest
 
 import flowledger
 from flowledger.rules import catalogue
-from flowledger.runs import about, domains
+from flowledger.runs.results import about, domains
 from flowledger.runs.scope import ScenarioScope
 from flowledger.study.columns import Origin
 from flowledger.study.findings import note

@@ -14,9 +14,9 @@ from flowledger.errors import InputError, suggest
 from flowledger.rules.evaluate import Array
 from flowledger.rules.expression import Type
 from flowledger.rules.notation import number
-from flowledger.runs.domains import row_name
-from flowledger.runs.geometry import Market
 from flowledger.runs.record import Record
+from flowledger.runs.results.domains import row_name
+from flowledger.runs.results.geometry import Market
 
 _POWER = Type(unit="MW")
 

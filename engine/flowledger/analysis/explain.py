@@ -16,8 +16,8 @@ from flowledger.rules.evaluate import Index
 from flowledger.rules.expression import Type
 from flowledger.rules.model import Quantity
 from flowledger.rules.path import is_blank, pick
-from flowledger.runs.frames import listed_cells, listings_of
 from flowledger.runs.record import Record
+from flowledger.runs.results.frames import listed_cells, listings_of
 from flowledger.runs.trace import Trace
 
 PRESOLVED = "presolved"

@@ -13,8 +13,8 @@ from flowledger.errors import InputError, listing, suggest
 from flowledger.rules.evaluate import Array, Index, positions
 from flowledger.rules.model import Listing
 from flowledger.rules.typecheck import ALL_DIMENSIONS, OWNER
-from flowledger.runs.frames import listed_cells, listings_of
 from flowledger.runs.record import Record
+from flowledger.runs.results.frames import listed_cells, listings_of
 from flowledger.runs.trace import Trace
 
 _OWN_OPTIONS = ("cnec", "constraint", "border")

@@ -95,8 +95,8 @@ def fallback(
     force: shared.Force = False,
 ) -> None:
     """Record the legal fallback for a study that gave no result."""
-    from flowledger.runs.fallback import fallback_plan, with_tables
     from flowledger.runs.folder import Folder
+    from flowledger.runs.preparing.fallback import fallback_plan, with_tables
 
     check_target(out, force, [study, *filter(None, [basis])])
     plan = shared.plan(study, methodology, amendments, without, settings)
@@ -110,13 +110,13 @@ def carry_out(
     plan: Plan, out: Path, force: bool, jobs: int = 1, scheduler: str | None = None
 ) -> None:
     from flowledger.render.summary import aligned, summary, warnings
-    from flowledger.runs.streaming import run_into
-    from flowledger.runs.workers import local_workers
+    from flowledger.runs.driver.streaming import run_into
+    from flowledger.runs.driver.workers import local_workers
 
     with progress() as report:
         hire = partial(local_workers, jobs=jobs, packed=True, progress=report)
         if scheduler:
-            from flowledger.runs.cluster import cluster_workers
+            from flowledger.runs.driver.cluster import cluster_workers
 
             hire = partial(cluster_workers, address=scheduler, progress=report)
         done = run_into(plan, out, force, hire, report)
@@ -135,7 +135,7 @@ def timestamps(
     settings: shared.Settings = None,
 ) -> None:
     """Pick the peak and valley timestamps with the most outages."""
-    from flowledger.runs.timestamps import pick_timestamps
+    from flowledger.runs.preparing.timestamps import pick_timestamps
 
     picked = pick_timestamps(shared.plan(study, methodology, amendments, without, settings))
     say("scenarios:  # give each its season and its grid")
@@ -171,7 +171,7 @@ def domain(
 ) -> None:
     """Presolve any table of PTDFs and RAMs."""
     from flowledger.render.summary import aligned, plural
-    from flowledger.runs.plain import plain_domains
+    from flowledger.runs.results.plain import plain_domains
     from flowledger.tabular import write_csv
 
     if not tolerance > 0:

@@ -21,7 +21,7 @@ def init(
     ] = "",
 ) -> None:
     """Draft study.yaml from the grids, documents and tables in a folder."""
-    from flowledger.runs.drafting import draft_study
+    from flowledger.runs.preparing.drafting import draft_study
     from flowledger.study.definition import FILL_IN, STUDY_FILE
 
     text, found = draft_study(folder, methodology or "", timeframe)
@@ -43,7 +43,7 @@ def check(
     cache: options.Cache = True,
 ) -> None:
     """List all of a study's problems, without computing. Exits with 2 if it has any."""
-    from flowledger.runs.inspection import inspect_study
+    from flowledger.runs.preparing.inspection import inspect_study
     from flowledger.study.problems import each_of
 
     try:

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from flowledger.errors import listing
 from flowledger.runs.record import Record
-from flowledger.runs.tally import Tally
+from flowledger.runs.results.tally import Tally
 
 
 def plural(count: int, noun: str) -> str:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from flowledger.runs.assembly import Assembly
+from flowledger.runs.driver.schedule import MemoryShelf, Schedule, Shelf
+from flowledger.runs.driver.workers import local_workers
 from flowledger.runs.plan import Plan, plan_for
 from flowledger.runs.record import Record
+from flowledger.runs.results.assembly import Assembly
 from flowledger.runs.scenario import Calculation
-from flowledger.runs.schedule import MemoryShelf, Schedule, Shelf
 from flowledger.runs.tasks import Progress, silent
-from flowledger.runs.workers import local_workers
 
 __all__ = ["Calculation", "Plan", "Progress", "calculate", "plan_for", "record_of"]
 

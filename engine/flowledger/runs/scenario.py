@@ -11,13 +11,13 @@ from flowledger.errors import InputError, ScenarioError
 from flowledger.rules.compile import build, signature
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import CALCULATION, Entry, RuleSet
-from flowledger.runs import frames, presolving
 from flowledger.runs.blame import NoValueError
 from flowledger.runs.cache import GridCache
 from flowledger.runs.checks import REFUSAL, run_check
-from flowledger.runs.grids import Grids
+from flowledger.runs.network.grids import Grids
 from flowledger.runs.plan import Plan
 from flowledger.runs.procedures import SERIES, ScenarioProcedures
+from flowledger.runs.results import frames, presolving
 from flowledger.runs.scope import Procedures, ScenarioScope
 from flowledger.runs.standin import StandInInputs, StandInScope, lacking_tables, stand_in_inputs
 from flowledger.runs.tasks import Earlier, Failure, Progress, Status, Task, WaitingError, silent

@@ -15,7 +15,7 @@ from flowledger.rules.model import Entry, Listing, Quantity
 from flowledger.rules.reuse import Reusing
 from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS
 from flowledger.runs import blame
-from flowledger.runs.frames import keys_of
+from flowledger.runs.results.frames import keys_of
 from flowledger.runs.trace import Trace
 from flowledger.study.inputs import ScenarioInputs
 

@@ -18,7 +18,7 @@ from flowledger.rules.standin import NEIGHBOURS, NO_ROWS, carried
 from flowledger.rules.typecheck import OWNER
 from flowledger.runs.blame import NoValueError
 from flowledger.runs.checks import run_check
-from flowledger.runs.frames import KEY_COLUMNS
+from flowledger.runs.results.frames import KEY_COLUMNS
 from flowledger.runs.scope import Procedures, ScenarioScope
 from flowledger.runs.tasks import Gap, WaitingError
 from flowledger.runs.trace import Trace

@@ -17,8 +17,8 @@ from flowledger.analysis.published.layout import PTDF, columns, kinds, layout
 from flowledger.errors import InputError, listing
 from flowledger.rules.evaluate import Array, positions
 from flowledger.rules.typecheck import OWNER
-from flowledger.runs.geometry import Market
 from flowledger.runs.record import Record
+from flowledger.runs.results.geometry import Market
 from flowledger.study.definition import read_period
 from flowledger.tabular import write_csv
 

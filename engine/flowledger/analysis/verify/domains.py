@@ -17,10 +17,17 @@ from flowledger.analysis.verify.differences import Differences
 from flowledger.analysis.verify.storedrows import StoredRows, stored_pieces
 from flowledger.analysis.verify.ties import rows_as_good
 from flowledger.rules.evaluate import Array
-from flowledger.runs.domains import KEYS, Union, add_domain, candidate_rows, numbered, row_name
 from flowledger.runs.folder import Folder
-from flowledger.runs.frames import Columns, columns_of, frame_of
-from flowledger.runs.geometry import Market
+from flowledger.runs.results.domains import (
+    KEYS,
+    Union,
+    add_domain,
+    candidate_rows,
+    numbered,
+    row_name,
+)
+from flowledger.runs.results.frames import Columns, columns_of, frame_of
+from flowledger.runs.results.geometry import Market
 from flowledger.runs.tasks import Part
 from flowledger.study.findings import Finding
 

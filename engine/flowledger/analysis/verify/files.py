@@ -13,9 +13,9 @@ from flowledger.analysis.verify.domains import EMPTY
 from flowledger.analysis.verify.results import RowCheck
 from flowledger.analysis.verify.storedrows import StoredRows, joined, stored_pieces
 from flowledger.analysis.verify.withheld import checkable_without_grids
-from flowledger.runs.findingsfile import findings_frame
 from flowledger.runs.folder import WITHHELD, Folder, frame_layout
-from flowledger.runs.frames import keys_of
+from flowledger.runs.results.findingsfile import findings_frame
+from flowledger.runs.results.frames import keys_of
 from flowledger.study.inputs import StudyInputs
 from flowledger.tabular import read_csv_pieces, write_csv
 

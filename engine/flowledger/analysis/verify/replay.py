@@ -20,9 +20,9 @@ from flowledger.errors import InputError
 from flowledger.rules.compile import signature
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, Quantity
-from flowledger.runs.context import Context
 from flowledger.runs.plan import Plan
 from flowledger.runs.procedures import ScenarioProcedures
+from flowledger.runs.procedures.context import Context
 from flowledger.runs.scenario import Attempt, Calculation, Evaluated
 from flowledger.runs.scope import Procedures
 from flowledger.runs.tasks import Earlier, Failure, Progress, Status, Task

@@ -12,8 +12,8 @@ import numpy as np
 from flowledger.analysis.verify import tolerance
 from flowledger.domain import Domain, implied_by
 from flowledger.rules.evaluate import Array
-from flowledger.runs.context import Context, Options, Outputs
-from flowledger.runs.extended import market_in
+from flowledger.runs.procedures.context import Context, Options, Outputs
+from flowledger.runs.procedures.extended import market_in
 
 _NOISE = 1e-8  # MW, in the optimum of a linear programme
 
@@ -55,8 +55,8 @@ def _presolve(context: Context, options: Options, stored: Outputs, new: Outputs)
 
 def _circumstances(context: Context, options: Options, stored: Outputs, new: Outputs) -> bool:
     """Each is a market outcome that loads its element as much, and is as near the reference."""
-    from flowledger.runs.coordinated.market import outcomes_of
-    from flowledger.runs.coordinated.tables import SELECTED
+    from flowledger.runs.procedures.coordinated.market import outcomes_of
+    from flowledger.runs.procedures.coordinated.tables import SELECTED
     from flowledger.validation.outcomes import distance
 
     stored = {**new, **stored}

@@ -19,15 +19,15 @@ from flowledger.analysis.verify.stored import as_accepted, stored_plan
 from flowledger.analysis.verify.traces import TraceCheck
 from flowledger.analysis.verify.withheld import Withheld
 from flowledger.errors import InputError
-from flowledger.runs.about import made_with
-from flowledger.runs.assembly import Assembly
+from flowledger.runs.driver.journal import Journal
+from flowledger.runs.driver.parts import outcome_of
+from flowledger.runs.driver.schedule import Schedule
 from flowledger.runs.folder import WITHHELD, Folder
-from flowledger.runs.grids import Grids
-from flowledger.runs.journal import Journal
-from flowledger.runs.parts import outcome_of
+from flowledger.runs.network.grids import Grids
 from flowledger.runs.record import Record, UnsafeFolderError
+from flowledger.runs.results.about import made_with
+from flowledger.runs.results.assembly import Assembly
 from flowledger.runs.scenario import Attempt, Evaluated
-from flowledger.runs.schedule import Schedule
 from flowledger.runs.tasks import Outcome, Part, Progress, Status, Task, silent
 from flowledger.runs.trace import Trace
 from flowledger.runs.tracefile import trace_files

@@ -13,7 +13,7 @@ from flowledger.errors import InputError
 from flowledger.render.reports.run import Run
 from flowledger.render.reports.table import Column, Table, key
 from flowledger.rules.model import Entry, RuleSet
-from flowledger.runs.models import open_tables
+from flowledger.runs.network.models import open_tables
 from flowledger.runs.record import Record
 from flowledger.study.definition import InputFile, Study, load_study
 from flowledger.study.rowtimes import TIMES

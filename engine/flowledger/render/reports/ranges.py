@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from flowledger.rules.evaluate import Array, Scope
-from flowledger.runs.geometry import Market
+from flowledger.runs.results.geometry import Market
 
 Arrays = Mapping[str, Array]
 

@@ -20,8 +20,8 @@ from flowledger.rules.expression import Node, Type
 from flowledger.rules.model import Process, Quantity, RuleSet
 from flowledger.rules.process import DOMAIN_COLUMNS, FILES
 from flowledger.rules.typecheck import OWNER, ordered
-from flowledger.runs.frames import KEY_COLUMNS
 from flowledger.runs.record import Record
+from flowledger.runs.results.frames import KEY_COLUMNS
 from flowledger.runs.standin import rules_in
 
 VALID = Key("inputs_valid", by_row=True, part="check")

@@ -18,8 +18,8 @@ from flowledger.rules.compile import formula_text
 from flowledger.rules.evaluate import Array
 from flowledger.rules.expression import Type
 from flowledger.rules.process import FILES
-from flowledger.runs.frames import KEY_COLUMNS
 from flowledger.runs.record import Record
+from flowledger.runs.results.frames import KEY_COLUMNS
 
 # A sheet this full takes a quarter of an hour to write, and more memory to open than a desk has.
 MOST_CELLS = 50_000_000

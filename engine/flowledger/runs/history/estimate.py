@@ -21,12 +21,12 @@ from flowledger.rules.compile import build
 from flowledger.rules.evaluate import Array, missing
 from flowledger.rules.model import Process, Quantity, RuleSet
 from flowledger.runs.calculation import Plan
-from flowledger.runs.fallback import copy_tables, plain_fields
 from flowledger.runs.folder import Folder
 from flowledger.runs.history.gather import Gatherer
 from flowledger.runs.history.pooling import ROWS, RUNS
 from flowledger.runs.history.rows import TIME, Layout
 from flowledger.runs.history.sources import survey, time_units, window_start
+from flowledger.runs.preparing.fallback import copy_tables, plain_fields
 from flowledger.study.definition import STUDY_FILE, Study, load_study
 from flowledger.study.inputs import ESTIMATE, process_of
 from flowledger.study.region import read_region

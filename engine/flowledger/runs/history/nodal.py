@@ -12,9 +12,9 @@ import numpy as np
 from flowledger.errors import InputError, ScenarioError
 from flowledger.grid.request import ShiftKey
 from flowledger.rules.evaluate import Array
-from flowledger.runs import madekeys
-from flowledger.runs.context import Context, Options, Outputs
-from flowledger.runs.shiftkeys import shift_keys
+from flowledger.runs.network import madekeys
+from flowledger.runs.network.shiftkeys import shift_keys
+from flowledger.runs.procedures.context import Context, Options, Outputs
 from flowledger.study.definition import Scenario
 from flowledger.study.inputs import StudyInputs
 

@@ -17,10 +17,10 @@ import pandas as pd
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, Quantity
-from flowledger.runs.context import Context, Options, Outputs
 from flowledger.runs.history.piles import Piles
 from flowledger.runs.history.rows import TIME, Layout, Part, RowScope
 from flowledger.runs.history.sources import window_start
+from flowledger.runs.procedures.context import Context, Options, Outputs
 from flowledger.study.inputs import ScenarioInputs
 from flowledger.tabular.result_parts import read_parts
 

@@ -1,0 +1,1 @@
+"""Drafts and checks a study, before any run of it."""
