@@ -107,6 +107,28 @@ def test_checks_and_reports_lapse_with_what_they_are_about(
     np.testing.assert_allclose(rows[rule], expected(version).eval(formula), rtol=0, atol=1e-3)
 
 
+@pytest.mark.parametrize(("follows", "lapses"), [("follows: b\n", True), ("", False)])
+def test_another_amendments_check_lapses_only_if_the_repeal_follows_it(tmp_path, follows, lapses):
+    check = "add:\n  never: {source: Draft, holds: amr < 0, message: It fails.}\n"
+    repeal = f"{follows}repeal: [amr]\nreplace:\n  ram_bv: {{formula: fmax - frm - f0}}\n"
+    both = [amendment(tmp_path, "a", repeal), amendment(tmp_path, "b", check)]
+    for given in (both, both[::-1]):
+        if lapses:
+            assert "never" not in set(flowledger.run(MONTHLY, amendments=given).findings["check"])
+        else:
+            with pytest.raises(flowledger.InputError, match="`amr` is repealed by `a`"):
+                flowledger.run(MONTHLY, amendments=given)
+
+
+def test_a_repeal_that_leaves_users_names_them_all(tmp_path):
+    body = "repeal: [amr]\n"
+    with pytest.raises(flowledger.InputError, match=r"same amendment: .*ram_bv.*ram_id_default"):
+        flowledger.run(
+            MONTHLY.with_name("day-ahead-from-flows"),
+            amendments=[amendment(tmp_path, "a", body, "ce-da-2026")],
+        )
+
+
 def test_a_formula_can_name_a_ptdf_column_and_test_for_a_contingency(tmp_path):
     formula = '100 * MW * ptdf_AT if contingency == "CO000" else 7 if contingency == "" else 9'
     patch = amendment(tmp_path, "a", f"replace:\n  frm:\n    formula: {formula}\n")

@@ -143,9 +143,10 @@ class _Compiler:
         if name in self.homes:
             return self.quantity(name).type
         if name in self._draft.repealed:
+            users = listing(self._draft.users(name), 20)
             raise FormulaError(
                 f"`{name}` is repealed by `{self._draft.repealed[name]}`.",
-                "Replace every entry that uses it in the same amendment.",
+                f"Replace every entry that uses it in the same amendment{users and ': '}{users}.",
             )
         if name in self._draft.entries:
             kind = self._draft.entries[name].kind

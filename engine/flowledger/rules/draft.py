@@ -52,6 +52,11 @@ class Draft:
             raise entry.refuse("", "the name is reserved.", "Choose another name.")
         self.entries[entry.name] = entry
 
+    def users(self, name: str) -> list[str]:
+        """The formulas and calls that name it."""
+        own = (entry for entry in self.entries.values() if entry.kind not in ("result", "report"))
+        return sorted(entry.name for entry in own if name in _mentions(entry))
+
 
 def assemble(sources: Sources) -> Draft:
     base = parsed(sources.base[0])
@@ -190,18 +195,21 @@ def _apply(draft: Draft, fields: Fields, follows: set[str]) -> None:
             else:
                 del draft.entries[_existing(draft, change, action).name]
                 draft.repealed[target] = name
-    for lapsed in _lapse(draft):
-        changes[lapsed], draft.repealed[lapsed] = "repeal", name
+    own = {target for target, by in draft.repealed.items() if by == name}
+    for gone, outranked in ((own, follows), (set(draft.repealed), set[str]())):
+        for lapsed in _lapse(draft, gone, outranked):
+            changes[lapsed], draft.repealed[lapsed] = "repeal", name
     _extend(draft.coverage[0], fields)
     draft.amendments.append(Amendment(name, fields.get("title", ""), fields, changes))
 
 
-def _lapse(draft: Draft) -> Iterator[str]:
+def _lapse(draft: Draft, gone: set[str], outranked: set[str]) -> Iterator[str]:
     """Removes what only checks or reports a repealed quantity, which a drafter need not know of.
 
-    What a result, a refusal or an amendment's own entry needs stays, and so fails to load.
+    What a result, a refusal or an amendment's own entry needs stays, and so fails to load. The
+    entries of `outranked` amendments count as the base's.
     """
-    if not draft.repealed:
+    if not gone:
         return
     entries = draft.entries
     mentions = {name: _mentions(entry) for name, entry in entries.items()}
@@ -211,13 +219,12 @@ def _lapse(draft: Draft) -> Iterator[str]:
         for name, entry in entries.items()
         if entry.kind not in ("rule", "check", "report")
         or entry.fields.get("severity") == "refusal"
-        or (entry.amended_by and entry.kind != "report")
+        or ({*entry.amended_by} - outranked and entry.kind != "report")
     ]
     while waiting:
         if (name := waiting.pop()) in entries and name not in needed:
             needed.add(name)
             waiting += mentions[name]
-    gone = set(draft.repealed)
     while gone := {name for name in entries if name not in needed and mentions[name] & gone}:
         for name in sorted(gone):
             del entries[name]
