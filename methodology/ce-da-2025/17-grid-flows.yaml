@@ -156,10 +156,11 @@ rules:
     per: cnec
     unit: MW
     formula: >-
-      given_f0_all if given(flows)
+      first(given_f0_all, f0) if given(flows)
       else f0_all_in_grid - sum(ptdf_nrao * programme_excess, over=hub) if follows_programme else f0_all_in_grid
     examples:
       - {given: {flows: true, given_f0_all: 120}, expect: 120}
+      - {name: no exchange outside the region is assumed, given: {flows: true, f0: 100}, expect: 100}
       - {given: {flows: false, follows_programme: false, f0_all_in_grid: 70}, expect: 70}
       - given: {flows: false, follows_programme: true, f0_all_in_grid: 70, ptdf_nrao: {A: 0.3, B: -0.1}, programme_excess: {A: 20, B: -20}}
         expect: 62
@@ -182,13 +183,13 @@ checks:
     source: {article: "17(2)"}
     severity: warning
     where: not given(flows) and not given(exchanges) and outside_trade == "kept"
-    holds: abs(sum(grid_outside_exchange, over=hub)) <= least_notable_exchange
-    message: The region's net positions do not add up to zero, so F0 depends on the slack. Give the table `exchanges`, or set `outside_trade` to `deducted`.
+    holds: all(abs(sum(np_ref, over=hub, where=hub_area == hub_area[zone])) <= least_notable_exchange, over=zone)
+    message: The region's net positions do not add up to zero in each synchronous area, so F0 depends on the slack. Give the table `exchanges`, or set `outside_trade` to `deducted`.
   programme_has_outside:
     source: {article: "17(3)"}
     severity: warning
     where: follows_programme
-    holds: abs(sum(programme_excess, over=hub)) <= least_notable_exchange
+    holds: all(abs(sum(programme_excess, over=hub, where=hub_area == hub_area[zone])) <= least_notable_exchange, over=zone)
     message: >-
       `exchanges` and the grid model differ on the region's exchange with the outside, so F0,all depends on the slack.
       List those exchanges too, or set `positions_in_f0_all` to `grid`.

@@ -31,6 +31,13 @@ readings:
     choices:
       final: F0 uses the PTDFs that go to the market, so the reference point keeps its flow
       nrao: F0 uses the PTDFs before any is set to zero
+  missing_f0_all:
+    source: {article: "17(3-4)"}
+    reason: F0,all takes the whole grid model, so `flows` must bring it. Without it the AMR can be too large or too small.
+    default: refused
+    choices:
+      refused: a row of `flows` without it is bad input
+      f0: it is F0, as if nothing were traded outside the region, with a finding
 
 tables:
   exchanges:
@@ -55,6 +62,7 @@ inputs:
     column: f0_all
     unit: MW
     signed: true
+    optional: true
   cnec_derogation:
     title: Minimum RAM factor that a derogation sets for this CNEC
     source: {article: "17(9)"}
@@ -147,6 +155,19 @@ checks:
     holds: given(exchanges)
     message: The study has `flows` and no table `exchanges`, so nothing gives the reference net positions.
     remedy: "Add `exchanges: exchanges.csv` under `tables`."
+  flows_come_with_f0_all:
+    source: {article: "17(3)", equation: 11}
+    severity: refusal
+    where: given(flows) and missing_f0_all == "refused"
+    holds: given(given_f0_all)
+    message: "`flows` has no `f0_all` for {cnec}, and the minimum RAM needs the flow without any commercial exchange."
+    remedy: Give that column, or set `missing_f0_all` to `f0` if nothing is traded outside the region.
+  f0_all_is_known:
+    source: {article: "17(3-4)"}
+    severity: warning
+    where: given(flows) and missing_f0_all == "f0"
+    holds: all(given(given_f0_all), over=cnec)
+    message: Where `flows` has no `f0_all`, Fuaf is taken as zero.
   programme_has_exchanges:
     source: {article: "17(2)"}
     severity: warning

@@ -191,3 +191,72 @@ def test_the_whole_calculation_runs_on_two_areas_and_verifies(plain, tmp_path, c
 def test_zones_and_hubs_that_the_grid_lacks_are_refused(tmp_path, tables, message):
     with pytest.raises(InputError, match=message):
         Values(study(tmp_path, tables)).rows("f0_all")
+
+
+def _linked(folder, grid, *links):
+    """FR, DE and BE in a triangle, with links given as id, zones and buses."""
+    grid.lines("F-D F-B B-D").generator("F", 900).generator("D", 100).generator("B", 100)
+    grid.load("D", 700).load("B", 400)
+    rows = [link.split() for link in links]
+    own = dict.fromkeys(TABLES) | {
+        "borders": "from,to,link\nFR,DE,\nFR,BE,\nBE,DE,\n"
+        + "".join(f"{a},{b},{name}\n" for name, a, b in rows),
+        "hvdc": "id,from,to,from_hub,to_hub,mptc,from_node,to_node\n"
+        + "".join(f"{n},{a},{b},{n}{a},{n}{b},900,{a[0]},{b[0]}\n" for n, a, b in rows),
+        "cnecs": "cnec,branch,tso,direction,imax,u_ref\nL,F-D,T,both,3000,400\n",
+        "gsk": "zone,node,factor\nFR,F,1\nDE,D,1\nBE,B,1\n",
+    }
+    values = Values(study(folder, own, grid, zones=["BE", "DE", "FR"], slack="D"))
+    # Each zone is one bus, so nothing flows when all positions are zero.
+    assert values.rows("f0_all")["L"] == pytest.approx(0, abs=1e-9)
+    return values.by("hub", "np_ref"), [each.message for each in values.context.findings]
+
+
+def _buses():
+    return Sketch().bus("F").bus("D", country="DE").bus("B", country="BE")
+
+
+@pytest.mark.parametrize(
+    ("lines", "links", "sent"),
+    [
+        ("X:F:D:200 Y:F:B:50", ["X FR DE", "Y FR BE"], {"XFR": 200, "YFR": 50}),
+        ("1:F:D:200 2:F:B:50", ["X FR DE", "Y FR BE"], {"XFR": 200, "YFR": 50}),
+        ("X:F:D:200 Y:F:D:50", ["X FR DE", "Y FR DE"], {"XFR": 200, "YFR": 50}),
+        ("1:F:D:200 2:F:D:50", ["X FR DE", "Y FR DE"], {"XFR": 125, "YFR": 125}),
+        ("1:F:D:200 2:F:B:50", ["X FR DE"], {"XFR": 200}),
+    ],
+    ids=["by id", "by their ends", "parallel by id", "parallel", "beside one that is not listed"],
+)
+def test_links_may_share_a_bus(tmp_path, lines, links, sent):
+    grid = _buses()
+    for name, one, other, mw in (line.split(":") for line in lines.split()):
+        grid.hvdc(name, one, other, float(mw))
+    positions, notes = _linked(tmp_path, grid, *links)
+    assert (-positions[list(sent)]).to_dict() == pytest.approx(sent)
+    assert not any("more than its flow" in note for note in notes)
+
+
+def test_a_links_x_nodes_are_told_from_another_at_their_bus(tmp_path):
+    grid = _buses().half("X1", "F", "XA", p0=200).half("X2", "D", "XB", p0=-200)
+    positions, _ = _linked(tmp_path, grid.half("X3", "F", "XGB", p0=700), "X FR DE")
+    assert positions[["XFR", "XDE"]].tolist() == pytest.approx([-200, 200])
+
+
+def test_another_links_converter_is_not_taken_for_a_link_that_the_grid_lacks(tmp_path):
+    positions, notes = _linked(tmp_path, _buses().hvdc("1", "F", "B", 50), "X FR DE")
+    assert positions[["XFR", "XDE"]].tolist() == [0, 0]
+    assert any("more than its flow" in note for note in notes)
+
+
+def test_imbalances_of_two_areas_do_not_cancel_in_the_warning_on_the_slack(tmp_path):
+    grid = Sketch().bus("F").bus("D", country="DE").bus("Q", "R", country="IE").lines("F-D Q-R")
+    grid.generator("F", 400).generator("D", 100).load("D", 400).generator("Q", 100).load("R", 200)
+    grid.half("OUT", "F", "XA", p0=100).half("IN", "R", "XB", p0=-100).hvdc("X", "F", "Q", 0)
+    own = dict.fromkeys(TABLES) | {
+        "borders": "from,to\nFR,DE\nFR,IE\n",
+        "hvdc": "id,from,to,from_hub,to_hub,mptc,from_node,to_node\nX,FR,IE,HF,HQ,900,F,Q\n",
+        "cnecs": "cnec,branch,tso,direction,imax,u_ref\nL,F-D,T,both,3000,400\n",
+        "gsk": "zone,node,factor\nFR,F,1\nDE,D,1\nIE,Q,1\n",
+    }
+    run = flowledger.run(study(tmp_path, own, grid, zones=["DE", "FR", "IE"], slack=["D", "Q"]))
+    assert "reference_net_positions_balance" in set(run.findings["check"])

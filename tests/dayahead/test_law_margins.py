@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import flowledger
-from dayahead.law_studies import IMAX, NEW, OLD, day_ahead, failed, with_columns
+from dayahead.law_studies import IMAX, NEW, OLD, TRIANGLE, day_ahead, failed, with_columns
 from studies import YEARLY, amendment, copy_case, findings, row
 
 VALIDATION = "cnec,direction,tso,reason,justification,cva,iva\n"
@@ -258,3 +258,11 @@ def test_nominations_and_their_floor(run, version, parameters, rams):
     found = run({"nominations": "from,to,mw\nAT,PL,1200\nPL,AT,200\n"}, version, **parameters)
     assert found.cnecs["f_ltn"].tolist() == approx([500, -500, 100, -100])
     assert found.cnecs["ram"].tolist() == approx(rams)
+
+
+def test_flows_without_f0_all_can_be_taken_to_have_no_trade_outside(tmp_path):
+    study = day_ahead(tmp_path, {"flows": TRIANGLE["flows"].replace(",250,", ",,")})
+    run = flowledger.run(study, parameters={"missing_f0_all": "f0"})
+    assert run.cnecs["f_uaf"].tolist() == pytest.approx([100, -100, 0, 0])
+    assert run.cnecs["ram"].tolist() == pytest.approx([600, 1400, 700, 1750])
+    assert "f0_all_is_known" in failed(run)

@@ -127,3 +127,12 @@ def test_a_comparison_names_the_amendment_behind_the_harmonised_key(tmp_path, cl
     assert cli("compare", tmp_path / "a", tmp_path / "b", "--out", tmp_path / "c").status == 0
     causes = pd.read_csv(tmp_path / "c" / "attribution.csv")["cause"]
     assert set(causes) == {"ce-da-2026/harmonised-gsk"}
+
+
+def test_ordinary_units_at_the_buses_of_a_link_stay_in_the_harmonised_key(tmp_path):
+    tables = {
+        "hvdc": TABLES["hvdc"].replace("ALEGRO.1,ALEGRO.2", "B1,D2"),
+        "harmonised_gsk": "zone\nBE\n",
+    }
+    folder = study(tmp_path, tables)
+    assert_ptdfs(folder, "BE", sizes(folder, "GB1", "GB2", "LB1", "LB2", "LB3"))

@@ -19,16 +19,9 @@ from flowledger.grid.keys import Key, running_converter
 from flowledger.grid.model import InjectionKind
 from flowledger.grid.prepared import Prepared
 from flowledger.grid.request import Areas, Flags, Floats, Ints
-from flowledger.grid.zonemap import Terminal, node_zones, terminals, zone_keys
-from flowledger.grid.zoning import Zoning
-
-# Units that stand in for a link's converters differ by its losses, and by no more than this.
-LINK_LOSS, LINK_SLIP = 0.1, 1.0  # of the flow; MW
-
-
-def is_link_alone(one: float, other: float) -> bool:
-    """Whether the injections at two ends can be those of a link, and of nothing else."""
-    return abs(one + other) <= LINK_SLIP + LINK_LOSS * max(abs(one), abs(other))
+from flowledger.grid.terminals import Terminal, terminals
+from flowledger.grid.zonemap import node_zones, zone_keys
+from flowledger.grid.zoning import Zoning, is_link_alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,17 +127,18 @@ class Positions:
         return p
 
     def _infeeds(self, found: list[Terminal]) -> list[Infeed]:
-        power = [math.fsum(self.injection[list(terminal.units)]) for terminal in found]
+        power = [each.share * math.fsum(self.injection[list(each.units)]) for each in found]
         for link in self.zoning.links:
             ends = [[at for at, t in enumerate(found) if t.hub == hub] for hub in link.hubs]
             one, other = (math.fsum(power[at] for at in end) for end in ends)
             stands_in = any(found[at].stands_in for end in ends for at in end)
-            if stands_in and not is_link_alone(one, other):
+            is_unseen = any(found[at].crowded for end in ends for at in end) and one == other == 0
+            if is_unseen or (stands_in and not is_link_alone(one, other)):
                 why = "as no exchange is given" if link.mw is None else "by its exchange"
                 self.notes.append(
-                    f"The nodes of {link.id} inject {one:.0f} and {other:.0f} MW, so they hold "
-                    f"more than its flow. That is taken as {abs(link.mw or 0):g} MW, {why}. "
-                    "Name the units that stand for its converters."
+                    f"The nodes of {link.id} hold more than its flow. That is taken as "
+                    f"{abs(link.mw or 0):g} MW, {why}. Name its converters, or the units that "
+                    "stand for them."
                 )
                 for end, mw in zip(ends, (-(link.mw or 0.0), link.mw or 0.0), strict=True):
                     for at in end:

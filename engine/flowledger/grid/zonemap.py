@@ -1,31 +1,17 @@
-"""Each node's zone, and the terminals through which power leaves the AC grid."""
+"""Each node's zone, and the shift keys that are given for zones."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from flowledger.errors import InputError, listing, suggest
 from flowledger.grid.balance import zone_of_nodes
 from flowledger.grid.keys import Key, base_keys
-from flowledger.grid.model import EdgeKind, InjectionKind, NodeKind
+from flowledger.grid.model import EdgeKind, NodeKind
 from flowledger.grid.prepared import Prepared
 from flowledger.grid.request import Areas, Named, Texts
+from flowledger.grid.terminals import terminals
 from flowledger.grid.zoning import Zoning
-
-_DC = (InjectionKind.CONVERTER, InjectionKind.BOUNDARY)
-
-
-@dataclass(frozen=True)
-class Terminal:
-    """A converter, an X-node with one half, or the units that stand in for a converter."""
-
-    name: str
-    hub: str  # blank if the study has none for it
-    node: int
-    units: tuple[int, ...]
-    stands_in: bool = False
 
 
 def node_zones(case: Prepared, zoning: Zoning) -> Texts:
@@ -84,39 +70,3 @@ def _check_zones(case: Prepared, zoning: Zoning, zone: Texts) -> None:
     if (lacking := live & used & (zone == "") & (grid.nodes.kind != NodeKind.BOUNDARY)).any():
         cause = f"these nodes of {grid.label} are in no zone: {listing(grid.nodes.name[lacking])}."
         raise InputError(zoning.zones[0].place, cause, remedy)
-
-
-def terminals(case: Prepared, zoning: Zoning, zone: Texts) -> list[Terminal]:
-    """Those of the hubs, then the others. A link inside one zone and area is part of that zone."""
-    injections, area = case.grid.injections, case.base.layout.area
-    found = [_of_hub(case, hub, named) for hub, named in zoning.converters]
-    taken: dict[int, Terminal] = {}
-    for terminal, (_, named) in zip(found, zoning.converters, strict=True):
-        for unit in terminal.units:
-            if (first := taken.setdefault(unit, terminal)) is not terminal:
-                cause = f"`{named.name}` and `{first.name}` of {first.hub} are one converter."
-                remedy = "Name each converter station, or the unit that stands for it."
-                raise InputError(named.place, cause, remedy)
-    others = np.isin(injections.kind, _DC)
-    others[list(taken)] = False
-    for link in case.grid.links:
-        one, other = injections.node[list(link.converters)]
-        if (zone[one], area[one]) == (zone[other], area[other]):
-            others[list(link.converters)] = False
-    for unit in np.flatnonzero(others).tolist():
-        found.append(Terminal(str(injections.id[unit]).strip(), "", injections.node[unit], (unit,)))
-    return found
-
-
-def _of_hub(case: Prepared, hub: str, named: Named) -> Terminal:
-    injections, bus = case.grid.injections, case.base.topology.bus
-    node, element = case.names.site(named).node, case.names.element(named)
-    units = np.array(element.injections, int)
-    if not len(units):
-        at = injections.node == node
-        beside = (bus[injections.node] == bus[node]) & np.isin(injections.kind, _DC)
-        # In a node-breaker grid, no unit is at the busbar's own node.
-        at = at if at.any() else bus[injections.node] == bus[node]
-        units = np.flatnonzero(beside if beside.any() else at)
-    stands_in = not np.isin(injections.kind[units], _DC).any()
-    return Terminal(named.name, hub, node, tuple(units.tolist()), stands_in)

@@ -6,6 +6,14 @@ from dataclasses import dataclass
 
 from flowledger.grid.request import Named, ShiftKey
 
+# Units that stand in for a link's converters differ by its losses, and by no more than this.
+LINK_LOSS, LINK_SLIP = 0.1, 1.0  # of the flow; MW
+
+
+def is_link_alone(one: float, other: float) -> bool:
+    """Whether the injections at two ends can be those of a link, and of nothing else."""
+    return abs(one + other) <= LINK_SLIP + LINK_LOSS * max(abs(one), abs(other))
+
 
 @dataclass(frozen=True)
 class HubLink:

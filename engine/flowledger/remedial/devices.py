@@ -12,11 +12,11 @@ import numpy as np
 from flowledger.errors import InputError
 from flowledger.grid.model import Change, Impedances, TapChanger
 from flowledger.grid.names import Site
-from flowledger.grid.positions import is_link_alone
 from flowledger.grid.prepared import Loaded
 from flowledger.grid.reader import LEGS, read_impedances
 from flowledger.grid.request import Floats, Ints, Named
 from flowledger.grid.states import State
+from flowledger.grid.zoning import is_link_alone
 from flowledger.remedial.actions import Action
 
 _AT_TAP = ("x", "rho", "alpha")

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from flowledger.errors import InputError, Place
 from flowledger.formats.inventory import Inventory, Unit
 from flowledger.grid.request import Named, ShiftKey
+from flowledger.grid.zoning import is_link_alone
 from flowledger.runs.network.changes import named
 from flowledger.runs.network.hubs import converters
 from flowledger.study import areas
@@ -51,11 +52,22 @@ def units_in(inputs: StudyInputs, scenario: Scenario, zone: str, tso: str = "") 
     """Its connected generators, batteries and loads, less those that stand in for converters."""
     grid = inputs.tables.library.inventory(scenario)
     names = {zone, *(c for c in areas.countries(zone) if c not in inputs.region.zones)}
-    ends = [node for _, node in converters(inputs, scenario)]
-    apart = {unit.id for node in ends for unit in grid.standing_in(node.name)}
+    apart = _standing_in(inputs, scenario, grid)
     units = [u for u in grid.units.values() if u.area in names and u.kind != "boundary"]
     owner = owners(inputs, scenario) if tso else {}
     return [u for u in units if u.id not in apart and (not tso or owner.get(u.id) == tso)]
+
+
+def _standing_in(inputs: StudyInputs, scenario: Scenario, grid: Inventory) -> set[str]:
+    """Units at a link's nodes that do not cancel hold more than its flow, and stay the zone's."""
+    units: dict[str, list[Unit]] = {}
+    for hub, node in converters(inputs, scenario):
+        units.setdefault(hub, []).extend(grid.standing_in(node.name))
+    for link in inputs.region.links:
+        ends = [units.get(hub, []) for hub in (link.from_hub, link.to_hub)]
+        if all(ends) and not is_link_alone(*(math.fsum(map(injected, end)) for end in ends)):
+            del units[link.from_hub], units[link.to_hub]
+    return {unit.id for own in units.values() for unit in own}
 
 
 def owners(inputs: StudyInputs, scenario: Scenario) -> dict[str, str]:
