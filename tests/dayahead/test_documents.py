@@ -103,7 +103,7 @@ def test_the_key_of_a_zone_outside_the_region_counts_in_f0_all(tmp_path):
 
 
 @pytest.mark.parametrize("fault", ["grid", "f301.xml", "glsk.xml"])
-def test_a_time_unit_that_its_files_cannot_serve_fails_alone(tmp_path, fault):
+def test_a_time_unit_that_its_files_cannot_serve_fails_alone(tmp_path, cli, fault):
     scenarios = at(*(f"2027-03-03T{hour}:00+01:00" for hour in (10, 11, 12)))
     files = {}
     if fault == "grid":
@@ -114,6 +114,28 @@ def test_a_time_unit_that_its_files_cannot_serve_fails_alone(tmp_path, fault):
     assert {"s1", "s2"} <= set(run.cnecs["scenario"])
     about_it = " ".join(run.findings.query("scenario == 's3'")["message"])
     assert ("absent.uct" if fault == "grid" else "has nothing for scenario `s3`") in about_it
+    checked = cli("check", tmp_path)
+    assert (checked.status, checked.out.endswith("get a fallback: s3.\n")) == (0, True)
+
+
+@pytest.mark.parametrize("shortened", ["document", "series"])
+def test_a_time_unit_that_the_programme_lacks_fails_alone(tmp_path, cli, shortened):
+    scenarios = at("2027-03-03T10:00+01:00", "2027-03-04T10:00+01:00")
+    longer = "2027-03-02T23:00Z/2027-03-04T23:00Z"
+    files = {name: FILES[name].replace(DAY, longer) for name in ("glsk.xml", "f301.xml")}
+    files["f110.xml"] = FILES["f110.xml"].replace(DAY, longer, shortened == "series")
+    study = day_ahead(tmp_path, files, scenarios=scenarios)
+    causes = flowledger.run(study).time_units["cause"].tolist()
+    assert causes[0] == ""
+    assert f"the {shortened} " in causes[1]
+    assert "has nothing for scenario `s2`" in causes[1]
+    assert cli("check", study).out.endswith("get a fallback: s2.\n")
+
+
+def test_a_zone_of_nodes_in_another_case_is_refused(tmp_path):
+    study = day_ahead(tmp_path, {"nodes.csv": "node,zone\nDIDLE11,De\n"}, {"nodes": "nodes.csv"})
+    with pytest.raises(InputError, match=r"nodes.csv:2.*\nDid you mean `DE`"):
+        flowledger.run(study)
 
 
 def test_documents_for_another_day_are_refused(tmp_path):

@@ -142,6 +142,12 @@ def test_an_unstated_time_unit_is_the_smallest_step(tmp_path):
     assert study(tmp_path, LONG, listed(times[0]), time_unit=None).time_unit is None
 
 
+@pytest.mark.parametrize("later", ["06:00", "01:30", "00:07"])
+def test_a_step_between_samples_is_no_time_unit(tmp_path, later):
+    scenarios = listed("2027-03-03 00:00", f"2027-03-03 {later}")
+    assert study(tmp_path, scenarios=scenarios, time_unit=None).time_unit is None
+
+
 def test_holes_get_one_finding(tmp_path):
     hours = [f"2027-03-03T{hour:02}:30+01:00" for hour in range(24) if hour not in (3, 4, 23)]
     (finding,) = time_findings(study(tmp_path, scenarios=listed(*hours), time_unit=None))
@@ -177,6 +183,7 @@ def test_a_table_names_time_units_by_time_or_by_span(tmp_path):
     [
         (f",{LONG} 02:15,", "repeated hour"),
         (f",{LONG} 05:10,", "lies inside the time unit `20271031T0400Z`"),
+        (f",{LONG} 05:10,{LONG} 07:00", "lies inside the time unit `20271031T0400Z`"),
         (f",{LONG} 05:00,{LONG} 04:00", "not after"),
         (f",,{LONG} 04:00", "the value is missing"),
         (f"20271031T0115Z,{LONG} 05:00,", "has a `scenario` too"),
@@ -188,11 +195,31 @@ def test_a_row_with_no_one_time_is_refused(tmp_path, row, message):
         table(tmp_path, own, f"scenario,time,until,mw\n{row},1\n").rows(own.scenarios[0])
 
 
-def test_an_hourly_table_in_a_study_of_quarter_hours_is_noticed(tmp_path):
-    text = "time,mw\n2027-03-03 00:00,1\n2027-03-03 01:00,2\n"
-    (finding,) = table(tmp_path, study(tmp_path), text).times.findings()
-    assert finding.check == "hourly_table"
-    assert not table(tmp_path, study(tmp_path, time_unit="1 h"), text).times.findings()
+def test_rows_for_hours_or_days_need_their_end_where_time_units_are_shorter(tmp_path):
+    quarters, hours = study(tmp_path), study(tmp_path, time_unit="1 h")
+    text = "time,until,mw\n2027-03-03 00:00,,1\n2027-03-03 01:00,,2\n"
+    with pytest.raises(InputError, match=r"t.csv:2.*an hour apart.*\n.*`until`"):
+        table(tmp_path, quarters, text).rows(quarters.scenarios[0])
+    assert table(tmp_path, hours, text).rows(hours.scenarios[1]).tolist() == [1]
+    with pytest.raises(InputError, match=r"t.csv:2.*may mean the whole day"):
+        table(tmp_path, hours, "time,mw\n2027-03-03,1\n").rows(hours.scenarios[0])
+    day = table(tmp_path, hours, "time,until,mw\n2027-03-03,2027-03-04,1\n")
+    assert [len(day.rows(scenario)) for scenario in hours.scenarios] == [1] * 24
+
+
+def test_a_row_names_a_time_unit_by_its_start_or_by_the_time_of_its_grid(tmp_path):
+    own = study(tmp_path, scenarios=listed("2027-03-03 00:30", "2027-03-03 01:30"), time_unit=None)
+    text = "time,until,mw\n2027-03-03 00:00,,1\n2027-03-03 01:00,,2\n2027-03-03 01:30,,3\n"
+    rows = table(tmp_path, own, f"{text}2027-03-03 01:00,2027-03-03 02:00,4\n")
+    assert [rows.rows(scenario).tolist() for scenario in own.scenarios] == [[0], [1, 2, 3]]
+    with pytest.raises(InputError, match=r"`until`.*inside the time unit `s1`"):
+        table(tmp_path, own, f"{text}2027-03-03 01:00,2027-03-03 01:15,4\n").rows(own.scenarios[0])
+
+
+def test_rows_by_time_are_refused_beside_a_scenario_with_none(tmp_path):
+    own = study(tmp_path, scenarios=[*listed("2027-03-03 01:00"), {"id": "other"}])
+    with pytest.raises(InputError, match=r"t.csv:2.*`other` has no `time`"):
+        table(tmp_path, own, "time,mw\n2027-03-03 01:00,1\n").rows(own.scenarios[0])
 
 
 def test_rows_for_other_times_are_left_out_unless_all_are(tmp_path):

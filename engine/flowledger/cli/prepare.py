@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from flowledger.cli import options
 from flowledger.cli.console import say, tell
-from flowledger.errors import InputError
+from flowledger.errors import InputError, listing
 
 
 def init(
@@ -50,17 +50,20 @@ def check(
         found = inspect_study(options.plan(study, methodology, amendment, without, settings, cache))
     except InputError as error:
         _list(each_of(error), complete=False)
-        return
     for finding in found.findings:
         if finding.severity != "info":
             tell(f"warning: {finding.scenario}{': ' * bool(finding.scenario)}{finding.message}")
-    _list(found.problems, found.complete)
-
-
-def _list(problems: Sequence[InputError], complete: bool) -> None:
-    if not problems:
+    for scenario, fault in found.failures.items():
+        tell(f"warning: {scenario} will fail: {fault}".replace("\n", "\n    "))
+    if found.problems:
+        _list(found.problems, found.complete)
+    if found.failures:
+        say(f"The study runs, but these will fail and get a fallback: {listing(found.failures)}.")
+    else:
         say("No problem found. No load flow was run, so one may still fail.")
-        return
+
+
+def _list(problems: Sequence[InputError], complete: bool) -> NoReturn:
     for problem in problems:
         say(str(problem).replace("\n", "\n    "))
     more = "" if complete else " More may show once these are corrected."

@@ -76,6 +76,11 @@ class Study:
         """The scenarios that have a time, in its order, each with its time in UTC."""
         return timeunits.in_time_order(self.scenarios)
 
+    @cached_property
+    def unit_starts(self) -> list[datetime]:
+        """Where the time unit of each of those starts."""
+        return [timeunits.unit_start(s.time or at, self.time_unit) for at, s in self.timeline]
+
     def scenario(self, name: str) -> Scenario:
         return self.scenarios[bisect_left(self.scenarios, name, key=lambda each: each.id)]
 

@@ -14,6 +14,7 @@ from flowledger.rules.model import CALCULATION, Process, Quantity, RuleSet
 from flowledger.rules.path import pick
 from flowledger.rules.reuse import Evaluations
 from flowledger.rules.typecheck import DIMENSIONS
+from flowledger.study import vetting
 from flowledger.study.cnecs import CnecList, Rows
 from flowledger.study.columns import Origin, read_column, read_fixed
 from flowledger.study.definition import Scenario, Study
@@ -86,9 +87,37 @@ class StudyInputs:
 
     def findings(self) -> list[Finding]:
         """What has been noticed about the study so far."""
-        members = self.members
+        members, vetted = self.members, self._vetted
         found = [*self.settings.findings, *self.tables.findings, *members.findings]
-        return [*found, *self._on_times]
+        return [*found, *vetted, *self._on_times]
+
+    @cached_property
+    def _vetted(self) -> list[Finding]:
+        return [finding for name in self.tables.names for finding in self.vet(name)]
+
+    def vet(self, name: str) -> list[Finding]:
+        """Reads all of a table, if the process can use it."""
+        entry = self.rules.entries[name]
+        if name == "nodes" and "flows" not in self.tables.names:
+            vetting.refuse_twin_zones(self.tables.opened(name), self.region.zones)
+        if name not in self.used or "per" not in entry.fields:
+            return []
+        table, owners = self.tables.opened(name), self.labels["tso"].tolist()
+        stands_in = any(each.rows == name for each in self.process.stand_ins)
+        columns = [
+            *vetting.input_columns(self.rules, self.used, table, self.tables.hubs, stands_in)
+        ]
+        for quantity, column in columns:
+            self.column(table, quantity, column)
+        _ = table.scenarios  # refuses an unknown one
+        if stands_in:
+            table.refuse_unknown("tso", CnecList(table).tso, owners, "a CNEC's TSO")
+        else:
+            self.members.look_up(entry, table)
+        if name == "cnecs":
+            return vetting.twin_tsos(table, owners)
+        names_tsos = owners and any(column == "tso" for _, column in columns)
+        return vetting.unknown_tsos(table, owners) if names_tsos else []
 
     @cached_property
     def _on_times(self) -> list[Finding]:

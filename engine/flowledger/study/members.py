@@ -15,6 +15,7 @@ from flowledger.study.cnecs import DIRECTIONS, CnecList, Keys, Rows
 from flowledger.study.findings import Finding, note
 from flowledger.study.region import A_ZONE, Region
 from flowledger.study.tables import KEYS, StudyTable
+from flowledger.study.vetting import unknown_tsos
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,11 @@ class Match:
 
     rows: Array
     mirrored: Array
+
+
+def _leeway(entry: Entry) -> tuple[bool, bool]:
+    """Whether a row gives the other direction too, and whether it may be about another CNEC."""
+    return entry.fields.get("both_directions", False), entry.fields.get("outside", False)
 
 
 class Members:
@@ -43,13 +49,23 @@ class Members:
         self._keys: dict[str, Keys] = {}
         self.findings: list[Finding] = []
 
+    def look_up(self, entry: Entry, table: StudyTable) -> None:
+        """Refuses a row that is about nothing in the study, whatever its scenario."""
+        if entry.fields["per"] != "cnec":
+            self._located(entry, table)
+        elif self._cnecs is not None:
+            self._cnec_keys(entry, table)
+
+    def _located(self, entry: Entry, table: StudyTable) -> Array:
+        if table.name not in self._positions:
+            self._positions[table.name] = self._locate(entry, table)
+        return self._positions[table.name]
+
     def match(self, entry: Entry, table: StudyTable, rows: Array, own: Rows) -> Match:
         dim = entry.fields["per"]
         if dim == "cnec":
             return self._match_cnecs(entry, table, rows, own)
-        if table.name not in self._positions:
-            self._positions[table.name] = self._locate(entry, table)
-        found = self._positions[table.name]
+        found = self._located(entry, table)
         rows = rows[found[rows] >= 0]
         if "lowest" in entry.fields:
             mw = table.numbers(entry.fields["lowest"], "MW", True)
@@ -62,17 +78,19 @@ class Members:
         matched = matched.reshape(()) if dim == "scenario" else matched
         return Match(matched, np.zeros(matched.shape, bool))
 
-    def _match_cnecs(self, entry: Entry, table: StudyTable, rows: Array, own: Rows) -> Match:
+    def _cnec_keys(self, entry: Entry, table: StudyTable) -> Keys:
         assert self._cnecs is not None
-        mirrors = entry.fields.get("both_directions", False)
-        others = entry.fields.get("outside", False)
         if table.name not in self._keys:
+            mirrors, others = _leeway(entry)
             keys = self._keys[table.name] = self._cnecs.keys(table, mirrors, others)
             if (unknown := keys.numbers < 0).any():
                 names = listing(np.unique(table.texts("cnec")[unknown]).tolist(), 20)
                 message = f"Rows of {table.table.label} about other CNECs are left out: {names}."
                 self.findings.append(note("warning", "other_cnecs", message))
-        keys = self._keys[table.name]
+        return self._keys[table.name]
+
+    def _match_cnecs(self, entry: Entry, table: StudyTable, rows: Array, own: Rows) -> Match:
+        keys, (mirrors, others) = self._cnec_keys(entry, table), _leeway(entry)
         rows, codes = keys.expand(rows[keys.numbers[rows] >= 0])
         table.refuse_repeats(rows, codes, "cnec")
         if not (mirrors or others):
@@ -112,9 +130,8 @@ class Members:
             texts = table.texts(column, required=True)
         if dim != "tso":
             table.refuse_unknown(column, texts, known, f"a {dim} of the study")
-        for tso in sorted(set(texts.tolist()) - set(known)):
-            message = f"{table.table.label} names {tso}, which owns no CNEC. {suggest(tso, known)}"
-            self.findings.append(note("warning", "unknown_tso", message))
+        else:
+            self.findings += unknown_tsos(table, known)
         return positions(self._labels[dim], texts)
 
     def _routes(self, table: StudyTable, may_be_outside: bool) -> Array:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,11 +12,14 @@ from flowledger.errors import InputError, listing
 from flowledger.rules.evaluate import Array
 from flowledger.study.definition import Scenario, Study
 from flowledger.study.findings import Finding, note
+from flowledger.study.timeunits import HOUR
 from flowledger.tabular import Table
+from flowledger.tabular.times import has_time_of_day
 
 TIMES = ("time", "until")
 UNTIMED, ELSEWHEN = -1, -2
 _NO_SCENARIO = " "  # no id has outer spaces
+_ADD_UNTIL = "Give each row an `until`: the first moment at which it no longer holds."
 
 
 class RowTimes:
@@ -25,16 +27,18 @@ class RowTimes:
 
     def __init__(self, table: Table, key: Sequence[str], study: Study) -> None:
         self._table, self._key, self._study = table, key, study
-        self._starts = [at for at, _ in study.timeline]
+        self._times = [at for at, _ in study.timeline]
         times, untils = (
             table.times(name, key, study.time_zone) if name in table else [None] * len(table)
             for name in TIMES
         )
         written = list(zip(times, untils, strict=True))
-        spans: dict[tuple[datetime | None, datetime | None], tuple[int, int]] = {}
+        first_rows: dict[tuple[datetime | None, datetime | None], int] = {}
         for row, pair in enumerate(written):
-            if pair not in spans:
-                spans[pair] = self._span(row, *pair)
+            first_rows.setdefault(pair, row)
+        self._refuse_untimed_scenarios([row for (time, _), row in first_rows.items() if time])
+        self._refuse_coarse({t: row for (t, until), row in first_rows.items() if t and not until})
+        spans = {pair: self._span(row, *pair) for pair, row in first_rows.items()}
         self.first, stop = np.array([spans[pair] for pair in written], int).reshape(-1, 2).T
         if len(table) and (self.first == ELSEWHEN).all():
             remedy = f"Give the rows for {study.period.text}, or remove the table."
@@ -48,6 +52,30 @@ class RowTimes:
     def _refuse(self, row: int, column: str, cause: str, remedy: str) -> InputError:
         return self._table.refuse(row, column, cause, remedy, self._key)
 
+    def _refuse_untimed_scenarios(self, timed_rows: Sequence[int]) -> None:
+        for scenario in self._study.scenarios if timed_rows else ():
+            if scenario.time is None:
+                cause = f"scenario `{scenario.id}` has no `time`, so the row may or may not hold."
+                remedy = "Give every scenario its `time`, or use the column `scenario`."
+                raise self._refuse(timed_rows[0], "time", cause, remedy)
+
+    def _refuse_coarse(self, rows: dict[datetime, int]) -> None:
+        """Rows for whole days or hours would hold in the first time unit of each alone."""
+        if not rows or len(self._times) < 2:
+            return
+        if not any(at.hour or at.minute for at in rows):
+            texts = self._table.texts("time")[list(rows.values())].tolist()
+            if not any(map(has_time_of_day, texts)):
+                cause = "a date may mean the whole day, or its first time unit."
+                raise self._refuse(min(rows.values()), "time", cause, _ADD_UNTIL)
+        hourly = not any(at.minute for at in rows) and any(at + HOUR in rows for at in rows)
+        is_finer = (self._study.time_unit or HOUR) < HOUR and any(at.minute for at in self._times)
+        if hourly and is_finer:
+            cause = (
+                "the rows are an hour apart, and may mean whole hours or their first time units."
+            )
+            raise self._refuse(min(rows.values()), "time", cause, _ADD_UNTIL)
+
     def _span(self, row: int, time: datetime | None, until: datetime | None) -> tuple[int, int]:
         if time is None:
             if until is not None:
@@ -56,14 +84,23 @@ class RowTimes:
         if until is not None and until <= time:
             remedy = "Give the first moment at which the row no longer holds."
             raise self._refuse(row, "until", "it is not after `time`.", remedy)
-        starts, low = self._starts, bisect_left(self._starts, time)
-        high = bisect_left(starts, until) if until else low + (starts[low : low + 1] == [time])
+        times, starts = self._times, self._study.unit_starts
+        unit, named = bisect_right(starts, time) - 1, False
+        if unit >= 0 and not (named := time in (starts[unit], times[unit])):
+            is_inside = time - starts[unit] < (self._study.time_unit or timedelta())
+            if is_inside and not (until and time < times[unit] < until):
+                raise self._inside(row, "time", unit)
+        low = bisect_left(times, time)
+        high = bisect_left(times, until) if until else low + named
         if high > low:
             return low, high
-        if low and time - starts[low - 1] < (self._study.time_unit or timedelta()):
-            cause = f"it lies inside the time unit `{self._study.timeline[low - 1][1].id}`."
-            raise self._refuse(row, "time", cause, "Give that scenario's own `time`.")
+        if named:
+            raise self._inside(row, "until", unit)
         return ELSEWHEN, ELSEWHEN
+
+    def _inside(self, row: int, column: str, unit: int) -> InputError:
+        cause = f"it lies inside the time unit `{self._study.timeline[unit][1].id}`."
+        return self._refuse(row, column, cause, "A row holds for whole time units: give a start.")
 
     def first_scenarios(self) -> Array:
         ids = (scenario.id for _, scenario in self._study.timeline)
@@ -74,29 +111,14 @@ class RowTimes:
         """The rows that started in an earlier scenario and still hold."""
         if scenario.time is None:
             return []
-        at = bisect_left(self._starts, scenario.time)
+        at = bisect_left(self._times, scenario.time)
         return [self._longer[span] for span in np.flatnonzero((self._low < at) & (at < self._high))]
 
     def findings(self) -> list[Finding]:
-        label, found = self._table.label, []
-        if len(lines := self._table.lines[self.first == ELSEWHEN]):
-            message = (
-                f"Rows of {label} for times that have no scenario are left out, "
-                f"at line {listing(map(str, lines.tolist()))}."
-            )
-            found.append(note("warning", "other_times", message))
-        if self._looks_hourly():
-            message = (
-                f"{label} has whole hours in `time` and no `until`, so each row holds for "
-                "the first time unit of its hour alone."
-            )
-            found.append(note("warning", "hourly_table", message))
-        return found
-
-    def _looks_hourly(self) -> bool:
-        """Whether its rows are for hours, one after the other, and the study's units are less."""
-        named = [self._starts[at] for at in np.unique(self.first) if at >= 0]
-        if "until" in self._table or any(at.minute for at in named):
-            return False
-        steps = {later - earlier for earlier, later in pairwise(named)}
-        return timedelta(hours=1) in steps and any(at.minute for at in self._starts)
+        if not len(lines := self._table.lines[self.first == ELSEWHEN]):
+            return []
+        message = (
+            f"Rows of {self._table.label} for times that have no scenario are left out, "
+            f"at line {listing(map(str, lines.tolist()))}."
+        )
+        return [note("warning", "other_times", message)]

@@ -19,6 +19,7 @@ from flowledger.tabular import Table
 from flowledger.tabular.made import JoinedTable
 
 _ZONES = ("zone", "from", "to")
+_MOST_MW = 1e12  # beyond it, a sum with this number loses its kW
 T = TypeVar("T")
 
 
@@ -120,6 +121,10 @@ class StudyTable:
         numbers = numbers_in(self.table, column, unit, self.key)
         if required:
             self.refuse_blank(column, np.isnan(numbers))
+        if unit in ("MW", "A") and (huge := np.abs(numbers) > _MOST_MW).any():
+            cause = f"{numbers[huge.argmax()]:g} {unit} is too large to compute with."
+            remedy = "Correct it. Where there is no limit, leave the row out."
+            raise self.refuse(huge.argmax(), column, cause, remedy)
         return numbers
 
     def refuse_blank(self, column: str, blank: Array) -> None:

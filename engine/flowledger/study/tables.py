@@ -24,6 +24,7 @@ from flowledger.study.rowtimes import TIMES
 from flowledger.study.table import StudyTable, numbers_in
 from flowledger.tabular import Table, read_table
 from flowledger.tabular.made import JoinedTable
+from flowledger.tabular.times import has_time_of_day
 
 __all__ = ["KEYS", "StudyTable", "Tables", "numbers_in"]
 
@@ -39,6 +40,11 @@ KEYS = {
     "scenario": (),
 }
 _SCOPE = ("scenario", "season")
+# What other tools call the columns that say when a row holds. Unread, it would hold at all times.
+_OTHER_NAMES = {
+    **dict.fromkeys(("start", "timestamp", "datetime", "mtu", "valid_from"), "time"),
+    **dict.fromkeys(("end", "valid_to", "valid_until"), "until"),
+}
 
 
 class Tables:
@@ -120,8 +126,10 @@ class Tables:
         return name in self._given
 
     def get(self, name: str) -> StudyTable | None:
-        if not self.has(name):
-            return None
+        return self.opened(name) if self.has(name) else None
+
+    def opened(self, name: str) -> StudyTable:
+        """One of `names`, which does not count as used for that."""
         if name not in self._open:
             self._open[name] = self._read(self._entries[name])
         return self._open[name]
@@ -196,7 +204,11 @@ class Tables:
         """A misspelt optional column would silently become its default."""
         unread = [column for column in table.columns if column not in known]
         for column in unread:
-            meant = names.is_near(column, known - set(table.columns))
+            lacking = known - set(table.columns)
+            meant = names.is_near(column, lacking)
+            is_scope = _OTHER_NAMES.get(column) in lacking and "scenario" in lacking
+            if is_scope and any(map(has_time_of_day, table.texts(column)[:1].tolist())):
+                meant = _OTHER_NAMES[column]
             if meant and (name, column) not in names.foreign_to(self._study).columns:
                 raise InputError(
                     table.header_place,

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from flowledger.errors import listing
 from flowledger.study.definition import Study
 from flowledger.study.findings import Finding, note
-from flowledger.study.timeunits import midnight
+from flowledger.study.timeunits import midnight, unit_start
 
 # With more, one finding speaks for all: each scenario repeats what is known of the study.
 _MOST_NAMED = 24
@@ -40,9 +40,7 @@ def _holes(study: Study, times: list[datetime], unit: timedelta) -> list[Finding
     end = midnight(study.period.end, times[-1].tzinfo)
     spans, count, between, reached = [], 0, False, start
     for local in (*times, end.astimezone(times[-1].tzinfo)):
-        at = local.astimezone(UTC)
-        # A time in the middle of its unit, as a grid model's is, stands for the whole unit.
-        at -= (at - start) % unit
+        at = unit_start(local, unit)
         if at > reached:
             ends = (t.astimezone(local.tzinfo).isoformat(timespec="minutes") for t in (reached, at))
             spans.append(" to ".join(ends))

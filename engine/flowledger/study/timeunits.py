@@ -17,7 +17,7 @@ from flowledger.tabular import parse_time
 
 _MINUTE = timedelta(minutes=1)
 _SHORTEST = 5  # minutes; a year of shorter ones would not fit in memory
-LONGEST_UNIT = 60 * _MINUTE  # scenarios that lie further apart are samples
+HOUR = LONGEST_UNIT = 60 * _MINUTE
 _GRIDS = ("grid", "realised_grid")
 _PLACEHOLDERS = {
     "date": "%Y%m%d",
@@ -50,7 +50,7 @@ def stated_unit(study: Fields) -> timedelta | None:
         return None
     match = re.fullmatch(r"([0-9]{1,2}) ?(min|h)", written)
     minutes = int(match[1]) * (60 if match[2] == "h" else 1) if match else 0
-    if minutes < _SHORTEST or 60 % minutes:
+    if not _is_unit(minutes * _MINUTE):
         remedy = f"Write `15 min` or `1 h`: a whole part of an hour, of {_SHORTEST} min or more."
         raise InputError(study.at("time_unit"), f"`{written}` is no time unit.", remedy)
     return minutes * _MINUTE
@@ -63,7 +63,10 @@ def in_time_order(scenarios: Sequence[Scenario]) -> list[tuple[datetime, Scenari
 
 
 def time_unit(scenarios: Sequence[Scenario], stated: timedelta | None) -> timedelta | None:
-    """The stated one, or else the smallest step. No two scenarios may share a time unit."""
+    """The stated one, or else the smallest step, if that could be stated.
+
+    Scenarios that lie further apart are samples. No two may share a time unit.
+    """
     steps = []
     for (before, earlier), (after, later) in pairwise(in_time_order(scenarios)):
         steps.append(step := after - before)
@@ -75,7 +78,18 @@ def time_unit(scenarios: Sequence[Scenario], stated: timedelta | None) -> timede
                 "Correct a `time`, or the `time_unit`. "
                 "In the repeated hour, the offsets tell the two apart: +02:00, then +01:00.",
             )
-    return stated or min(steps, default=None)
+    step = min(steps, default=None)
+    return stated or (step if step and _is_unit(step) else None)
+
+
+def _is_unit(length: timedelta) -> bool:
+    return length >= _SHORTEST * _MINUTE and not HOUR % length and not length % _MINUTE
+
+
+def unit_start(at: datetime, unit: timedelta | None) -> datetime:
+    """In UTC. A time in the middle of its unit, as a grid model's is, stands for the whole unit."""
+    into_hour = at - at.replace(minute=0, second=0, microsecond=0)
+    return at.astimezone(UTC) - (into_hour % unit if unit else timedelta())
 
 
 def midnight(day: date, zone: tzinfo | None) -> datetime:

@@ -76,6 +76,10 @@ def proven_order(texts: Iterable[str]) -> str | None:
     return None
 
 
+def has_time_of_day(text: str) -> bool:
+    return "hour" in _parts(text)
+
+
 def _parts(text: str) -> Parts:
     plain = " ".join(text.lower().split())
     for form in _FORMS:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 import numpy as np
 
-from flowledger.errors import InputError, Place
+from flowledger.errors import InputError, Place, ScenarioError
 from flowledger.rules.compile import build, signature
 from flowledger.rules.evaluate import Array
-from flowledger.rules.model import Entry, RuleSet
+from flowledger.rules.model import Entry, Listing, RuleSet
 from flowledger.runs.blame import NoValueError
 from flowledger.runs.cache import GridCache
 from flowledger.runs.calculation import Plan
@@ -23,8 +24,10 @@ from flowledger.runs.network.grids import Grids, ScenarioGrid
 from flowledger.runs.network.models import Models
 from flowledger.runs.network.shiftkeys import shift_keys
 from flowledger.runs.network.zoning import zoning
-from flowledger.runs.procedures.context import Context
+from flowledger.runs.procedures import ScenarioProcedures
+from flowledger.runs.procedures.context import Options, Outputs
 from flowledger.runs.scope import ScenarioScope
+from flowledger.runs.standin import lacking_tables
 from flowledger.study.columns import read_column
 from flowledger.study.definition import Scenario, Study
 from flowledger.study.findings import Finding
@@ -33,6 +36,7 @@ from flowledger.study.problems import each_of
 from flowledger.study.region import read_region
 from flowledger.study.settings import Settings
 from flowledger.study.tables import Tables
+from flowledger.study.vetting import input_columns
 
 MOST_PROBLEMS = 200
 T = TypeVar("T")
@@ -40,20 +44,26 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Inspection:
-    """`complete` is false where a problem kept other things from being looked at."""
+    """`complete` is false where a problem kept other things from being looked at.
+
+    `failures` are the scenarios that would get a fallback, each with its first fault.
+    """
 
     problems: list[InputError]
     findings: list[Finding]
     complete: bool
+    failures: Mapping[str, InputError]
 
 
 class _NotSolvedError(Exception):
     """A value depends on a procedure."""
 
 
-class _NoProcedures:
-    def call(self, entry: Entry, options: Mapping[str, Any]) -> Mapping[str, Array]:
-        raise _NotSolvedError
+class _NoSolving(ScenarioProcedures):
+    def call(self, entry: Entry, options: Options) -> Outputs:
+        if entry.fields["call"] != "infer_areas":  # it only looks at the borders and the PTDFs
+            raise _NotSolvedError
+        return super().call(entry, options)
 
 
 class _Placeholders:
@@ -62,8 +72,10 @@ class _Placeholders:
     def __init__(self, inputs: ScenarioInputs) -> None:
         self._inputs = inputs
         self.action_kinds: set[tuple[str, ...]] = set()
+        self.called: set[str] = set()
 
     def call(self, entry: Entry, options: Mapping[str, Any]) -> Mapping[str, Array]:
+        self.called.add(entry.fields["call"])
         if signature(entry).get("needs_grid"):
             self.action_kinds.add(tuple(map(str, options.get("actions", ()))))
         outputs = {}
@@ -90,11 +102,13 @@ class _Inspector:
         self._findings: list[Finding] = []
         self._echoes: set[str] = set()  # a message with one of these only repeats a known fault
         self._complete = True
+        self._may_fail = self._process.failing is not None
+        self._failures: dict[str, list[InputError]] = {}
         self._sound: set[int] = set()  # the cases that have been found so
         self._study = self._sound_study(plan.study)
         self._overrides = [each for each in plan.overrides if self._sets(self._study, each)]
         self._tables = Tables(rules, self._study)
-        self._models = Models(self._study, self._tables, GridCache(plan.cache))
+        self._models = Models(self._study, self._tables, GridCache(plan.cache), self._may_fail)
         self._built: Grids | None = None
 
     def inspect(self) -> Inspection:
@@ -103,14 +117,49 @@ class _Inspector:
         for name in self._tables.names:
             self._inspect_table(name)
         for scenario in self._study.scenarios if "flows" not in self._plan.study.tables else ():
-            if scenario.grid:
-                self._attempt(partial(self._models.inventory, scenario))
+            if scenario.grid or self._may_fail:
+                self._attempt(partial(self._inspect_model, scenario))
+        for name in self._tables.names:
+            self._attempt(lambda name=name: self._grids().inputs.vet(name))  # type: ignore[misc]
         for scenario in self._study.scenarios:
-            self._inspect_scenario(scenario)
+            if not self._attempt(partial(self._is_stood_in, scenario)):
+                self._inspect_scenario(scenario)
+        # As in a run, a fault of every scenario is the study's.
+        if len(self._failures) == len(self._study.scenarios):
+            for error in chain.from_iterable(self._failures.values()):
+                self._record(error)
+            self._failures, self._complete = {}, False
         noticed = self._attempt(lambda: self._grids().inputs.findings()) or self._tables.findings
         findings = list(dict.fromkeys([*noticed, *self._findings]))
         problems = sorted(self._problems.values(), key=_by_place)
-        return Inspection(problems, findings, self._complete)
+        failures = {name: errors[0] for name, errors in sorted(self._failures.items())}
+        return Inspection(problems, findings, self._complete, failures)
+
+    def _inspect_model(self, scenario: Scenario) -> None:
+        try:
+            self._models.inventory(scenario)
+        except ScenarioError as error:
+            if not self._may_fail:
+                raise
+            self._failures[scenario.id] = [error]
+
+    def _is_stood_in(self, scenario: Scenario) -> bool:
+        """Whether it is known to get a fallback: on request, or for want of data."""
+        if (failing := self._process.failing) is None:
+            return False
+        inputs = self._grids().inputs
+        bare = ScenarioInputs(inputs, scenario, rows=ScenarioInputs.NO_ROWS)
+        if failing.when and ScenarioScope(bare, _Placeholders(bare)).value(failing.when) == 1:
+            self._failures.pop(scenario.id, None)
+            return True
+        lacking = lacking_tables(inputs, scenario)
+        if error := self._tables.library.reading.failed.get(scenario.id):
+            self._failures.setdefault(scenario.id, [error])
+        for label in lacking.values():
+            cause = f"{label} has no row for scenario `{scenario.id}`."
+            lack = InputError(scenario.fields.place, cause, "Add its rows, or remove the scenario.")
+            self._failures.setdefault(scenario.id, [lack])
+        return scenario.id in self._failures
 
     def _record(self, error: InputError) -> None:
         own = error.place.file if isinstance(error.place, Place) else ""
@@ -160,7 +209,7 @@ class _Inspector:
             else:
                 self._echoes.add(f"no table `{name}`")
         for grid, place in {s.grid: s.fields.at("grid") for s in study.scenarios[::-1]}.items():
-            if grid and "flows" not in study.tables:
+            if grid and "flows" not in study.tables and not self._may_fail:
                 self._once(partial(study.input_file, grid, place))
         if "flows" in study.tables and "flows" not in tables:
             self._echoes.add("no `flows`")
@@ -190,14 +239,10 @@ class _Inspector:
             return
         if (table := self._attempt(partial(self._tables.get, name))) is None:
             return
-        for quantity in self._rules.quantities.values():
-            fields = quantity.entry.fields
-            column = fields.get("column", quantity.name)
-            plain = isinstance(column, str) and column in table
-            if quantity.name in used and fields.get("table") == name and plain:
-                self._attempt(
-                    lambda q=quantity, c=column: read_column(self._tables.require(name), q, c)  # type: ignore[misc]
-                )
+        for quantity, column in input_columns(self._rules, used, table, self._tables.hubs, False):
+            self._attempt(
+                lambda q=quantity, c=column: read_column(self._tables.require(name), q, c)  # type: ignore[misc]
+            )
 
     def _grids(self) -> Grids:
         """Built again after a row has been taken out."""
@@ -225,9 +270,12 @@ class _Inspector:
     def _scope(self, scenario: Scenario, pretend: bool) -> ScenarioScope:
         inputs = self._scenario(scenario)
         if (key := (scenario.id, pretend)) not in self._scopes:
-            procedures = self._placeholders if pretend else _NoProcedures()
+            procedures = self._placeholders if pretend else self._context(scenario)
             self._scopes[key] = ScenarioScope(inputs, procedures)
         return self._scopes[key]
+
+    def _context(self, scenario: Scenario) -> _NoSolving:
+        return _NoSolving(self._grids(), self._scenario(scenario), lambda done, total: None)
 
     def _inspect_scenario(self, scenario: Scenario) -> None:
         kinds: set[tuple[str, ...]] = set()
@@ -237,10 +285,34 @@ class _Inspector:
             self._attempt(lambda c=check: run_check(self._scope(scenario, False), c))  # type: ignore[misc]
         for root in self._process.roots:
             kinds |= self._attempt(partial(self._reach, scenario, root)) or set()
+        for listing in self._process.listings.values():
+            if self._attempt(partial(self._is_listed, scenario, listing)):
+                for name in listing.needs:
+                    self._attempt(partial(self._value, scenario, name))
+        self._attempt(partial(self._inspect_validation, scenario))
         for each in sorted(kinds):
             self._attempt(partial(self._inspect_grid, scenario, each))
-        if kinds and self._chooses_actions and not self._problems:
+        is_sound = not self._problems and scenario.id not in self._failures
+        if kinds and self._chooses_actions and is_sound:
             self._attempt(partial(self._inspect_actions, scenario))
+
+    def _is_listed(self, scenario: Scenario, listing: Listing) -> bool:
+        return listing.when is None or bool(self._value(scenario, listing.when) == 1)
+
+    def _value(self, scenario: Scenario, name: str) -> Array:
+        return self._scope(scenario, False).value(name)
+
+    def _inspect_validation(self, scenario: Scenario) -> None:
+        """The tables of the coordinated validation, where it is computed."""
+        from flowledger.runs.procedures.coordinated import tables
+
+        self._scenario(scenario)
+        context, called = self._context(scenario), self._placeholders.called
+        if "select_circumstances" in called:
+            every_hub = np.ones((1, len(context.inputs.labels["hub"])))
+            tables.own_circumstances(context, every_hub, math.inf)
+            tables.rejections(context, {"circumstance": np.empty(0, str)})
+            tables.caps(context, {})
 
     @cached_property
     def _chooses_actions(self) -> bool:
@@ -250,7 +322,7 @@ class _Inspector:
     def _inspect_actions(self, scenario: Scenario) -> None:
         from flowledger.runs.network.actions import LEFT_OUT, action_model, question
 
-        context = Context(self._grids(), self._scenario(scenario), lambda done, total: None)
+        context = self._context(scenario)
         if (asked := hash(repr(question(context)))) not in self._sound:
             for message in action_model(context, "slack").offer.left_out:
                 context.note("warning", LEFT_OUT, message)
@@ -286,15 +358,28 @@ class _Inspector:
             return
         solver = Solver(grid.case, partial(self._models.loaded, scenario))
         if unknown := list(islice(solver.unknown_names(keys or ()), MOST_PROBLEMS)):
-            for error in unknown:
-                self._record(error)
-            self._complete = False
+            self._fail(scenario, unknown)
             return
         self._findings += grid.findings
-        solver.check(hubs, keys or ())
-        if zones is not None:
-            check_zoning(solver.prepared, zones)
-        self._sound.add(asked)
+        try:
+            solver.check(hubs, keys or ())
+            if zones is not None:
+                check_zoning(solver.prepared, zones)
+        except InputError as error:
+            if not self._may_fail:
+                raise
+            self._fail(scenario, [error])
+        else:
+            self._sound.add(asked)
+
+    def _fail(self, scenario: Scenario, errors: list[InputError]) -> None:
+        """The scenario's grid model does not fit the study."""
+        if self._may_fail:
+            self._failures.setdefault(scenario.id, errors)
+            return
+        for error in errors:
+            self._record(error)
+        self._complete = False
 
 
 def _by_place(error: InputError) -> tuple[str, int]:

@@ -75,7 +75,8 @@ def cnecs(sources: Sources, context: Context) -> Rows:
                 context.note("info", "not_a_cnec", message, cnec.id)
         if len(sources) == 1 and not context.mixed and not any(cnec.is_cnec for cnec in listed):
             cause = f"the document has no CNEC for scenario `{scenario.id}`."
-            context.problem(InputError(Place(label), cause, "Give one that lists CNECs for it."))
+            remedy = "Give one that lists CNECs for it."
+            context.fail(scenario, InputError(Place(label), cause, remedy))
     return rows
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from flowledger.errors import InputError, Place, suggest
+from flowledger.errors import InputError, Place, ScenarioError, suggest
 from flowledger.formats.model import Hub, Hubs, Point, Programme, Series
 from flowledger.study import areas
 from flowledger.study.definition import Scenario
@@ -132,13 +132,16 @@ def exchanges(sources: Programmes, context: Context, ends: Mapping[str, End]) ->
         time = time_of(scenario, sources[0].entry.label)
         if not (now := [each for each in own if each.document.interval.covers(time)]):
             intervals = [each.document.interval for each in own]
-            context.problem(
-                not_covered(Place(sources[0].entry.label), "the document", scenario, intervals)
-            )
+            place = Place(sources[0].entry.label)
+            context.fail(scenario, not_covered(place, "the document", scenario, intervals))
             continue
         with context.item(now[0], "Exchanges", ""):
-            flows = _flows([each.document for each in now], scenario, context)
-            _add_exchanges(rows, flows, scenario, context, ends)
+            try:
+                flows = _flows([each.document for each in now], scenario, context)
+            except ScenarioError as error:
+                context.fail(scenario, error)
+            else:
+                _add_exchanges(rows, flows, scenario, context, ends)
     return rows
 
 
@@ -191,7 +194,8 @@ def _point(all_series: list[Series], name: str, scenario: Scenario) -> Point:
     time = time_of(scenario, all_series[0].place.file)
     if not (now := [point for point in points if point.interval.covers(time)]):
         intervals = [point.interval for point in points]
-        raise not_covered(all_series[0].place, f"the series from {name}", scenario, intervals)
+        error = not_covered(all_series[0].place, f"the series from {name}", scenario, intervals)
+        raise ScenarioError(*error.args)
     if len(now) > 1:
         cause = f"{now[0].place} gives the exchange from {name} for `{scenario.id}` too."
         raise InputError(now[1].place, cause, "Keep one.")
