@@ -78,8 +78,7 @@ def time_unit(scenarios: Sequence[Scenario], stated: timedelta | None) -> timede
                 "Correct a `time`, or the `time_unit`. "
                 "In the repeated hour, the offsets tell the two apart: +02:00, then +01:00.",
             )
-    step = min(steps, default=None)
-    return stated or (step if step and _is_unit(step) else None)
+    return stated or (min(steps) if steps and _is_unit(min(steps)) else None)
 
 
 def _is_unit(length: timedelta) -> bool:
