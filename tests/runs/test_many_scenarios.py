@@ -3,6 +3,8 @@
 import gc
 import json
 import shutil
+import subprocess
+import sys
 import weakref
 
 import pytest
@@ -12,10 +14,13 @@ from dayahead import continent
 from dayahead.eventful import DAYS, from_flows
 from dayahead.transfer_studies import hours
 from flowledger import domain
+from flowledger.analysis import subjects
+from flowledger.errors import InputError
 from flowledger.formats.inventory import Inventory
 from flowledger.rules import evaluate, reuse
 from flowledger.runs.driver import parts
 from flowledger.runs.network import models
+from flowledger.runs.record import Record
 from flowledger.runs.results import presolving
 from flowledger.runs.trace import Trace
 
@@ -97,6 +102,22 @@ def test_reusing_evaluations_changes_no_bit(day, tmp_path, cli, monkeypatch):
     flowledger.run(study).save(tmp_path / "afresh")
     assert digest(tmp_path / "reused") == digest(tmp_path / "afresh")
     assert reusing < 0.7 * (len(evaluations) - reusing)
+
+
+def test_explain_loads_no_pandas_and_no_whole_result_file(tmp_path):
+    flowledger.run(from_flows(tmp_path / "study", "93")).save(tmp_path / "run")
+    command = [sys.executable, "-X", "importtime", "-m", "flowledger", "explain", tmp_path / "run"]
+    done = subprocess.run([*command, "--row", "cnecs.csv:7"], capture_output=True, text=True)
+    assert "ram = " in done.stdout and " numpy" in done.stderr and " pandas" not in done.stderr
+
+
+def test_an_unknown_name_is_sought_in_the_first_scenarios_only(tmp_path, monkeypatch):
+    run = flowledger.run(from_flows(tmp_path / "study", "939"))
+    monkeypatch.setattr(subjects, "MOST_SEARCHED", 2)
+    opened = calls_of(monkeypatch, Record, "trace")
+    with pytest.raises(InputError, match=r"2 scenarios.*\n.*`SOUTH`.*`--scenario`"):
+        run.explain("SOUHT")
+    assert len(opened) == 2
 
 
 def test_a_manifest_may_be_larger_than_a_yaml_file(tmp_path, cli):

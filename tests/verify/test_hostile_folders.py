@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import sys
@@ -180,7 +181,9 @@ def test_a_parquet_file_with_one_endless_text(run, cli):
 
 def replace_about(path, old, new):
     table = pq.read_table(path)
-    about = table.schema.metadata[b"flowledger"].decode()
+    fields = json.loads(table.schema.metadata[b"flowledger"])
+    unsaid = {"dims": [], "shape": [], "kind": "f", "file": ""}
+    about = json.dumps(fields | {"arrays": [unsaid | each for each in fields["arrays"]]})
     assert old in about
     pq.write_table(table.replace_schema_metadata({"flowledger": about.replace(old, new)}), path)
 

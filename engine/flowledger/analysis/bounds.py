@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from flowledger.rules.evaluate import Array
 from flowledger.rules.expression import Type
 from flowledger.rules.notation import number
 from flowledger.runs.record import Record
-from flowledger.runs.results.domains import row_name
+from flowledger.runs.results.frames import row_name
 from flowledger.runs.results.geometry import Market
 
 _POWER = Type(unit="MW")
@@ -31,18 +30,18 @@ class Bounds:
             )
         self._market = Market(**record.about["domain"]["market"])
         self._source = f"procedure presolve; {record.process.entry.citation}"
-        rows, findings = record.frames["domain"], record.frames["findings"]
-        own = record.about["domain"]["scope"] == "scenario"
-        self._rows = rows[rows["scenario"] == scenario] if own else rows
+        own = {"scenario": scenario} if record.about["domain"]["scope"] == "scenario" else {}
+        self._positions, self._rows = record.rows("domain").where(own)
         self._domain = self._market.domain(self._rows)
-        empty = findings[
-            (findings["check"] == "empty_domain") & findings["scenario"].isin(["", scenario])
-        ]
-        self._empty = next(iter(empty["message"]), "")
+        self._empty = ""
+        if not len(self._positions):
+            findings = record.rows("findings").where({"check": "empty_domain"})[1]
+            said = findings["message"][np.isin(findings["scenario"], ["", scenario])]
+            self._empty = next(iter(said), "")
 
     def standing(self, key: dict[str, str], ptdf: Array, ram: float) -> Step:
         """Whether a row is presolved, and if not, the rows that keep its flow within its RAM."""
-        kept = bool((self._rows[list(key)] == list(key.values())).all(axis=1).any())
+        kept = bool(np.all([self._rows[name] == text for name, text in key.items()], axis=0).any())
         inputs: tuple[Step, ...] = ()
         if self._empty or kept:
             title = self._empty or "The row is not redundant: it bounds the domain."
@@ -112,7 +111,8 @@ class Bounds:
                 name, "output", value, _POWER, title=title, choices=(why,), source=self._source
             )
         order = np.argsort(optimum.rows)
-        rows: list[Any] = [self._rows.iloc[at] for at in optimum.rows[order]]
+        columns = self._rows | {"line": self._positions + 2}
+        rows = [{name: columns[name][at] for name in columns} for at in optimum.rows[order]]
         weights = [sign * float(weight) for weight in optimum.weights[order]]
         terms = (
             f"{number(w)} * {number(row['ram'])}" for w, row in zip(weights, rows, strict=True)
@@ -124,7 +124,7 @@ class Bounds:
                 float(row["ram"]),
                 _POWER,
                 {"row": row_name(row)},
-                source=f"domain.csv:{row.name + 2}; weight {number(weight)}",
+                source=f"domain.csv:{row['line']}; weight {number(weight)}",
             )
             for row, weight in zip(rows, weights, strict=True)
         )

@@ -95,14 +95,15 @@ def _of_domain(record: Record, question: Question, subject: str, label: str) -> 
     return Explanation(heading, about, tree, hint=_hint(question, about))
 
 
-def _of_row(record: Record, question: Question, file: str, row: int) -> Explanation:
+def _of_row(
+    record: Record, question: Question, file: str, row: int, cells: Mapping[str, Any]
+) -> Explanation:
     if question.scenario or question.direction:
         cause = "a row has its own scenario and direction."
         raise InputError("--row", cause, "Leave out `--scenario` and `--direction`.")
     if own := listings_of(record.process).get(file):
-        trace, index = subjects.members_of_row(record, file, own, row)
+        trace, index = subjects.members_of_row(record, file, own, row, cells.get("scenario"))
         return _of_value(record, trace, index, own.dims, own.columns, question.quantity)
-    cells = record.frames[file].iloc[row]
     asked = Question(scenario=cells.get("scenario"), quantity=question.quantity)
     if file == "maxbex":
         return explain(record, replace(asked, maxbex=f"{cells['from']}:{cells['to']}"))
@@ -290,6 +291,6 @@ def _standing(
 
 
 def _findings(record: Record, key: dict[str, str]) -> list[str]:
-    findings = record.frames["findings"]
-    own = findings[(findings[list(key)] == list(key.values())).all(axis=1)]
-    return [f"{row.severity}: {row.message} ({row.source})" for row in own.itertuples()]
+    own = record.rows("findings").where({"cnec": key["cnec"]} | key)[1]
+    said = zip(own["severity"], own["message"], own["source"], strict=True)
+    return [f"{severity}: {message} ({source})" for severity, message, source in said]

@@ -18,6 +18,8 @@ from flowledger.runs.results.frames import listed_cells, listings_of
 from flowledger.runs.trace import Trace
 
 _OWN_OPTIONS = ("cnec", "constraint", "border")
+# More than a day of quarter-hours. A slip in a name must not cost reading a year of traces.
+MOST_SEARCHED = 100
 
 
 def scenario_named(record: Record, text: str) -> str:
@@ -72,7 +74,7 @@ def fitting(
         raise InputError("--at", f"`{dim}` is no dimension.", suggest(dim, ALL_DIMENSIONS))
     known: dict[str, set[str]] = {dim: set() for dim in members}
     is_found = False
-    for trace in map(record.trace, scenarios):
+    for trace in map(record.trace, scenarios[:MOST_SEARCHED]):
         index: Index = {}
         for dim, label in members.items():
             labels, exists = _members(record, trace, dim)
@@ -88,7 +90,12 @@ def fitting(
         if len(scenarios) == 1 and {"cnec", "constraint"} & {*members}:
             require_rows(record, trace)
         where = f"scenario {trace.scenario}" if len(scenarios) == 1 else "the run"
-        raise _absent(where, members, known, direction)
+        if len(scenarios) <= MOST_SEARCHED:
+            raise _absent(where, members, known, direction)
+        error = _absent(
+            f"the start of the run ({MOST_SEARCHED} scenarios)", members, known, direction
+        )
+        raise InputError(error.place, error.cause, f"{error.remedy} Or name a later `--scenario`.")
 
 
 def _members(record: Record, trace: Trace, dim: str) -> tuple[Array, Array]:
@@ -128,28 +135,30 @@ def with_owner(trace: Trace, index: Index) -> Index:
     return {"tso": int(positions(trace.labels["tso"], trace.values[OWNER][index["cnec"]]))} | index
 
 
-def read_row(record: Record, text: str) -> tuple[str, int]:
-    """`atc.csv:2` as the file's name and 0: the header is line 1, as in a spreadsheet."""
+def read_row(record: Record, text: str) -> tuple[str, int, dict[str, Any]]:
+    """`atc.csv:2` as the file's name, 0 and the cells: the header is line 1."""
     name, _, line = text.strip().rpartition(":")
     if not (name := name.removesuffix(".csv")) or not line.isdecimal():
         raise InputError("--row", f"`{text}` names no row.", "Write FILE:LINE, as in cnecs.csv:2.")
     if name not in record.frames:
         remedy = suggest(f"{name}.csv", [f"{each}.csv" for each in record.frames])
         raise InputError("--row", f"the run has no {name}.csv.", remedy)
-    last = len(record.frames[name]) + 1
-    if not 2 <= int(line) <= last:
-        remedy = f"Its rows are lines 2 to {last}." if last > 1 else "It has no rows."
+    rows, position = record.rows(name), int(line) - 2
+    if position < 0 or not (
+        cells := {c: own[0] for c, own in rows.at(position).items() if len(own)}
+    ):
+        remedy = f"Its rows are lines 2 to {len(rows) + 1}." if len(rows) else "It has no rows."
         raise InputError("--row", f"{name}.csv has no row at line {line}.", remedy)
-    return name, int(line) - 2
+    return name, position, cells
 
 
-def members_of_row(record: Record, file: str, own: Listing, row: int) -> tuple[Trace, Index]:
-    frame: Any = record.frames[file]
-    if "scenario" in frame:
-        scenario = frame["scenario"].iloc[row]
-        scenarios, row = [scenario], int((frame["scenario"].iloc[:row] == scenario).sum())
-    else:
-        scenarios = list(record.traces)
+def members_of_row(
+    record: Record, file: str, own: Listing, row: int, scenario: str | None
+) -> tuple[Trace, Index]:
+    scenarios = list(record.traces)
+    if scenario is not None:
+        positions = record.rows(file).where({"scenario": scenario})[0]
+        scenarios, row = [scenario], int(positions.searchsorted(row))
     for trace in map(record.trace, scenarios):
         cells = listed_cells(record.rules, record.process, trace, file, own)
         if row < len(cells):

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import json
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from flowledger.cli.console import say, tell
 from flowledger.cli.options import RunPath
 from flowledger.errors import InputError
+
+if TYPE_CHECKING:
+    from flowledger.runs.record import Record
 
 Text = str | None
 
@@ -46,28 +50,41 @@ def explain(
 ) -> None:
     """Derive a value down to its inputs."""
     from flowledger.analysis.explain import Question, explain
-    from flowledger.auctions.folder import AuctionFolder, is_auction
     from flowledger.render.tree import explanation_text
-    from flowledger.runs.folder import Folder
 
     members = dict(map(_member, at or ()))
     question = Question(
         cnec, constraint, border, maxbex, net_position, scenario, direction, quantity, row, members
     )
-    if bid is None and not is_auction(run):
-        found = explain(Folder(run).record(), question)
+    if bid is None and (record := _opened(run)):
+        found = explain(record, question)
         as_data = found.as_json
     elif bid is None or question != Question(quantity=quantity):
         remedy = "Give `--bid ID` and no other subject. A CNEC is explained from the run's folder."
         raise InputError(str(run), "an auction explains its bids.", remedy)
     else:
         from flowledger.auctions.explain import explain_bid
+        from flowledger.auctions.folder import AuctionFolder
 
         found, data = explain_bid(AuctionFolder(run), bid, quantity)
         as_data = data.copy
     say(json.dumps(as_data()) if as_json else explanation_text(found, depth, whole))
     if found.hint:
         tell(found.hint)
+
+
+def _opened(run: Path) -> Record | None:
+    """None for an auction's folder. Its code takes long to load, so a run is tried first."""
+    from flowledger.runs.folder import Folder
+
+    try:
+        return Folder(run).record()
+    except InputError:
+        from flowledger.auctions.folder import is_auction
+
+        if not is_auction(run):
+            raise
+        return None
 
 
 def _member(text: str) -> tuple[str, str]:

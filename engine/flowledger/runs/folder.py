@@ -17,7 +17,7 @@ from flowledger.rules import schema, yamlfile
 from flowledger.rules.compile import build
 from flowledger.rules.model import File, Sources
 from flowledger.runs.output import whole_folder
-from flowledger.runs.record import FORMAT, Record, UnsafeFolderError
+from flowledger.runs.record import FORMAT, Record, Rows, UnsafeFolderError
 from flowledger.runs.trace import Trace
 from flowledger.runs.tracefile import read_trace, trace_files, write_trace
 from flowledger.study.definition import STUDY_FILE, InputFile, sha256
@@ -83,8 +83,12 @@ def copy_input(file: InputFile, copy: Path) -> None:
         cause = "the file that the run read is not there."
         raise InputError(file.label, cause, "Run the study again, or copy the run's folder.")
     if sha256(shutil.copyfile(file.path, copy), file.label) != file.sha256:
-        cause = "the file has changed since the run read it."
-        raise InputError(file.label, cause, "Run the study again.")
+        raise changed(file)
+
+
+def changed(file: InputFile) -> InputError:
+    cause = "the file has changed since the run read it."
+    return InputError(file.label, cause, "Run the study again.")
 
 
 def layout_of(record: Record) -> dict[str, Any]:
@@ -217,6 +221,13 @@ class Folder:
         keep = partial(wanted, name) if wanted else None
         return read_csv(self.file(stored["file"]), stored["texts"], stored["flags"], keep)
 
+    def rows(self, name: str) -> Rows:
+        from flowledger.tabular.result_lookup import ResultFile
+
+        stored = self.layout["results"][name]
+        texts = [*stored["texts"], *stored["flags"]]
+        return ResultFile(self.file(stored["file"]), stored["file"], texts)
+
     def trace(self, scenario: str) -> Trace:
         return read_trace(*map(self.file, self.layout["traces"][scenario]))
 
@@ -235,6 +246,7 @@ class Folder:
             traces=_OnDemand(self.layout["traces"], self.trace, keep=2),
             study=self._input(self.layout["study"]),
             inputs={each["label"]: self._input(each) for each in self.layout["inputs"]},
+            stored_rows=self.rows,
         )
 
 

@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
@@ -19,10 +21,13 @@ from flowledger.rules.typecheck import DIMENSIONS, OPEN_DIMENSIONS
 from flowledger.runs.record import UnsafeFolderError
 from flowledger.runs.trace import Trace
 from flowledger.study.columns import Origin
+from flowledger.tabular.arrays import arrow_texts, numbers_of
 
 _KEY = b"flowledger"
 _ORIGIN = "@"
 _NUMBERS: dict[str, Any] = {"f": np.float64, "i": np.int64}
+# What the list of arrays leaves unsaid.
+_USUAL: dict[str, Any] = {"dims": (), "shape": (), "kind": "f", "file": ""}
 # In memory a real trace takes some tens of times the size of its files.
 _FREE_BYTES = 2**28
 _MOST_EXPANSION = 1000
@@ -54,22 +59,20 @@ def _headings(trace: Trace, name: str, dims: tuple[str, ...]) -> list[str]:
 
 
 def write_trace(trace: Trace, wide_path: Path, long_path: Path) -> None:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    wide: dict[str, Array] = {}
+    wide: dict[str, Any] = {}
     long: dict[str, list[Any]] = {"quantity": [], "member": [], "number": [], "text": []}
     contents = []
     for name, dims, values, file in _arrays(trace):
         kind = values.dtype.kind
-        contents.append(
-            {"name": name, "dims": dims, "shape": values.shape, "kind": kind, "file": file}
-        )
+        fields = {"name": name, "dims": dims, "shape": values.shape, "kind": kind, "file": file}
+        contents.append({key: value for key, value in fields.items() if value != _USUAL.get(key)})
         if "cnec" in dims:
             headings = _headings(trace, name, dims)
             values = values.astype(np.int32) if name in trace.branches else values
             columns = values.reshape(len(headings), values.shape[-1])
-            wide.update(zip(headings, columns, strict=True))
+            wide.update(
+                zip(headings, map(arrow_texts if kind == "U" else pa.array, columns), strict=True)
+            )
             continue
         cells = values.ravel().tolist()
         long["quantity"] += [name] * len(cells)
@@ -78,15 +81,18 @@ def write_trace(trace: Trace, wide_path: Path, long_path: Path) -> None:
         long["number"] += [None] * len(cells) if kind == "U" else cells
     about = {"scenario": trace.scenario, "tables": sorted(trace.tables), "arrays": contents}
     types = pa.schema({name: pa.float64() if name == "number" else pa.string() for name in long})
-    other = pa.table(long, schema=types).replace_schema_metadata({_KEY: json.dumps(about)})
-    for table, path in ((pa.table(wide), wide_path), (other, long_path)):
-        texts = [field.name for field in table.schema if field.type != pa.float64()]
-        pq.write_table(table, path, use_dictionary=texts, write_statistics=False)
+    for table, path in ((pa.table(wide), wide_path), (pa.table(long, schema=types), long_path)):
+        coded = [field.name for field in table.schema if field.type != pa.float64()]
+        # Arrow's copy of the schema would be half of a small trace, and its types are Parquet's.
+        with pq.ParquetWriter(
+            path, table.schema, use_dictionary=coded, write_statistics=False, store_schema=False
+        ) as writer:
+            writer.write_table(table)
+            if path is long_path:
+                writer.add_key_value_metadata({_KEY: json.dumps(about, separators=(",", ":"))})
 
 
 def read_trace(wide_path: Path, long_path: Path) -> Trace:
-    import pyarrow as pa
-
     faults = OSError, LookupError, ValueError, TypeError, AttributeError, RecursionError
     try:
         return _read(_Stored(wide_path), _Stored(long_path))
@@ -106,12 +112,10 @@ class _Stored:
     """A Parquet file, which may take only so much memory for its size. It is read in order."""
 
     def __init__(self, path: Path) -> None:
-        import pyarrow as pa
-        import pyarrow.parquet as pq
-
         self._path = path
         self._room = _FREE_BYTES + _MOST_EXPANSION * path.stat().st_size
         about = pq.read_metadata(path)
+        self.metadata = about.metadata
         groups = [about.row_group(at) for at in range(about.num_row_groups)]
         chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
         self._spend(sum(8 * abs(c.num_values) + abs(c.total_uncompressed_size) for c in chunks))
@@ -135,20 +139,18 @@ class _Stored:
 
     def cells(self, column: Any, kind: str) -> Array:
         """Texts stay in their dictionary until their full size is known."""
-        import pyarrow.compute as pc
-
         column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
         if (kind == "U") != hasattr(column, "dictionary"):
             raise ValueError("another type")
         if kind != "U":
-            return _numbers(column.to_numpy(zero_copy_only=False), kind)
+            return _numbers(numbers_of(column), kind)
         if column.null_count:
             raise ValueError("not texts")
-        indices = column.indices.to_numpy()
+        indices = numbers_of(column.indices)
         is_used = np.bincount(indices, minlength=len(column.dictionary)) > 0
-        words, codes = column.dictionary.filter(is_used), (is_used.cumsum() - 1)[indices]
-        self._spend(4 * len(column) * (pc.max(pc.utf8_length(words)).as_py() or 0))
-        texts: Array = np.array(words.to_pylist(), str)[codes]
+        words = list(itertools.compress(column.dictionary.to_pylist(), is_used))
+        self._spend(4 * len(column) * max(map(len, words), default=0))
+        texts: Array = np.array(words, str)[(is_used.cumsum() - 1)[indices]]
         return texts
 
     def columns(self, count: int, kind: str) -> list[Array]:
@@ -167,7 +169,7 @@ class _Stored:
         """A column of texts, each of which takes memory once. None stands for a null."""
         column = self.table[name].combine_chunks()
         words = np.array([*column.dictionary.to_pylist(), None], object)
-        found: list[Any] = words[column.indices.fill_null(-1).to_numpy()].tolist()
+        found: list[Any] = words[numbers_of(column.indices, -1)].tolist()
         return found
 
     @cached_property
@@ -179,8 +181,7 @@ class _Stored:
         column = self.table["number"].combine_chunks()
         if hasattr(column, "dictionary"):
             raise ValueError("another type")
-        numbers: Array = column.to_numpy(zero_copy_only=False)
-        return numbers
+        return numbers_of(column)
 
 
 def _numbers(numbers: Array, kind: str) -> Array:
@@ -192,9 +193,9 @@ def _numbers(numbers: Array, kind: str) -> Array:
 
 
 def _read(wide: _Stored, long: _Stored) -> Trace:
-    about = json.loads(long.table.schema.metadata[_KEY])
+    about = json.loads(long.metadata[_KEY])
     trace = Trace(str(about["scenario"]), {}, frozenset(about["tables"]))
-    for each in about["arrays"]:
+    for each in (_USUAL | fields for fields in about["arrays"]):
         name, dims, kind = each["name"], tuple(each["dims"]), each["kind"]
         shape = tuple(map(operator.index, each["shape"]))
         if "cnec" in dims:

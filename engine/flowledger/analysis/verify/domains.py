@@ -24,9 +24,8 @@ from flowledger.runs.results.domains import (
     add_domain,
     candidate_rows,
     numbered,
-    row_name,
 )
-from flowledger.runs.results.frames import Columns, columns_of, frame_of
+from flowledger.runs.results.frames import Columns, columns_of, frame_of, row_name
 from flowledger.runs.results.geometry import Market
 from flowledger.runs.tasks import Part
 from flowledger.study.findings import Finding

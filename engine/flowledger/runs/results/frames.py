@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from flowledger.rules.evaluate import Array, missing, positions, spread
 from flowledger.rules.model import Listing, Process, Quantity, RuleSet
@@ -76,12 +75,26 @@ def listed_cells(
     return np.arange(math.prod(len(trace.labels[dim]) for dim in dims))
 
 
+def row_name(row: Any) -> str:
+    """A row of a domain, in words."""
+    what = row["constraint"] or f"{row['cnec']} {row['direction']}"
+    return f"{what} in {row['scenario']}"
+
+
 def flags_of(rules: RuleSet, listing: Listing) -> list[str]:
     return [c for c, name in listing.columns.items() if rules.quantities[name].type.kind == "flag"]
 
 
 def frame_of(parts: Sequence[Columns], flags: Sequence[str] = ()) -> Any:
-    frame = pd.DataFrame({n: np.concatenate([part[n] for part in parts]) for n in parts[0]})
+    import pandas as pd
+
+    from flowledger.tabular.arrays import arrow_texts
+
+    def joined(name: str) -> Any:
+        cells = np.concatenate([part[name] for part in parts])
+        return arrow_texts(cells).to_pandas() if cells.dtype.kind == "U" else cells
+
+    frame = pd.DataFrame({name: joined(name) for name in parts[0]}, copy=False)
     for column in (column for column in (*flags, "presolved") if column in frame):
         frame[column] = frame[column].astype("boolean" if frame[column].hasnans else bool)
     return frame
