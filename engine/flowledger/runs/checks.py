@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from flowledger.rules.compile import PLACEHOLDER, formula_text
 from flowledger.rules.evaluate import Array, Index, first_index, missing, positions, spread
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Check
+from flowledger.rules.notation import number
 from flowledger.rules.path import Path, show
 from flowledger.rules.typecheck import OPEN_DIMENSIONS, OWNER
 from flowledger.runs import blame
@@ -86,8 +88,11 @@ def _filled(scope: ScenarioScope, text: str, rows: dict[str, Array], count: int)
     for at in range(1, len(pieces), 2):
         values, type_ = scope.value(pieces[at]), scope.rules.quantities[pieces[at]].type
         own = values[tuple(rows[dim] for dim in type_.dims)].tolist()
-        own = own if type_.dims else [own] * count
-        columns[at] = [f"{show(value, type_.kind)} {type_.unit}".strip() for value in own]
+        own = own if type_.dims else [own]
+        shown = map(number if type_.kind == "number" else partial(show, kind=type_.kind), own)
+        columns[at] = [f"{text} {type_.unit}".strip() for text in shown] * (
+            1 if type_.dims else count
+        )
     return list(map("".join, zip(*columns, strict=True)))
 
 

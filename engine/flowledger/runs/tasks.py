@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,8 @@ from flowledger.study.findings import Finding
 Progress = Callable[[str, float], None]
 # For each procedure call, by its name, its options or its outputs.
 Calls = Mapping[str, Mapping[str, Array]]
+# Findings of one severity, check and scenario: those three, then a list for each other field.
+FindingColumns = Sequence[str | list[str]]
 
 
 def silent(doing: str, share: float) -> None:
@@ -75,12 +77,13 @@ class Task:
 class Part:
     """A finished scenario's share of the result files and of the manifest.
 
-    `evaluated` are its quantities. `unfilled` says of each input with a default whether the study
-    gave no value of it, and whether it has the table.
+    `findings` are those about no one CNEC. `evaluated` are its quantities. `unfilled` says of each
+    input with a default whether the study gave no value of it, and whether it has the table.
     """
 
     rows: Mapping[str, Mapping[str, Array]]
     findings: list[Finding]
+    cnec_findings: list[FindingColumns]
     consulted: list[str]
     reused: list[bool]
     evaluated: list[str]

@@ -6,6 +6,7 @@ import io
 from typing import Any
 
 from flowledger.runs.results import about, domains, frames
+from flowledger.runs.results.findingsfile import by_check
 from flowledger.runs.scenario import Attempt, Calculation, Evaluated
 from flowledger.runs.tasks import Earlier, Outcome, Part, Progress, Task, silent
 from flowledger.runs.trace import Trace
@@ -52,7 +53,8 @@ def _part(calculation: Calculation, result: Evaluated, so_far: Earlier) -> Part:
         fallback = {"fallback": trace.fallback, "failure": str(trace.values["failure_cause"])}
     return Part(
         rows=rows,
-        findings=findings,
+        findings=[each for each in findings if not each.cnec],
+        cnec_findings=by_check(each for each in findings if each.cnec),
         consulted=so_far.consulted,
         reused=so_far.reused,
         evaluated=list(trace.values),

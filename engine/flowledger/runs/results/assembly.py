@@ -80,7 +80,7 @@ class Assembly:
                 yield file, frames.frame_of(own, flags.get(file, ()))
 
         for scenario, part in zip(self._inputs.study.scenarios, self._parts(), strict=True):
-            self._findings.add(part.findings)
+            self._findings.add(part.findings, part.cnec_findings)
             rows = self._union.marked(scenario.id, part.rows) if self._union else part.rows
             for file, columns in rows.items():
                 waiting.setdefault(file, []).append(dict(columns))
