@@ -11,6 +11,9 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from distributed import Client
 
+from dayahead.eventful import on_grids
+from flowledger.runs.driver import cluster as driver
+from formats import made
 from studies import YEARLY, copy_case
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -64,11 +67,54 @@ def test_a_worker_with_other_software_is_refused(cluster, tmp_path, cli, monkeyp
     assert outcome.status == 2 and "same versions on every machine" in outcome.err
 
 
+def with_documents(folder):
+    """Each grid is another, and the shift keys and CNECs are read against them all."""
+    grids = {f"{n}.uct": made.GRID.replace("\n", f"\nGrid {n}\n", 1) for n in (1, 2, 3)}
+    scenarios = [{"id": name[0], "time": made.NOON, "grid": name} for name in grids]
+    return made.study(folder, grids, scenarios=scenarios)
+
+
+def with_an_outside_zone(folder):
+    """Only the first grid says that there is such a zone."""
+    exchanges = (YEARLY / "exchanges.csv").read_text() + "s2,CH,FR,100\n"
+    return copy_case(YEARLY, folder, {"exchanges": exchanges})
+
+
+def with_a_broken_grid(folder):
+    study = on_grids(folder)
+    (study / "missing.xiidm").write_text("<network")
+    return study
+
+
+@pytest.mark.parametrize("make", [with_documents, with_an_outside_zone, with_a_broken_grid])
+def test_workers_need_no_file_of_the_client_and_no_sound_grid_but_their_own(
+    make, cluster, tmp_path, cli, monkeypatch
+):
+    study, submitted, sent = make(tmp_path / "study"), driver._submitted, []
+
+    def with_the_study_gone(client, *call):
+        sent.append(call)
+        gone = study.rename(tmp_path / "gone")
+        try:
+            (future := submitted(client, *call)).exception()  # waits for it
+        finally:
+            gone.rename(study)
+        return future
+
+    monkeypatch.setattr(driver, "_submitted", with_the_study_gone)
+    options = "--no-cache", "--scheduler", cluster[0]
+    assert cli("run", study, "--out", tmp_path / "serial").status == 0
+    assert cli("run", study, "--out", tmp_path / "spread", *options).status == 0
+    assert files(tmp_path / "spread") == files(tmp_path / "serial")
+    (_, parcel), *tasks = sent
+    assert parcel.grids and not parcel.files.keys() & parcel.grids.keys()
+    assert {len(grids) for *_, grids in tasks} == {1}
+
+
 def test_a_worker_ends_mid_run_and_the_files_are_those_of_one_process(cluster, tmp_path, cli):
     address, workers, folder = cluster
     cli("example", tmp_path / "study", "--timeframe", "day-ahead")
     assert cli("run", tmp_path / "study", "--out", tmp_path / "serial").status == 0
-    # The study's path is relative, so a worker could not find it.
     command = [sys.executable, "-m", "flowledger", "run", "study", "--out", "spread"]
     with subprocess.Popen(
         [*command, "--scheduler", address], cwd=tmp_path, stderr=subprocess.PIPE, text=True

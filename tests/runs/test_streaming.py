@@ -1,16 +1,20 @@
 """A run that goes straight to its folder: the same files as in memory, also after a cut."""
 
 import json
+import os
+import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import flowledger
+from dayahead.eventful import from_flows
 from flowledger.runs.driver import streaming
 from flowledger.runs.driver.journal import Journal
 from flowledger.runs.results import assembly, domains, findingsfile
-from studies import MONTHLY, SMALL, YEARLY, small_study
+from studies import MONTHLY, SMALL, YEARLY, copy_case, small_study
 
 SCENARIOS = [{"id": f"s{n}", "season": "spring"} for n in range(1, 7)]
 FLOWS = "scenario,cnec,direction,fref,ptdf_AT,ptdf_CZ,ptdf_DE\n" + "".join(
@@ -115,10 +119,54 @@ def test_a_killed_process_leaves_what_the_next_one_takes_up(tmp_path, cli):
     assert cli("verify", tmp_path / "run").status == 0
 
 
+def test_what_came_of_a_file_that_changed_meanwhile_is_not_taken_up(tmp_path, cli, monkeypatch):
+    """The second grid is edited after it was hashed, and put back after an interruption."""
+    study = copy_case(YEARLY, tmp_path / "study")
+    grid, keep = study / "s2.uct", Journal.keep
+
+    def editing(journal, outcome):
+        keep(journal, outcome)
+        if outcome.position:
+            raise KeyboardInterrupt
+        grid.write_bytes((study / "s1.uct").read_bytes())
+
+    monkeypatch.setattr(Journal, "keep", editing)
+    outcome = cli("run", study, "--out", tmp_path / "run", "--no-cache")
+    assert outcome.status == 2 and "s2.uct" in outcome.err and "has changed" in outcome.err
+    assert [path.name for path in tmp_path.iterdir()] == ["study"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the processes are found through /proc")
+@pytest.mark.parametrize("end", ["Ctrl-C", "client killed", "worker killed"])
+def test_no_process_outlives_a_run(end, tmp_path):
+    study = from_flows(tmp_path / "study", "9" * 24)
+    command = [sys.executable, "-m", "flowledger", "run", study, "--out", tmp_path / "run"]
+    with subprocess.Popen(
+        [*command, "--jobs", "2"],
+        stderr=subprocess.PIPE,
+        text=True,
+        process_group=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as client:
+        next(line for line in client.stderr if "Scenario" in line)
+        if end == "Ctrl-C":
+            os.killpg(client.pid, signal.SIGINT)
+        elif end == "client killed":
+            client.kill()
+        else:
+            children = Path(f"/proc/{client.pid}/task/{client.pid}/children").read_text()
+            os.kill(int(children.split()[-1]), signal.SIGKILL)
+        said = client.communicate(timeout=120)[1]  # which ends once every process has
+    assert client.returncode == {"Ctrl-C": 130, "client killed": -9, "worker killed": 2}[end]
+    assert "Traceback" not in said and "Warning" not in said
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".run.unfinished", "study"]
+
+
 def test_bad_input_in_a_late_scenario_leaves_nothing(tmp_path, cli):
     lacking = "".join(FLOWS.splitlines(keepends=True)[:-1])
     study = small_study(tmp_path / "study", {"flows": lacking}, scenarios=SCENARIOS)
-    assert cli("run", study, "--out", tmp_path / "new" / "run").status == 2
+    outcome = cli("run", study, "--out", tmp_path / "new" / "run")
+    assert outcome.status == 2 and "no row gives its `ptdf_AT`" in outcome.err
     assert [path.name for path in tmp_path.iterdir()] == ["study"]
 
 

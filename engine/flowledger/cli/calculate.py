@@ -119,7 +119,11 @@ def carry_out(
             from flowledger.runs.driver.cluster import cluster_workers
 
             hire = partial(cluster_workers, address=scheduler, progress=report)
-        done = run_into(plan, out, force, hire, report)
+        try:
+            done = run_into(plan, out, force, hire, report)
+        except KeyboardInterrupt:
+            tell("Interrupted. The same command goes on where this stopped.")
+            raise
     for warning in warnings(done.tally):
         tell(warning)
     files = ", ".join(f"{name}.csv" for name in done.record.frames)

@@ -107,6 +107,8 @@ def _lack(scope: ScenarioScope, quantity: Quantity, index: Index) -> tuple[Place
         return study.at("parameters"), f"the parameter `{name}` is not set{member}", remedy
     table, column = fields["table"], fields.get("column", name)
     column = str(scope.value(column["named_by"])) if isinstance(column, dict) else column
+    if "hub" in index:
+        column = column.replace("{hub}", scope.trace.member("hub", index["hub"]))
     if "rows" in (fixed := scope.rules.entries[table]).fields:
         return fixed.place, f"`{table}` has no `{column}` value for it", ""
     matched = "".join(f" with {k} {scope.value(v)}" for k, v in fields.get("match", {}).items())

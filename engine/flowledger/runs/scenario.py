@@ -62,11 +62,13 @@ class Attempt:
 
 
 class Calculation:
-    def __init__(self, plan: Plan, slacks: Sequence[str] = ()) -> None:
+    def __init__(
+        self, plan: Plan, slacks: Sequence[str] = (), cache: GridCache | None = None
+    ) -> None:
         self.plan = plan
         self.rules = build(plan.sources)
         self.inputs = StudyInputs(self.rules, plan.study, plan.overrides, self._known_zones)
-        self.grids = Grids(self.inputs, GridCache(plan.cache), slacks)
+        self.grids = Grids(self.inputs, cache or GridCache(plan.cache), slacks)
 
     def _known_zones(self) -> set[str]:
         return self.grids.known_zones()

@@ -32,8 +32,8 @@ def cluster_workers(
         remedy = "Install it with `pip install 'flowledger[cluster]'`, on the workers too."
         raise InputError(_OPTION, "dask.distributed is not installed.", remedy) from error
     scenarios, files = calculation.plan.study.scenarios, calculation.grids.files
-    parcel, key = parcel_of(calculation), f"flowledger-{uuid.uuid4().hex}"
     with _connected(address, progress) as client:
+        parcel, key = parcel_of(calculation), f"flowledger-{uuid.uuid4().hex}"
 
         def submit(task: Task) -> Any:
             label = scenarios[task.position].grid
@@ -85,7 +85,8 @@ def _same(parcel: Parcel) -> Parcel:
 # On a worker. A calculation is not made for threads, so they take turns.
 _turn = threading.Lock()
 _unpacked: dict[str, Unpacked] = {}
-_MOST_RUNS = 4  # a client that was killed cannot say that its run is over
+_timers: dict[str, threading.Timer] = {}
+_IDLE_SECONDS = 600  # a client that was killed cannot say that its run is over
 
 
 def _work(key: str, expected: str, parcel: Parcel, task: Task, grids: Contents) -> Outcome:
@@ -93,18 +94,25 @@ def _work(key: str, expected: str, parcel: Parcel, task: Task, grids: Contents) 
         cause = "a worker has another flowledger, or other libraries, and might give other numbers."
         raise InterruptedRunError(_OPTION, cause, "Install the same versions on every machine.")
     with _turn:
-        _unpacked[key] = _unpacked.pop(key) if key in _unpacked else Unpacked(parcel)
-        while len(_unpacked) > _MOST_RUNS:
-            _unpacked.pop(next(iter(_unpacked))).close()
-        return _unpacked[key].carry_out(task, grids)
+        if key not in _unpacked:
+            _unpacked[key] = Unpacked(parcel)
+        else:
+            _timers[key].cancel()
+        try:
+            return _unpacked[key].carry_out(task, grids)
+        finally:
+            _timers[key] = threading.Timer(_IDLE_SECONDS, _close, [key])
+            _timers[key].daemon = True
+            _timers[key].start()
 
 
 def _forget(key: str) -> None:
     """It runs in the worker's event loop, which must not wait for a scenario to end."""
+    threading.Thread(target=_close, args=[key]).start()
 
-    def close() -> None:
-        with _turn:
-            if unpacked := _unpacked.pop(key, None):
-                unpacked.close()
 
-    threading.Thread(target=close).start()
+def _close(key: str) -> None:
+    with _turn:
+        if unpacked := _unpacked.pop(key, None):
+            _timers.pop(key).cancel()
+            unpacked.close()

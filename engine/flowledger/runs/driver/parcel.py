@@ -8,10 +8,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from flowledger.errors import InputError, Place
+from flowledger.errors import Place
 from flowledger.rules.model import Sources
 from flowledger.runs.cache import default_folder
+from flowledger.runs.driver.answers import Answered, Answers, common_answers
 from flowledger.runs.driver.parts import carry_out
+from flowledger.runs.folder import changed
 from flowledger.runs.plan import Plan
 from flowledger.runs.scenario import Calculation
 from flowledger.runs.tasks import Outcome, Task
@@ -31,21 +33,23 @@ class Parcel:
     sources: Sources
     overrides: Overrides
     slacks: Sequence[str]
+    answers: Answers
     use_cache: bool
 
 
 def parcel_of(calculation: Calculation) -> Parcel:
     plan, tables, grids = calculation.plan, calculation.inputs.tables, calculation.grids
-    # A document is read against every scenario's grid at once.
-    has_documents = any(given.is_document for name in tables.names for given in tables.given(name))
-    files = tables.files | (grids.files if has_documents else {})
+    slacks = grids.slacks() if grids.files else ()
+    answers, faulty = common_answers(plan, slacks) if grids.files else ({}, [])
+    files = tables.files | {label: grids.files[label] for label in faulty}
     return Parcel(
         study=(plan.study.file.label, content_of(plan.study.file)),
         files={label: content_of(file) for label, file in files.items()},
         grids={label: file.sha256 for label, file in grids.files.items()},
         sources=plan.sources,
         overrides=plan.overrides,
-        slacks=grids.slacks() if grids.files else (),
+        slacks=slacks,
+        answers=answers,
         use_cache=plan.cache is not None,
     )
 
@@ -56,8 +60,7 @@ def content_of(file: InputFile) -> bytes:
     except OSError:
         content = b""
     if hashlib.sha256(content).hexdigest() != file.sha256:
-        cause = "the file has changed since the run read it."
-        raise InputError(file.label, cause, "Run the study again.")
+        raise changed(file)
     return content
 
 
@@ -75,7 +78,7 @@ class Unpacked:
         own = {field.name: getattr(study, field.name) for field in fields(study)}
         cache = default_folder() if parcel.use_cache else None
         plan = Plan(_StudyAhead(**own, coming=grids), parcel.sources, parcel.overrides, cache)
-        self._calculation = Calculation(plan, parcel.slacks)
+        self._calculation = Calculation(plan, parcel.slacks, Answered(cache, parcel.answers))
 
     def _path(self, label: str) -> Path:
         """Only the file's own name is kept, since it tells the format."""

@@ -6,8 +6,9 @@ import hashlib
 import json
 import os
 import shutil
+import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,7 @@ from typing import Any, cast
 from flowledger.errors import InputError, InterruptedRunError
 from flowledger.runs.driver.journal import Journal
 from flowledger.runs.driver.schedule import Schedule, Workers
-from flowledger.runs.folder import complete
+from flowledger.runs.folder import changed, complete
 from flowledger.runs.output import check_target, hold, refusing_os_errors, whole_folder
 from flowledger.runs.plan import Plan
 from flowledger.runs.record import Record
@@ -24,9 +25,10 @@ from flowledger.runs.results import about
 from flowledger.runs.results.assembly import Assembly
 from flowledger.runs.results.tally import Tally
 from flowledger.runs.scenario import Calculation
-from flowledger.runs.tasks import Progress, silent
+from flowledger.runs.tasks import Outcome, Progress, Task, silent
 from flowledger.runs.trace import Trace
 from flowledger.runs.tracefile import trace_files
+from flowledger.study.definition import InputFile, sha256
 from flowledger.tabular import write_csv
 
 # Gives the workers for a calculation. They must pack their traces.
@@ -51,10 +53,10 @@ def run_into(
     paths = [file.path for file in files]
     with refusing_os_errors(target):
         check_target(target, force, paths)
-        with _unfinished(target, _identity(calculation, [file.sha256 for file in files])) as kept:
+        with _unfinished(target, _identity(plan, files)) as kept:
             journal = Journal(kept, calculation.trace_of)
             with hire(calculation) as workers:
-                Schedule(calculation, journal, workers).run()
+                Schedule(calculation, journal, _watched(calculation, workers)).run()
             with (
                 whole_folder(target, force, paths) as folder,
                 tempfile.TemporaryDirectory(dir=folder) as scratch,
@@ -85,9 +87,36 @@ def _write(
     return Written(record, tally, complete(record, folder))
 
 
-def _identity(calculation: Calculation, hashes: list[str]) -> str:
+def _watched(calculation: Calculation, workers: Workers) -> Workers:
+    """A file is hashed first and read later. What came of a changed one must not be taken up."""
+    tables, grids = calculation.inputs.tables.files, calculation.grids.files
+    scenarios = calculation.plan.study.scenarios
+    stamps: dict[str, tuple[int, int]] = {}
+
+    def check(file: InputFile) -> None:
+        try:
+            status = file.path.stat()
+        except OSError:
+            raise changed(file) from None
+        if stamps.get(file.label) != (stamp := (status.st_size, status.st_mtime_ns)):
+            if sha256(file.path, file.label) != file.sha256:
+                raise changed(file)
+            stamps[file.label] = stamp
+
+    def run(tasks: Iterable[Task]) -> Iterator[Outcome]:
+        for outcome in workers(tasks):
+            for file in filter(
+                None, [*tables.values(), grids.get(scenarios[outcome.position].grid)]
+            ):
+                check(file)
+            yield outcome
+
+    return run
+
+
+def _identity(plan: Plan, files: list[InputFile]) -> str:
     """Scenarios are taken up only if the inputs, the rules and the software are the same."""
-    plan = calculation.plan
+    hashes = [(file.label, file.sha256) for file in files]
     digest = hashlib.sha256(json.dumps([hashes, plan.overrides, about.software()]).encode())
     digest.update(repr(plan.sources).encode())
     return digest.hexdigest()
@@ -121,7 +150,9 @@ def _unfinished(target: Path, identity: str) -> Iterator[Path]:
             if not isinstance(error, InterruptedRunError) or not any((beside / identity).iterdir()):
                 _remove(beside, new_parents)
             raise
-    _remove(beside, [])
+        _remove(beside, [])  # while no other run can have taken it
+    if sys.platform == "win32":  # where the lock cannot go while it is open
+        _remove(beside, [])
 
 
 def _is_ours(folder: Path) -> bool:
