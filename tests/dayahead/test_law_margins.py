@@ -266,3 +266,12 @@ def test_flows_without_f0_all_can_be_taken_to_have_no_trade_outside(tmp_path):
     assert run.cnecs["f_uaf"].tolist() == pytest.approx([100, -100, 0, 0])
     assert run.cnecs["ram"].tolist() == pytest.approx([600, 1400, 700, 1750])
     assert "f0_all_is_known" in failed(run)
+
+
+def test_an_amendment_may_put_many_rules_in_front_of_the_first_equation(tmp_path):
+    """Each of forty steps takes 1 kV off, and the ATCs lie some sixty rules further on."""
+    step = "  u{}: {{source: Test, per: cnec, unit: kV, formula: 'max({} - 1 * kV, 0)'}}\n"
+    steps = "".join(step.format(n, f"u{n - 1}" if n else "u_ref") for n in range(40))
+    body = f"add:\n{steps}replace:\n  u: {{source: Test, formula: u39}}\n"
+    run = flowledger.run(day_ahead(tmp_path), amendments=[amendment(tmp_path, "deep", body, NEW)])
+    assert run.cnecs["fmax"].tolist() == approx([900] * 4)

@@ -18,7 +18,7 @@ from flowledger.rules.process import build_processes
 from flowledger.rules.typecheck import OPEN_DIMENSIONS, OWNER, Checker, ordered, per
 from flowledger.rules.yamlfile import Fields
 
-MOST_CHAINED = 60
+MOST_CHAINED = 150
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 

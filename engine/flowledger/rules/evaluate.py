@@ -6,6 +6,7 @@ bits. Numbers and flags are float64, with NaN where no value is given; text is e
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Collection, Mapping
 from functools import reduce
 from typing import Any, Protocol
@@ -15,6 +16,9 @@ from numpy.typing import NDArray
 
 from flowledger.rules import blocks, units
 from flowledger.rules.expression import COMPARISONS, Node
+
+# Each link of a chain of rules takes some twenty frames, and Python allows only a thousand.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 5000))
 
 Array = NDArray[Any]
 Index = dict[str, int]
