@@ -82,12 +82,19 @@ add:
       call: pool_by_cnec
       with: {values: past_ram_norm, vectors: past_ptdf_norm, rank: default_percentile, method: percentile_method}
       gives: {mean_ptdf: mean_vector, ram_percentile: percentile, pooled_cnecs: count, domains_with_cne: time_units}
+      examples:
+        - name: the first quartile of four rows lies three quarters of the way from the lowest to the next
+          given: {values: [820, 500, 1000, 700], vectors: {A: [0.6, 0.8, 1, 0], B: [-0.8, -0.6, 0, -1]}, rank: 0.25, method: linear}
+          expect: {mean_vector: {A: 0.6, B: -0.6}, percentile: 650}
+        - {given: {values: [820, 500, 1000, 700], rank: 0.25, method: inverted_cdf}, expect: {percentile: 500}}
     pooled_fmax:
       title: The percentile of the normalised Fmax
       source: {article: "22(5)(b)(v)", equation: 27}
       call: pool_by_cnec
       with: {values: past_fmax_norm, rank: default_percentile, method: percentile_method}
       gives: {fmax_percentile: percentile}
+      examples:
+        - {given: {values: [2000, 1250, 2500], rank: 0.25, method: linear}, expect: {percentile: 1625}}
     presolve_representatives:
       title: The representative CNECs that are not redundant
       source: {article: "22(5)(c)"}
@@ -204,8 +211,6 @@ add:
       per: cnec
       unit: MW
       formula: ram_percentile
-      examples:
-        - {given: {ram_percentile: 820}, expect: 820}
 
     representative_fmax:
       title: Fmax of the representative CNEC
@@ -214,8 +219,7 @@ add:
       per: cnec
       unit: MW
       formula: fmax_percentile
-      examples:
-        - {given: {fmax_percentile: 2000}, expect: 2000}
+
     stated_default_changes: {title: Impact and justification, source: {article: "22(6)"}, over_time: texts, formula: default_changes}
     default_time_units:
       {title: Time units on default parameters, source: {article: "22(6)"}, over_time: time_units, formula: has_failed and stood_in_by == "default"}

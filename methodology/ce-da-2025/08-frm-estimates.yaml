@@ -126,6 +126,8 @@ procedures:
     call: pool_by_cnec
     with: {values: past_error, where: serves_upper, rank: frm_percentile, method: percentile_method}
     gives: {upper_cnec_percentile: percentile, upper_observations: count}
+    examples:
+      - {given: {values: [-40, 10, 0, 25, 100, 60], rank: 0.9, method: linear}, expect: {percentile: 80}}
   upper_by_cne:
     source: {article: "8(5)(b), 8(6)(a)"}
     readings: [cne_is_oriented]

@@ -38,6 +38,10 @@ procedures:
       nominal_1: nominal_1
       nominal_2: nominal_2
       reversed_in_file: reversed_in_file
+    examples:
+      - name: in a triangle, the nodes A and B have PTDFs of 1/3 and -1/3 on the line between them
+        given: {reactances: {A-B: 10, B-C: 10, A-C: 10}, slack: C, branch: A-B, gsk: {Y: {A: 0.8, B: 0.2}, Z: {B: 0.3, C: 0.7}}}
+        expect: {ptdf: {Y: 0.2, Z: -0.1}}
 
 checks:
   contingency_keeps_area_whole:

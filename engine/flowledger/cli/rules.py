@@ -90,11 +90,13 @@ def check(
     from flowledger.render.summary import plural
     from flowledger.rules import catalogue
     from flowledger.rules.review import review
+    from flowledger.runs.procedures.worked import procedure_examples
 
     faults = 0
     chosen = names or ([methodology] if methodology else amendments)
     for name in chosen or catalogue.versions():
-        found = review(load(name, amendments, without, methodology)[0])
+        rules = load(name, amendments, without, methodology)[0]
+        found = review(rules, procedure_examples(rules))
         count = sum(remark.is_fault for remark in found.remarks)
         examples, paragraphs = (
             plural(found.examples, "worked example"),

@@ -312,9 +312,9 @@ def _replaced(old: Entry, change: Entry) -> Entry:
     kind = change.kind or (
         "rule" if new_formula and old.kind in ("input", "parameter") else old.kind
     )
-    fields = Fields(change.place)
+    fields, is_new = Fields(change.place), new_formula or "call" in change.fields
     for key in old.fields:
-        if (kind == old.kind or key in _COMMON) and not (new_formula and key == "examples"):
+        if (kind == old.kind or key in _COMMON) and not (is_new and key == "examples"):
             fields.take(key, old.fields)
     for key in change.fields:
         fields.take(key, change.fields)

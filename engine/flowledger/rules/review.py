@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from flowledger.errors import Place, suggest
-from flowledger.rules.examples import run_examples
+from flowledger.rules.examples import Outcome, run_examples
 from flowledger.rules.model import Coverage, RuleSet, as_list
 
 _PARAGRAPH = re.compile(r"(?P<article>[^(]+)(\((?P<first>\d+)(-(?P<last>\d+))?\).*)?")
@@ -27,8 +27,9 @@ class Review:
     remarks: tuple[Remark, ...]
 
 
-def review(rules: RuleSet) -> Review:
-    outcomes = list(run_examples(rules))
+def review(rules: RuleSet, of_procedures: Iterable[Outcome] = ()) -> Review:
+    """The examples of procedures are run by the layer that has the procedures."""
+    outcomes = [*run_examples(rules), *of_procedures]
     remarks = [Remark(o.place, f"example of `{o.rule}`: {o.fault}") for o in outcomes if o.fault]
     for coverage in rules.coverage:
         remarks += _gaps(rules, coverage)

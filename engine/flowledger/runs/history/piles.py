@@ -16,6 +16,11 @@ FILES = 128
 _RECORD = np.dtype([("group", "<i4"), ("value", "<f8")])
 
 
+def means(sums: Array, counts: Array) -> Array:
+    """A group with no value has none."""
+    return sums / np.where(counts > 0, counts, np.nan)
+
+
 class Piles:
     """The files' names start with `stem`, in a folder that the caller removes."""
 

@@ -17,7 +17,7 @@ import pandas as pd
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Entry, Quantity
-from flowledger.runs.history.piles import Piles
+from flowledger.runs.history.piles import Piles, means
 from flowledger.runs.history.rows import TIME, Layout, Part, RowScope
 from flowledger.runs.history.sources import window_start
 from flowledger.runs.procedures.context import Context, Options, Outputs
@@ -147,7 +147,6 @@ class _Tally:
 
     def outputs(self, rank: float, method: str) -> dict[str, Array]:
         blank = np.full(len(self._groups), np.nan)
-        rows = np.where(self._count > 0, self._count, np.nan)
         return {
             "count": self._count,
             "time_units": self._time_units,
@@ -155,5 +154,5 @@ class _Tally:
             "percentile": self._piles.percentiles(len(blank), rank, method)
             if self._piles
             else blank,
-            "mean_vector": self._vectors / (rows if "vectors" in self._named else blank),
+            "mean_vector": means(self._vectors, self._count * ("vectors" in self._named)),
         }
