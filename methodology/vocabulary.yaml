@@ -4,7 +4,7 @@
 
 facts:
   scenario: {title: Scenario, type: text}
-  realised_grid: {title: The later grid model that the scenario's is a forecast of, type: text, optional: true}
+  realised_grid: {title: The later grid model that the scenario's is a forecast of, type: text, optional: true, yields: true}
   scenario_count: {title: Number of scenarios}
   duration: {title: Length of a time unit, unit: h, optional: true, yields: true}
   timeframe: {title: Time frame, type: text, choices_from: timeframes}
@@ -37,9 +37,9 @@ facts:
     {title: Direction that is limited, per: constraint, choices: [export, import], optional: true}
   constraint_border: {title: HVDC route that is limited, per: constraint, names: border, optional: true}
 
-  failure_cause: {title: Why the scenario's calculation failed, type: text, optional: true}
-  stood_in_by: {title: What stands in for a scenario that failed, type: text, optional: true}
-  time_without_results: {title: Time between the results before and after a scenario that failed, unit: h, optional: true}
+  failure_cause: {title: Why the scenario's calculation failed, type: text, optional: true, yields: true}
+  stood_in_by: {title: What stands in for a scenario that failed, type: text, optional: true, yields: true}
+  time_without_results: {title: Time between the results before and after a scenario that failed, unit: h, optional: true, yields: true}
 
   # Only reports know these. The last three are about a calendar period, and have no time unit.
   in_domain: {<<: &later {after_run: true, yields: true}, title: Whether the row is in the presolved domain, per: cnec, type: flag}
@@ -414,6 +414,18 @@ procedures:
       lowest: {title: Lowest net position in the extended domain, per: hub, unit: MW}
       highest: {title: Highest net position in the extended domain, per: hub, unit: MW}
       maxbex: {title: "MaxBex in the extended domain, from the zone to the hub", per: [zone, hub], unit: MW}
+      traded: {title: Whether the hub is another zone that the zone can trade with, per: [zone, hub], type: flag}
+
+  exchange_domain:
+    title: The net positions that exchanges within the borders' capacities allow
+    with:
+      tolerance: *row_tolerance
+      maxbex_links: {title: the HVDC links that MaxBex may use, choices: [free, own]}
+      capacity: {title: the largest exchange over each border, per: border, unit: MW}
+    gives:
+      lowest: {title: Lowest net position, per: hub, unit: MW}
+      highest: {title: Highest net position, per: hub, unit: MW}
+      maxbex: {title: "MaxBex, from the zone to the hub", per: [zone, hub], unit: MW}
       traded: {title: Whether the hub is another zone that the zone can trade with, per: [zone, hub], type: flag}
 
   select_circumstances:

@@ -41,7 +41,7 @@ add:
       reads: [branch, contingency, tso]
 
   inputs:
-    default_ptdf: {title: PTDF of the representative CNEC, source: {article: "22(5)(e)", equation: 28}, table: default_parameters, column: "ptdf_{hub}"}
+    default_ptdf: {title: PTDF of the representative CNEC, source: {article: "22(5)(e)", equation: 28}, table: default_parameters, column: "ptdf_{hub}", min: -10, max: 10}
     initial_default_ram: {title: Initial RAM of the representative CNEC, source: {article: "22(5)(c)"}, table: default_parameters, column: ram, unit: MW}
     default_fmax: {title: Fmax of the representative CNEC, source: {article: "22(7)"}, table: default_parameters, column: fmax, unit: MW, above: 0}
     default_iva:

@@ -30,10 +30,21 @@ replace:
       - {given: {extended_lta: false, earlier_atc: true, earlier_mw: 500}, expect: earlier}
 
   atc_extracted:
-    source: {article: "24(5)(b)(vii), 24(7)"}
-    formula: atc_from_earlier if atc_method == "earlier" else atc_rounded
+    source: {article: "24(5)(b)(vii)"}
+    readings: []
+    formula: atc_rounded
     examples:
-      - {name: nominations are in the RAM already, given: {atc_method: iteration, atc_rounded: 309, ltn: 250}, expect: 309}
+      - {name: nominations are in the RAM already, given: {atc_rounded: 309, ltn: 250}, expect: 309}
+
+  atc_before_ramping:
+    source: {article: "24(5)(c), 24(7)(b)"}
+    formula: earlier_capped if atc_method == "earlier" else atc_within_sets
+
+  atc:
+    source: {article: "24(4)(a), 24(7)"}
+    formula: >-
+      0 if not has_atc else atc_from_lta if atc_method == "lta"
+      else atc_from_earlier if atc_method == "earlier" else atc_within_constraints
 
   atcs_fit_cnec:
     source: {article: "24(5)"}
@@ -48,8 +59,8 @@ add:
       source: {article: "24(7)"}
       reason: >-
         A time unit uses the earlier ATCs if the study gives them for it. They are before nominations. A border under
-        several constraints takes the smallest of its proportional parts. A ramp alone comes after the nominations, though
-        point (b) puts it before them, so that what is offered keeps it beside time units with ATCs of their own.
+        several constraints takes the smallest of its proportional parts. Point (b) puts ramps before the nominations too,
+        so what is offered can change by more than a ramp.
 
   tables:
     earlier_atc:
@@ -117,15 +128,25 @@ add:
         - given: {earlier_mw: {A>B: 600, A>C: 200, B>A: 900}, has_atc: true, atc_limit_positive_ptdf: {A>B: 1, A>C: 1, B>A: 0}, earlier_cap: 400, shares_set: false}
           expect: {A>B: 0.5, A>C: 0.5, B>A: 1}
 
+    earlier_capped:
+      title: Earlier ATC within the limits of this run
+      source: {article: "24(7)(a-b)"}
+      per: border
+      unit: MW
+      formula: floor(earlier_mw * earlier_factor + whole_mw_tolerance) if has_atc else 0
+      examples:
+        - {given: {has_atc: true, earlier_mw: 601, earlier_factor: 0.5}, expect: 300}
+
     atc_from_earlier:
       title: Earlier ATC within the constraints of this run, less nominations
       source: {article: "24(7)"}
       readings: [atc_not_negative]
       per: border
       unit: MW
-      formula: floor(max(earlier_mw * earlier_factor - ltn, 0) + whole_mw_tolerance) if has_atc else 0
+      formula: floor(max(atc_within_constraints - ltn, 0) + whole_mw_tolerance)
       examples:
-        - {given: {has_atc: true, earlier_mw: 600, earlier_factor: 0.5, ltn: 120}, expect: 180}
+        - {given: {atc_within_constraints: 300, ltn: 120}, expect: 180}
+        - {name: never under zero, given: {atc_within_constraints: 100, ltn: 120}, expect: 0}
 
 coverage:
-  24(7): {as: rule, by: [atc_from_earlier, earlier_factor]}
+  24(7): {as: rule, by: [atc_from_earlier, earlier_capped, earlier_factor]}

@@ -168,6 +168,13 @@ checks:
     where: given(flows) and missing_f0_all == "f0"
     holds: all(given(given_f0_all), over=cnec)
     message: Where `flows` has no `f0_all`, Fuaf is taken as zero.
+  exchange_is_given_once:
+    source: {article: "17(2)"}
+    severity: refusal
+    where: reference_exchange < 0
+    holds: reference_exchange != -reference_exchange[opposite_border]
+    message: "{border} has {reference_exchange} and {opposite_border} its negative, so that exchange would count twice."
+    remedy: Keep one of the two rows.
   programme_has_exchanges:
     source: {article: "17(2)"}
     severity: warning

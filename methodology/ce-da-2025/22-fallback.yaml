@@ -29,7 +29,7 @@ readings:
       third-country borders and the time unit's own nominations then come off. A limit is the lowest of the neighbours' and its own.
   lta_as_default:
     source: {article: "22(8)"}
-    reason: Default parameters from LTAs are an LTA domain, and ATCs of the same size. The time unit has no flow-based rows. An adjustment that is not given is zero.
+    reason: The text defines them as capacities on borders, so they are an LTA domain, and ATCs of the same size. The time unit has no flow-based rows. An adjustment that is not given is zero.
 
 tables:
   lta_adjustments:
@@ -53,6 +53,15 @@ inputs:
     column: importer_mw
     unit: MW
     default: 0
+
+procedures:
+  lta_domain_alone:
+    title: The net positions and exchanges that default parameters from LTAs allow
+    source: {article: "22(8), 27(2)(d)(i-ii)"}
+    readings: [lta_as_default]
+    call: exchange_domain
+    with: {tolerance: redundancy_tolerance, maxbex_links: maxbex_links, capacity: lta_after_nominations}
+    gives: {lta_min: lowest, lta_max: highest, lta_maxbex: maxbex, has_lta_maxbex: traded}
 
 rules:
   can_be_spanned:
@@ -195,8 +204,24 @@ results:
     part_of: calculation
     stand_in:
       method: lta
-      takes: {lta_capacity: default_lta, extended_lta: has_failed}
-      files: [time_units, lta_domain, atc, itcp_ntc, allocation_constraints, interconnector_sets, ramping, ramped_borders]
+      takes:
+        lta_capacity: default_lta
+        extended_lta: has_failed
+        extended_min: lta_min
+        extended_max: lta_max
+        extended_maxbex: lta_maxbex
+        has_extended_maxbex: has_lta_maxbex
+      files:
+        - time_units
+        - lta_domain
+        - extended_net_positions
+        - extended_maxbex
+        - atc
+        - itcp_ntc
+        - allocation_constraints
+        - interconnector_sets
+        - ramping
+        - ramped_borders
 
   no_fallback:
     title: A time unit that has no parameters

@@ -208,9 +208,7 @@ rules:
     per: border
     unit: MW
     optional: true
-    formula: >-
-      0 if not has_atc else atc_from_lta if atc_method == "lta"
-      else atc_ramped if given(ramping_constraints) else atc_within_sets
+    formula: 0 if not has_atc else atc_from_lta if atc_method == "lta" else atc_within_constraints
 
   atc_flow:
     title: Flow when all ATCs are used at once

@@ -42,7 +42,7 @@ procedures:
     source: {article: "24(5)(c)", annex: 1}
     readings: [ramps_only_lower, ramps_in_whole_mw]
     call: limit_ramps
-    with: {capacity: atc_within_sets, members: in_atc_ramp, step: ramp, duration: duration}
+    with: {capacity: atc_before_ramping, members: in_atc_ramp, step: ramp, duration: duration}
     gives: {atc_ramped: capacity, atc_before: previous, atc_largest_change: largest_change}
 
 rules:
@@ -230,6 +230,22 @@ rules:
       - {given: {set_limit: 2800, in_set: true, has_atc: true, set_share: 2100.7, atc_to_split: 3000}, expect: 2100}
       - {given: {set_limit: 4700, in_set: true, has_atc: true, set_share: 3500, atc_to_split: 3000}, expect: 3000}
 
+  atc_before_ramping:
+    title: ATC that the ramping constraints are applied to
+    source: {article: "24(5)(c)"}
+    per: border
+    unit: MW
+    optional: true
+    formula: atc_within_sets
+
+  atc_within_constraints:
+    title: ATC within all allocation constraints
+    source: {article: "24(5)(c)"}
+    per: border
+    unit: MW
+    optional: true
+    formula: atc_ramped if given(ramping_constraints) else atc_before_ramping
+
   in_atc_ramp:
     title: Whether the oriented border has an ATC that counts towards the ramp
     source: {article: "24(5)(c)"}
@@ -241,9 +257,9 @@ rules:
     source: {annex: 1}
     per: constraint
     unit: MW
-    formula: sum(atc_within_sets, over=border, where=in_atc_ramp and given(atc_within_sets))
+    formula: sum(atc_before_ramping, over=border, where=in_atc_ramp and given(atc_before_ramping))
     examples:
-      - {given: {atc_within_sets: {A>C: 2100, B>C: 700, C>A: 800}, in_atc_ramp: {A>C: true, B>C: true, C>A: false}}, expect: 2800}
+      - {given: {atc_before_ramping: {A>C: 2100, B>C: 700, C>A: 800}, in_atc_ramp: {A>C: true, B>C: true, C>A: false}}, expect: 2800}
 
   total_after_ramping:
     title: That total within the ramping constraint
@@ -259,9 +275,9 @@ rules:
     per: [border, constraint]
     unit: MW
     optional: true
-    formula: total_after_ramping * (atc_within_sets / total_before_ramping) if total_before_ramping > 0 else 0
+    formula: total_after_ramping * (atc_before_ramping / total_before_ramping) if total_before_ramping > 0 else 0
     examples:
-      - {given: {total_after_ramping: 2000, total_before_ramping: 2800, atc_within_sets: {A>C: 2100, B>C: 700}}, expect: {A>C: 1500, B>C: 500}}
+      - {given: {total_after_ramping: 2000, total_before_ramping: 2800, atc_before_ramping: {A>C: 2100, B>C: 700}}, expect: {A>C: 1500, B>C: 500}}
 
   ramps_atcs:
     title: Whether ramping constraints apply to the ATCs

@@ -160,7 +160,7 @@ rules:
     per: constraint
     unit: MW
     optional: true
-    formula: loose_set_limit - sum(scheduled - scheduled[opposite_border], over=border, where=in_limited_set)
+    formula: loose_set_limit - sum(scheduled - scheduled[opposite_border] + unknown_ex_nom, over=border, where=in_limited_set)
     examples:
       - given: {loose_set_limit: 900, scheduled: {A>C: 700, C>A: 100}, opposite_border: {A>C: C>A, C>A: A>C}, in_limited_set: {A>C: true, C>A: false}}
         expect: 300
@@ -180,7 +180,7 @@ rules:
     optional: true
     formula: >-
       global_limit_left - sum(net_position_ptdf * (np_traded if intraday_default else np_ltn + np_aac), over=hub)
-      - sum(scheduled - scheduled[opposite_border], over=border, where=faces and is_itcp_border)
+      - sum(scheduled - scheduled[opposite_border] + unknown_ex_nom, over=border, where=faces and is_itcp_border)
       if given(global_limit) else global_limit
     examples:
       - given:

@@ -107,6 +107,14 @@ rules:
     unit: MW
     formula: first(given_ex_nom, 0)
 
+  unknown_ex_nom:
+    title: Most that can be nominated on a third-country border whose exchange is missing
+    source: {article: "25(24)"}
+    readings: [what_fails_intraday]
+    per: border
+    unit: MW
+    formula: ntc_offered if lacks_itcp_exchanges else 0
+
   has_own_reference:
     title: Whether the reference exchange of the border is given beside its nomination
     source: {article: "25(14)"}
@@ -170,7 +178,7 @@ checks:
     source: {article: "25(7)(b)"}
     severity: refusal
     during: intraday
-    where: is_itcp_border
+    where: is_itcp_border and not lacks_itcp_exchanges
     holds: given(given_ex_nom) or given(given_ex_nom[opposite_border])
     message: The nominated exchange on {border} is missing.
     remedy: Give one orientation in `itcp_exchanges` (from, to, mw), even if it is zero.
@@ -178,7 +186,7 @@ checks:
     source: {article: "25(14)"}
     severity: refusal
     during: intraday
-    where: is_itcp_border and itcp_term != "released"
+    where: is_itcp_border and itcp_term != "released" and not lacks_itcp_exchanges
     holds: has_own_reference or given(exchanges)
     message: The reference exchange on {border} is missing.
     remedy: Give it as `reference` in `itcp_exchanges`, or give the table `exchanges`.

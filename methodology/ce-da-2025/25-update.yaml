@@ -1,9 +1,9 @@
 # Article 25(12) to (17) and (24), and Annex 3: the RAM for the intraday market.
 
 parameters:
-  intraday_default:
-    title: Whether the time unit has the intraday default parameters
-    source: {article: "25(24)"}
+  intraday_default_requested:
+    title: Whether the TSOs decide on the intraday default parameters
+    source: {article: "25(24)", annex: 3}
     default: false
   amr_withdrawn: &share
     title: Share of the day-ahead AMR that the TSO withdraws
@@ -36,6 +36,11 @@ readings:
   intraday_lta:
     source: {article: "25(15), 25(17)"}
     reason: The LTA margin is cut to what the long-term capacities need once each is within the bounds. A TSO's own withdrawal can cut it further.
+  what_fails_intraday:
+    source: {article: "25(24)"}
+    reason: >-
+      The default parameters need the results of the coupling too, so a time unit without them is bad input. One for which
+      `itcp_exchanges` has no row gets the default parameters, and its third-country NTCs count as fully used.
   default_with_nominations:
     source: {article: "25(24)"}
     reason: Zero balance is the RAM before long-term nominations, so these are deducted again with the market results, and no floor applies. The NTCs of the third-country borders stay deducted.
@@ -122,6 +127,21 @@ inputs:
   limit_intraday_justification: {<<: *justification, table: intraday_constraints}
 
 rules:
+  lacks_itcp_exchanges:
+    title: Whether the study gives the third-country exchanges, but none for this time unit
+    source: {article: "25(7)(b), 25(24)"}
+    formula: given(itcp_exchanges) and has_itcp and not any(given(given_ex_nom), over=border)
+
+  intraday_default:
+    title: Whether the time unit has the intraday default parameters
+    source: {article: "25(24)"}
+    readings: [what_fails_intraday]
+    formula: intraday_default_requested or lacks_itcp_exchanges
+    examples:
+      - {given: {itcp_exchanges: true, has_itcp: true, given_ex_nom: {A>T: null, T>A: null}}, expect: true}
+      - {given: {itcp_exchanges: true, has_itcp: true, given_ex_nom: {A>T: 0, T>A: null}}, expect: false}
+      - {given: {intraday_default_requested: true}, expect: true}
+
   f_aac:
     title: Flow from the day-ahead coupling
     source: {article: "25(14)", equation: 35}
@@ -139,7 +159,7 @@ rules:
     per: border
     unit: MW
     formula: >-
-      0 if not is_itcp_border else ex_ref - ex_nom if itcp_term == "as_written"
+      0 if not is_itcp_border or lacks_itcp_exchanges else ex_ref - ex_nom if itcp_term == "as_written"
       else ex_nom - ex_ref if itcp_term == "reversed" else ex_nom + ltn
     examples:
       - {given: {is_itcp_border: true, ex_ref: 500, ex_nom: 800}, expect: -300}
@@ -301,6 +321,12 @@ rules:
       - {given: {limit_ram_uid: 250, limit_iva_id: 100}, expect: 150}
 
 checks:
+  time_unit_on_intraday_defaults:
+    source: {article: "25(24)"}
+    severity: warning
+    during: intraday
+    holds: not intraday_default
+    message: The time unit has the intraday default parameters, since they were requested or `itcp_exchanges` has no row for it.
   itcp_term_sign:
     source: {article: "25(14)", equation: 35}
     readings: [itcp_term]

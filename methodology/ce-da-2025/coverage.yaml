@@ -170,7 +170,7 @@ coverage:
   25(21): {as: procedure, by: [intraday_iteration, ram_id_start, id_atc_rounded, id_atcs_fit_cnec]}
   25(22): {as: procedure, by: [intraday_ramping, id_atcs_keep_ramp]}
   25(23): {as: rule, by: [ram_fb, limit_ram_fb, is_held_intraday]}
-  25(24): {as: rule, by: ram_id_default}
+  25(24): {as: rule, by: [intraday_default, ram_id_default]}
   25(25): {as: report, by: [publish_intraday_names, publish_intraday_breakdown, publish_intraday_atcs, publish_intraday_reductions, publish_maxbex], reason: Flows from intraday auctions are due only once that market is flow-based. They are not reported.}
   25(26): {as: not_computable, reason: Duty to reassess.}
   26: {as: not_computable, reason: Reviews and notice periods.}
@@ -201,7 +201,7 @@ coverage:
   Annex 2: {as: rule, by: [additional_fmax, fmax, affected_elements]}
   Annex 3(1-3): {as: input, by: [iva_id, intraday_reason]}
   Annex 3(4): {as: not_computable, reason: Turns on the TSO's own tools and judgement.}
-  Annex 3(5-6): {as: check, by: [intraday_validation_of_own_cnec, intraday_limit_reason_allowed, intraday_default]}
+  Annex 3(5-6): {as: check, by: [intraday_validation_of_own_cnec, intraday_limit_reason_allowed, intraday_default_requested]}
   Annex 4(1-3): {as: input, by: [atc_validated, atc_validation_reason, id_atc_within_validation]}
   Annex 4(4): {as: report, by: [publish_atc_validation, report_atc_validation, atc_validation_justified]}
   Annex 5(1-3): {as: rule, by: [id_atc_adjusted, atc_set, largest_atc_increase]}

@@ -338,6 +338,13 @@ rules:
       - {given: {fmax: 1000, frm: 100, f0: 750, amr: 30, f_aac: 80}, expect: 100}
 
 checks:
+  exchange_is_given_once:
+    source: {article: "14(2)"}
+    severity: refusal
+    where: reference_exchange < 0
+    holds: reference_exchange != -reference_exchange[opposite_border]
+    message: "{border} has {reference_exchange} and {opposite_border} its negative, so that exchange would count twice."
+    remedy: Keep one of the two rows.
   programme_has_exchanges:
     source: {article: "14(2)"}
     severity: warning

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 import flowledger
 from dayahead.law_studies import NEW, OLD, day_ahead, result_file
 from flowledger.errors import InputError
-from studies import amendment, findings, row
+from studies import MONTHLY, amendment, findings, row
 
 START = datetime.fromisoformat("2027-03-03T00:00+01:00")
 PTDFS = ["ptdf_AT", "ptdf_CZ", "ptdf_PL"]
@@ -148,7 +148,7 @@ def test_the_tsos_may_ask_for_default_parameters_where_nothing_failed(tmp_path):
 
 
 @pytest.mark.parametrize("version", [OLD, NEW])
-def test_default_parameters_from_ltas_have_no_flow_based_rows(tmp_path, version):
+def test_default_parameters_from_ltas_have_no_flow_based_rows(tmp_path, version, cli):
     tables = {
         "lta": LTA,
         "lta_adjustments": "from,to,exporter_mw,importer_mw\nAT,CZ,80,50\n",
@@ -164,6 +164,11 @@ def test_default_parameters_from_ltas_have_no_flow_based_rows(tmp_path, version)
             ("CZ", "AT"): 300,
             ("CZ", "PL"): 200,
         }
+    reach = of(result_file(run, tmp_path / "run", "extended_net_positions"), "u00")
+    assert reach[["min", "max"]].to_numpy().ravel() == approx([-300, 330, -330, 500, -200, 0])
+    maxbex = of(result_file(run, tmp_path / "run", "extended_maxbex"), "u00")
+    assert maxbex["mw"].tolist() == approx([330, 200, 300, 200, 0, 0])
+    assert cli("verify", tmp_path / "run").status == 0
 
 
 def test_with_no_data_for_a_fallback_the_time_unit_is_only_marked(tmp_path, cli):
@@ -287,3 +292,15 @@ def test_the_market_gets_its_ramping_constraints_in_a_fallback_too(tmp_path, tab
     assert result_file(run, tmp_path / "run", "ramping")["mw"].tolist() == [100] * 4
     borders = result_file(run, tmp_path / "run", "ramped_borders")
     assert borders["from"].tolist() == ["CZ", "PL"] * 4
+
+
+@pytest.mark.parametrize("name", ["failure_cause", "stood_in_by", "time_without_results"])
+def test_only_a_version_with_fallbacks_keeps_the_names_of_their_facts(tmp_path, name):
+    added = f"add:\n  {name}: {{source: Test, unit: MW, formula: 7}}\n"
+    used = f"replace:\n  ram_bv: {{source: Test, formula: {name}}}\n"
+    run = flowledger.run(MONTHLY, amendments=[amendment(tmp_path, "own", added + used)])
+    assert set(run.cnecs["ram_bv"]) == {7} and not any(methods(run))
+    with pytest.raises(InputError):
+        flowledger.run(
+            day(tmp_path / "day", "1"), amendments=[amendment(tmp_path, "own", added, amends=NEW)]
+        )

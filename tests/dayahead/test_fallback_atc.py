@@ -225,6 +225,19 @@ def test_earlier_atcs_are_capped_in_proportion_before_nominations(tmp_path):
     assert result.series("AT>IT", column="method") == ["iteration", "earlier"]
 
 
+def test_earlier_atcs_are_ramped_before_nominations(tmp_path):
+    """Imports of 400 and 1,200 MW become 400 and 600, and only then 100 MW are nominated."""
+    first = "s1,AT,IT,300 s1,FR,IT,100 s1,IT,AT,0 s1,IT,FR,0"
+    tables = {
+        "earlier_atc": rows("scenario,from,to,mw", f"{first} {EARLIER}"),
+        "ramping_constraints": rows("zone,direction,mw", "IT,import,200"),
+        "nominations": rows("scenario,from,to,mw", "s2,AT,IT,100"),
+    }
+    result = star(tmp_path, tables, scenarios=hours(2))
+    assert result.series("AT>IT") == [300, 350]
+    assert result.series("FR>IT") == [100, 150]
+
+
 def test_earlier_atcs_must_be_whole(tmp_path):
     tables = {"earlier_atc": rows("scenario,from,to,mw", EARLIER.rsplit(" ", 1)[0])}
     with pytest.raises(InputError, match=r"(?s)earlier_atc\.csv.*IT>FR"):

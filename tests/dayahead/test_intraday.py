@@ -220,10 +220,20 @@ def test_default_parameters_lose_the_amr_and_all_trade(tmp_path):
         "nominations": rows("from,to,mw", "FR,IT,100"),
         "intraday_validation": rows(IVA, "IN,direct,T1,20,input_error,Mistake"),
     }
-    result = star(tmp_path, tables, parameters={"r_amr": 0.7, "intraday_default": True})
+    result = star(tmp_path, tables, parameters={"r_amr": 0.7, "intraday_default_requested": True})
     wanted = {"IN": 600 - 240 - 140 - 20, "OUT_AT": 300 + 600, "OUT_FR": 200 + 87.5}
     assert result.by_cnec("ram") == pytest.approx(wanted)
     assert result.by_border()["AT>IT"] == 500
+
+
+def test_a_time_unit_without_its_third_country_exchanges_gets_default_parameters(tmp_path):
+    given = rows("scenario,from,to,mw,reference", "s1,FR,CH,400,300 s1,CH,IT,0,0")
+    tables = {"itcp_exchanges": given}
+    result = transit(tmp_path, tables, scenarios=hours(2), parameters={"r_amr": 0.7})
+    north = result.run.cnecs.query("cnec == 'NORTH'")
+    assert north["intraday_default"].tolist() == [False, True]
+    assert north["ram_id"].tolist() == pytest.approx([700 - 100 - 100 + 20, 600 - 100 - 100])
+    assert "time_unit_on_intraday_defaults" in result.failed()
 
 
 def test_a_spanned_time_unit_has_its_own_market_results(tmp_path):

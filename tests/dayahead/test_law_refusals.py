@@ -14,6 +14,11 @@ LINK = {
 }
 BAD = {
     "no exchanges": ({"exchanges": None}, "`exchanges`"),
+    "an exchange and its mirror": (
+        {"exchanges": "from,to,mw\nAT,CZ,100\nCZ,AT,-100\n"},
+        "exchanges.csv:3",
+        "count twice",
+    ),
     "no f0_all": ({"flows": TRIANGLE["flows"].replace("f0_all", "remark")}, "f0_all"),
     "blank f0_all": ({"flows": TRIANGLE["flows"].replace(",250,", ",,")}, "flows.csv:3", "f0_all"),
     "negative iva": (

@@ -11,6 +11,7 @@ from flowledger.rules.model import Check, Entry, Failing, Process, Quantity, Sta
 from flowledger.rules.typecheck import OPEN_DIMENSIONS, per
 
 NEIGHBOURS, NO_ROWS = "neighbours", "none"
+FACTS = ("failure_cause", "stood_in_by", "time_without_results")
 
 
 def with_stand_ins(
@@ -24,6 +25,10 @@ def with_stand_ins(
     if not (sources := [part for part in parts if "fails" in part.fields]):
         return process
     entry, tables = sources[-1], [n for n, e in draft.entries.items() if e.kind == "table"]
+    for fact in FACTS:
+        if quantities[fact].kind != "fact":
+            cause = "a version with fallbacks needs the engine's own fact of this name."
+            raise quantities[fact].entry.refuse("", cause, "Choose another name.")
     failing = Failing(**entry.fields["fails"])
     _known(entry, "fails", failing.without, tables)
     _known(entry, "fails", filter(None, [failing.method, failing.when]), quantities)

@@ -31,7 +31,7 @@ class Trace:
     @property
     def fallback(self) -> str:
         """What stood in for the scenario, if it failed."""
-        return str(self.values.get("stood_in_by", ""))
+        return str(self.values.get("stood_in_by", "")) if "failure_cause" in self.values else ""
 
     def has_table(self, name: str) -> bool:
         return name in self.tables

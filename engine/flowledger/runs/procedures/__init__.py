@@ -21,6 +21,7 @@ PROCEDURES = {
     "optimise_actions": "nrao:optimise_actions",
     "apply_actions": "nrao:apply_actions",
     "extended_domain": "extended:extended_domain",
+    "exchange_domain": "exchanges:exchange_domain",
     "zone_balances": ".history.nodal:zone_balances",
     "nodal_errors": ".history.nodal:nodal_errors",
     "history_span": ".history.pooling:span",

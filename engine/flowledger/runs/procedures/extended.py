@@ -35,6 +35,10 @@ def extended_domain(context: Context, options: Options) -> Outputs:
     if hull.only_lta:
         message = "The flow-based domain is empty, so the market has the LTA domain alone."
         context.note("warning", "only_lta_domain", message)
+    return reach_of(context, market, hull)
+
+
+def reach_of(context: Context, market: Market, hull: Hull) -> Outputs:
     zones = context.inputs.labels["zone"].tolist()
     maxbex = np.full((len(zones), len(market.hubs)), np.nan)
     traded = np.zeros(maxbex.shape)
