@@ -59,10 +59,10 @@ reports:
     by: [day]
     figures: [covered_time_units, market_time_units, covered_hours, period_hours, failed_time_units]
     says:
-      - text: >-
-          Time units on {day}: {covered_time_units}, of which {failed_time_units} with a fallback.
-          Market time units: {market_time_units}.
+      - text: "Time units on {day}: {covered_time_units}, of which {failed_time_units} with a fallback."
+      - text: "Market time units on {day}: {market_time_units}."
       - {when: is_partly_covered, warns: true, text: "The runs cover only {covered_hours} of the {period_hours} of {day}."}
+      - {when: has_no_lengths, warns: true, text: "A study states no time_unit, so how much of {day} the runs cover is not known."}
 
   publish_pre_final:
     <<: &daily {report: publication, timeframes: [day-ahead]}

@@ -50,7 +50,7 @@ rules:
     source: {article: "28(2)(a)"}
     percent: true
     optional: true
-    formula: hours / covered_hours
+    formula: first(hours / covered_hours, time_units / covered_time_units)
     examples:
       - {given: {hours: 18, covered_hours: 24}, expect: 0.75}
   meets_commitments:
@@ -91,6 +91,7 @@ reports:
     figures: [covered_time_units, covered_hours, period_hours, failed_time_units, spanned_share, default_share, unserved_share, rejected_share]
     says:
       - {when: is_partly_covered, warns: true, text: "The runs cover only {covered_hours} of the {period_hours} of {month}."}
+      - {when: has_no_lengths, warns: true, text: "A study states no time_unit, so how much of {month} the runs cover is not known."}
   report_region_indicators:
     report: data-quality
     source: {article: "28(2)(a)"}

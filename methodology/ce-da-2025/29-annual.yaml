@@ -116,6 +116,7 @@ reports:
     says:
       - {when: is_wholly_covered, text: "The runs cover all {covered_time_units} time units of {year}."}
       - {when: is_partly_covered, warns: true, text: "The runs cover only {covered_hours} of the {period_hours} of {year}, or {covered_share}."}
+      - {when: has_no_lengths, warns: true, text: "A study states no time_unit, so how much of {year} the runs cover is not known."}
   report_withheld_actions:
     <<: *annual
     source: {article: "29(4)(a), 10(6)"}

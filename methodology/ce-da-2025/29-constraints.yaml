@@ -89,6 +89,7 @@ reports:
     says:
       - {when: is_wholly_covered, text: "The runs cover all {covered_time_units} time units of {half_year}."}
       - {when: is_partly_covered, warns: true, text: "The runs cover only {covered_hours} of the {period_hours} of {half_year}, or {covered_share}."}
+      - {when: has_no_lengths, warns: true, text: "A study states no time_unit, so how much of {half_year} the runs cover is not known."}
   report_constraint_trigger:
     <<: *half_yearly
     source: {article: "7(4)(b)"}

@@ -81,5 +81,6 @@ rules:
     source: {article: "29"}
     optional: true
     formula: covered_share < 1 - share_tolerance
+  has_no_lengths: {title: Whether some time unit has no stated length, source: {article: "29"}, formula: not given(covered_hours)}
   is_wholly_covered: {title: Whether all of the period has runs, source: {article: "29"}, optional: true, formula: not is_partly_covered}
   stated_performance: {title: Effects and performance, source: {article: "30(3)"}, over_time: texts, formula: performance}

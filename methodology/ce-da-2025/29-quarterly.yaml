@@ -112,8 +112,9 @@ rules:
     readings: [whose_reduction]
     percent: true
     optional: true
-    formula: reduced_hours / covered_hours
+    formula: first(reduced_hours / covered_hours, reduced_time_units / covered_time_units)
     examples:
+      - {name: time units of no stated length count alike, given: {reduced_hours: null, covered_hours: null, reduced_time_units: 1, covered_time_units: 4}, expect: 0.25}
       - {name: 89 of 8832 quarter-hours, given: {reduced_hours: 22.25, covered_hours: 2208}, expect: 0.010077, tolerance: 1e-6}
   exceeds_trigger:
     title: Whether that share is above the trigger
@@ -135,7 +136,7 @@ rules:
     title: Whether the share is above the trigger so far, and the rest of the quarter decides
     source: {article: "20(31)"}
     optional: true
-    formula: exceeds_trigger and not owes_action_plan
+    formula: exceeds_trigger and not first(owes_action_plan, false)
   stated_action_plan: {title: Action plan that the TSO states, source: {article: "20(31)"}, over_time: texts, formula: action_plan}
   annexed_action_plan:
     title: The TSO's report and action plan
@@ -173,6 +174,7 @@ reports:
     says:
       - {when: is_wholly_covered, text: "The runs cover all {covered_time_units} time units of {quarter}."}
       - {when: is_partly_covered, warns: true, text: "The runs cover only {covered_hours} of the {period_hours} of {quarter}, or {covered_share}."}
+      - {when: has_no_lengths, warns: true, text: "A study states no time_unit, so how much of {quarter} the runs cover is not known."}
   report_region_reductions:
     <<: &reductions {report: validation, timeframes: [day-ahead]}
     source: {article: "20(30)(a)"}

@@ -201,7 +201,9 @@ def test_the_step_between_samples_is_no_time_unit(report, tmp_path):
     written = report("validation", run)
     trigger = written.table("reduction_trigger")
     assert trigger["reduced_time_units"].tolist() == [1, 1]
-    assert trigger[["reduced_share", "exceeds_trigger"]].isna().all(axis=None)
+    assert trigger["reduced_share"].tolist() == [0.5, 0.5]
+    assert trigger[["reduced_hours", "owes_action_plan"]].isna().all(axis=None)
+    assert "how much of 2027-Q1 the runs cover is not known" in written.finding
     assert written.table("reductions_by_tso")["iva_volume"].isna().all()
     assert "`time_unit`" in remarks(written, "20(31)")
 

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+import flowledger
+from dayahead.law_studies import day_ahead
 from flowledger.render import charts
 from flowledger.render.reports.runs import open_runs
 from flowledger.render.reports.terms import Ledger
@@ -32,12 +34,12 @@ def steps_of(folder):
         (
             "ram",
             "min(ram_bv, 60 * MW)",
-            {FRM: -50, F0: -570, "Rest of the rule: Remaining available margin": 680 - FMAX},
+            {FRM: -50, F0: -570, "Cut to its cap: Remaining available margin": 680 - FMAX},
         ),
         (
             "ram_bv",
             "max(0.3 * fmax, fmax - frm - f0)",
-            {FRM: -50, F0: -570, "Rest of the rule: RAM before validation": 620 - 0.7 * FMAX},
+            {FRM: -50, F0: -570, "Raised to its floor: RAM before validation": 620 - 0.7 * FMAX},
         ),
         ("ram", "500 * MW", {"All rules together": 500 - FMAX}),
         (
@@ -56,6 +58,18 @@ def test_the_steps_follow_an_invented_formula(small_run, tmp_path, rule, formula
     body = f"replace:\n  {rule}: {{formula: '{formula}'}}\n"
     run = small_run(amendments=[str(amendment(tmp_path, "invented", body))])
     assert steps_of(run) == pytest.approx(expected)
+
+
+def test_the_intraday_steps_are_those_of_the_branch_that_the_run_took(tmp_path):
+    """L1 has an AMR of 200 MW, of which half is withdrawn, and 100 MW from AT load it with 60."""
+    tables = {"allocated": "from,to,mw\nAT,CZ,100\n"}
+    study = day_ahead(tmp_path, tables, timeframe="intraday", parameters={"amr_withdrawn": 0.5})
+    flowledger.run(study).save(tmp_path / "run")
+    (run,) = open_runs([tmp_path / "run"])
+    steps = Ledger(run.record.rules, "fmax", "ram_fb").steps(next(scenarios(run)))
+    first = {label: values[0] for label, values in steps.items() if abs(values[0]) > 1e-9}
+    assert [*first.values()] == pytest.approx([-100, -500, 200, -60, -100])
+    assert all(label[0].isupper() and "Rest" not in label for label in steps)
 
 
 def test_the_page_draws_the_mean_terms_of_the_reference_case(report, monthly):

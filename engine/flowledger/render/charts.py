@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -75,9 +76,15 @@ def waterfall(
     import altair as alt
 
     bars = _bars(steps, start, end_label)
-    labels = json.dumps([bar["label"] for bar in bars])
+    labels = json.dumps([textwrap.wrap(bar["label"], 56, max_lines=2) for bar in bars])
     # Bars are placed by number, because two of them may have the same label.
-    axis = alt.Axis(labelExpr=f"{labels}[datum.value]", ticks=False, domain=False, labelPadding=8)
+    axis = alt.Axis(
+        labelExpr=f"{labels}[datum.value]",
+        labelOffset=alt.expr(f"-7 * (length({labels}[datum.value]) - 1)"),
+        labelPadding=8,
+        ticks=False,
+        domain=False,
+    )
     base = alt.Chart(alt.Data(values=bars)).encode(y=alt.Y("order:O", title=None, axis=axis))
     blocks = base.mark_bar(size=18).encode(
         x=alt.X("low:Q", title=unit, axis=alt.Axis(tickCount=6)),

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import traceback
 from pathlib import Path
-from typing import Any
-
-import jinja2
-from jinja2.sandbox import ImmutableSandboxedEnvironment
+from typing import TYPE_CHECKING, Any
 
 from flowledger._version import __version__
 from flowledger.bundled import bundled
 from flowledger.errors import InputError, Place
+
+if TYPE_CHECKING:
+    import jinja2
 
 MISSING = "missing"
 _REMEDY = "Correct the template, or remove it to get the built-in one."
@@ -20,6 +20,8 @@ _REMEDY = "Correct the template, or remove it to get the built-in one."
 
 def page(template: str, *, templates: Path | None = None, **context: Any) -> str:
     """A whole page. A template in `templates` may extend the built-in one as `bundled/NAME`."""
+    import jinja2
+
     if templates is not None and not templates.is_dir():
         remedy = "Give a folder of templates, named as those that they replace."
         raise InputError(str(templates), "there is no such folder.", remedy)
@@ -60,6 +62,9 @@ def count(number: int, noun: str = "", plural: str = "") -> str:
 
 
 def _environment(templates: Path | None) -> jinja2.Environment:
+    import jinja2
+    from jinja2.sandbox import ImmutableSandboxedEnvironment
+
     built_in = jinja2.FileSystemLoader(bundled("reports"))
     own = [jinja2.FileSystemLoader(templates, encoding="utf-8-sig")] if templates else []
     environment = ImmutableSandboxedEnvironment(
@@ -83,6 +88,8 @@ def _blame(error: Exception, templates: Path) -> Place | None:
 
 
 def _cause(error: Exception) -> str:
+    import jinja2
+
     if isinstance(error, RecursionError):
         return "the template extends or includes itself. The built-in one is `bundled/NAME`."
     if isinstance(error, UnicodeDecodeError):

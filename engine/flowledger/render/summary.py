@@ -45,7 +45,7 @@ def summary(record: Record, tally: Tally) -> list[tuple[str, str]]:
     if tally.resumed:
         lines.append(("Resumed", f"{plural(tally.resumed, 'scenario')} of an interrupted run"))
     if record.reused[0]:
-        lines.append(("Grid results", "{} of {} reused from earlier runs".format(*record.reused)))
+        lines.append(("Grid results", "{} of {} reused from the cache".format(*record.reused)))
     lines += [("Assumed", text) for text in about["defaults"]]
     return [*lines, ("Findings", _counts(tally))]
 

@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from flowledger.errors import InputError, listing, suggest
 from flowledger.rules import afterrun, units, values
 from flowledger.rules.catalogue import parsed, vocabulary
 from flowledger.rules.draft import Draft, assemble
 from flowledger.rules.expression import ALWAYS, FormulaError, Node, Type, parse
+from flowledger.rules.items import Vocabulary
 from flowledger.rules.model import Check, Entry, Quantity, RuleSet, Sources, as_list
 from flowledger.rules.process import build_processes
 from flowledger.rules.typecheck import OPEN_DIMENSIONS, OWNER, Checker, ordered, per
@@ -37,6 +38,7 @@ def build(sources: Sources) -> RuleSet:
         compiler.check_references(entry)
     processes = build_processes(draft, quantities, checks)
     afterrun.check_use(quantities, draft.entries, processes.values())
+    _check_items(draft, quantities)
     return RuleSet(
         name=draft.head["methodology"],
         head=draft.head,
@@ -48,6 +50,15 @@ def build(sources: Sources) -> RuleSet:
         processes=processes,
         coverage=tuple(draft.coverage),
     )
+
+
+def _check_items(draft: Draft, quantities: dict[str, Quantity]) -> None:
+    """A run keeps its rules, so a fault that only its report found would cost the whole run."""
+    tables = {name: entry for name, entry in draft.entries.items() if entry.kind == "table"}
+    words = Vocabulary(quantities, tables, afterrun.of_groups(quantities))
+    for entry in draft.entries.values():
+        if entry.kind == "report":
+            words.check(entry, draft.repealed)
 
 
 def _check_dimensions(draft: Draft) -> None:
@@ -72,9 +83,15 @@ def _check_dimensions(draft: Draft) -> None:
             raise entry.refuse("per", cause, "Let the procedure read the table.")
 
 
+@cache
+def _procedures(name: str) -> Fields:
+    found: Fields = parsed(vocabulary(name))["procedures"]
+    return found
+
+
 def signature(entry: Entry) -> Fields:
     """The inputs, tables and outputs of the procedure that an entry calls."""
-    known = parsed(vocabulary(entry.vocabulary))["procedures"]
+    known = _procedures(entry.vocabulary)
     if (name := entry.fields["call"]) not in known:
         raise entry.refuse("call", f"the engine has no procedure `{name}`.", suggest(name, known))
     found: Fields = known[name]

@@ -15,6 +15,7 @@ from flowledger.rules.model import SECTIONS, Amendment, Coverage, Entry, Sources
 from flowledger.rules.yamlfile import Fields, Items
 
 ENGINE = "the engine"
+_FILE = "file "  # before the name of a result file, which an entry may have too
 
 # The field that tells an entry's kind where an amendment does not name the section.
 _MARKS = {
@@ -29,6 +30,8 @@ _MARKS = {
     "rows": "table",
 }
 _COMMON = ("title", "source", "note", "symbol", "unit", "per", "type", "readings")
+# What says which rows a report item has. Items that share a file have those of the first.
+ROW_FIELDS = ("where", "by", "per", "keys", "result", "rows_of", "repeat")
 
 
 @dataclass
@@ -40,6 +43,7 @@ class Draft:
     amendments: list[Amendment] = field(default_factory=list)
     coverage: list[Coverage] = field(default_factory=list)
     repealed: dict[str, str] = field(default_factory=dict)  # name: by which amendment
+    lapsed: list[tuple[Entry, str]] = field(default_factory=list)  # report items, likewise
 
     def add(self, entry: Entry) -> None:
         if entry.name in self.entries and not self.entries[entry.name].fields.get("yields"):
@@ -177,6 +181,7 @@ def _follows(fields: Fields, applied: dict[str, Fields], heads: list[Fields]) ->
 def _apply(draft: Draft, fields: Fields, follows: set[str]) -> None:
     name = fields["amendment"]
     changes: dict[str, str] = {}
+    files = _result_files(draft)
     for action in ("repeal", "replace", "add"):
         for target, kind, body, place in _changes(fields, action):
             if target in changes:
@@ -193,17 +198,44 @@ def _apply(draft: Draft, fields: Fields, follows: set[str]) -> None:
             elif action == "replace":
                 draft.entries[target] = _replaced(_existing(draft, change, action), change)
             else:
-                del draft.entries[_existing(draft, change, action).name]
+                _hand_on_rows(draft, _existing(draft, change, action))
+                del draft.entries[target]
                 draft.repealed[target] = name
     own = {target for target, by in draft.repealed.items() if by == name}
+    own |= {_FILE + file for file in files - _result_files(draft)}
     for gone, outranked in ((own, follows), (set(draft.repealed), set[str]())):
         for lapsed in _lapse(draft, gone, outranked):
-            changes[lapsed], draft.repealed[lapsed] = "repeal", name
+            changes[lapsed.name], draft.repealed[lapsed.name] = "repeal", name
+            draft.lapsed += [(lapsed, name)] * (lapsed.kind == "report")
     _extend(draft.coverage[0], fields)
     draft.amendments.append(Amendment(name, fields.get("title", ""), fields, changes))
 
 
-def _lapse(draft: Draft, gone: set[str], outranked: set[str]) -> Iterator[str]:
+def _result_files(draft: Draft) -> set[str]:
+    results = (entry for entry in draft.entries.values() if entry.kind == "result")
+    return {file for entry in results for file in entry.fields.get("files", ())}
+
+
+def _table_of(item: Entry) -> tuple[str, str, str]:
+    fields = item.fields
+    return fields["report"], fields.get("file", item.name), str(fields.get("timeframes"))
+
+
+def _hand_on_rows(draft: Draft, gone: Entry) -> None:
+    """The items that shared the file of a repealed one keep its rows."""
+    items = (entry for entry in draft.entries.values() if entry.kind == gone.kind == "report")
+    sharing = [item for item in items if _table_of(item) == _table_of(gone)]
+    if len(sharing) > 1 and sharing[0] is gone:
+        heir = sharing[1]
+        fields = Fields(heir.fields.place)
+        for key in (key for key in (*ROW_FIELDS, "none", "lacks") if key in gone.fields):
+            fields.take(key, gone.fields)
+        for key in heir.fields:
+            fields.take(key, heir.fields)
+        draft.entries[heir.name] = replace(heir, fields=fields)
+
+
+def _lapse(draft: Draft, gone: set[str], outranked: set[str]) -> Iterator[Entry]:
     """Removes what only checks or reports a repealed quantity, which a drafter need not know of.
 
     What a result, a refusal or an amendment's own entry needs stays, and so fails to load. The
@@ -213,6 +245,9 @@ def _lapse(draft: Draft, gone: set[str], outranked: set[str]) -> Iterator[str]:
         return
     entries = draft.entries
     mentions = {name: _mentions(entry) for name, entry in entries.items()}
+    first: dict[tuple[str, str, str], str] = {}
+    for item in (entry for entry in entries.values() if entry.kind == "report"):
+        mentions[item.name] |= {first.setdefault(_table_of(item), item.name)}
     needed: set[str] = set()
     waiting = [
         name
@@ -225,10 +260,14 @@ def _lapse(draft: Draft, gone: set[str], outranked: set[str]) -> Iterator[str]:
         if (name := waiting.pop()) in entries and name not in needed:
             needed.add(name)
             waiting += mentions[name]
-    while gone := {name for name in entries if name not in needed and mentions[name] & gone}:
-        for name in sorted(gone):
-            del entries[name]
-            yield name
+
+    def falls(entry: Entry) -> bool:
+        figures = entry.fields.get("figures", ())
+        is_hollow = bool(figures) and draft.repealed.keys() >= {*figures}
+        return entry.name not in needed and (is_hollow or bool(mentions[entry.name] & gone))
+
+    while gone := {name for name, entry in entries.items() if falls(entry)}:
+        yield from map(entries.pop, sorted(gone))
 
 
 def _mentions(entry: Entry) -> frozenset[str]:
@@ -237,7 +276,12 @@ def _mentions(entry: Entry) -> frozenset[str]:
     if entry.kind == "result":
         keys = [key for key in entry.fields if key not in _COMMON]
     texts = [str(entry.fields[key]) for key in keys if key in entry.fields]
-    return _words(" ".join(texts), str(entry.fields.get("message", "")))
+    found = _words(" ".join(texts), str(entry.fields.get("message", "")))
+    if entry.kind != "report":
+        return found
+    named = [entry.fields[key] for key in ("repeat", "rows_of") if key in entry.fields]
+    files = [_FILE + file for file in as_list(entry.fields.get("result"))]
+    return found.union(named, files, entry.fields.get("keys", {}).values())
 
 
 @lru_cache(maxsize=4096)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from flowledger.render.reports import overview, standing, views
 from flowledger.render.reports.given import StoredTables, given_table
@@ -53,10 +54,12 @@ class Content:
         found = {each.item.name: each for part in self.parts for each in part.standings}
         return [found[item.name] for item in self.outline.items if item.name in found]
 
-    @property
+    @cached_property
     def sentences(self) -> list[Sentence]:
         grouped = [part for part in self.parts if part.section.group_figures]
-        return [each for part in grouped for each in sentences(part.section, part.tables[0])]
+        said = [each for part in grouped for each in sentences(part.section, part.tables[0])]
+        empty = overview.emptiness(self.runs)
+        return said + [Sentence(empty, True, "")] * bool(empty)
 
     def part_of(self, item: Entry) -> Part:
         return next(part for part in self.parts if item in part.section.items)

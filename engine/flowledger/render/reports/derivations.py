@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from flowledger.render.reports.values import Stored
 from flowledger.render.reports.veil import Veil
 from flowledger.rules.evaluate import Evaluation, Index
 from flowledger.rules.expression import Node
-from flowledger.rules.model import RuleSet
+from flowledger.rules.model import Quantity, RuleSet
 from flowledger.rules.path import Part, Path
 from flowledger.runs.record import Record
 from flowledger.runs.standin import rules_in
@@ -46,6 +46,10 @@ class _ShortDeriver(Deriver):
         traces = ChainMap({trace.scenario: trace}, others)
         super().__init__(replace(record, traces=traces), trace.scenario, {})
         self._paths = {name: _ShortPath(formula, trace) for name, formula in formulas.items()}
+
+    def _options(self, quantity: Quantity, index: Index) -> Iterator[Step]:
+        """A procedure's result is an end: what bounds it has a derivation as long as the row's."""
+        return iter(())
 
 
 @dataclass(frozen=True)

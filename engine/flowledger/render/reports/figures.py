@@ -25,7 +25,8 @@ def figures_of(content: Content, part: Part, final: FinalList) -> Iterator[Figur
     section = part.section
     if section.shows("waterfall") and content.waterfall.rows:
         rows = count(content.waterfall.rows, "row")
-        caption = f"The mean of each term over the {rows} of the final list."
+        caption = f"The mean of each term over the {rows} of the final list"
+        caption += " that have them." if content.waterfall.rows < final.rows else "."
         drawn = charts.waterfall(*content.waterfall.means())
         yield {"title": "From Fmax to the RAM", "svg": drawn, "caption": caption}
     if section.shows("ram_share") and (shares := shares_by_tso(final)):
@@ -108,11 +109,11 @@ def _declared(section: Section, table: Table) -> Iterator[Figure]:
         (item.fields["chart"] for item in section.items if "chart" in item.fields), {}
     )
     columns = {column.quantity: column for column in table.columns}
-    if (column := columns.get(chart.get("of", "-"))) is None or table.frame[
-        column.name
-    ].isna().all():
+    if (column := columns.get(chart.get("of", "-"))) is None:
         return
     frame, against = table.frame, chart.get("against")
+    if not frame[column.name].fillna(0).any():
+        return
     against = columns[against].name if against in columns else against
     if len(frame) > MOST_BARS:
         frame = frame.sort_values(column.name, ascending=False, kind="stable")

@@ -59,7 +59,8 @@ class Grouping:
         for gatherer in self._gatherers:
             formula = gatherer.quantity.formula
             assert formula is not None
-            gatherer.add(groups, len(self._groups), _in_rows(rows, formula), hours, weight)
+            found = self._in_rows(rows, formula, gatherer.quantity.name)
+            gatherer.add(groups, len(self._groups), found, hours, weight)
         self._note_settings(values)
         if self.section.shows("span") and values.unit:
             for group in np.unique(groups).tolist():
@@ -69,13 +70,23 @@ class Grouping:
     def _groups_of(self, rows: Rows) -> Array:
         """Most time units have the keys of the one before."""
         named = (Node("name", value=name, type=self._law.type_of(name)) for name in self.section.by)
-        keys = [_in_rows(rows, node) for node in named] or [np.zeros(len(rows))]
+        keys = [self._in_rows(rows, node, node.value) for node in named] or [np.zeros(len(rows))]
         if self._last is None or not all(map(np.array_equal, keys, self._last[0])):
             cells = [np.where(missing(each), np.array(None), each).tolist() for each in keys]
             known = self._groups
             found = [known.setdefault(key, len(known)) for key in zip(*cells, strict=True)]
             self._last = keys, np.array(found, int)
         return self._last[1]
+
+    def _in_rows(self, rows: Rows, node: Node, name: str) -> Array:
+        absent = None
+        try:
+            found = np.asarray(rows.take(rows.values.evaluate(node), node.type.dims)[0])
+        except AbsentError as error:
+            found, absent = np.full(len(rows), "" if node.type.kind == "text" else np.nan), error
+        if missing(found).any():
+            self.tally.note_gap(name, rows.values, absent)
+        return found
 
     def _note_settings(self, values: Values) -> None:
         period = str(values.value(self._calendar)) if self._calendar else ""
@@ -147,13 +158,6 @@ def _needed(quantities: Mapping[str, Quantity], names: list[str]) -> list[Quanti
             found[name] = quantities[name]
             names += () if is_gathered(quantities[name]) else quantities[name].needs
     return list(found.values())
-
-
-def _in_rows(rows: Rows, node: Node) -> Array:
-    try:
-        return np.asarray(rows.take(rows.values.evaluate(node), node.type.dims)[0])
-    except AbsentError:
-        return np.full(len(rows), "" if node.type.kind == "text" else np.nan)
 
 
 class _Group:

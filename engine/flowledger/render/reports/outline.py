@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from flowledger.errors import InputError, listing, suggest
-from flowledger.render.reports.law import EXTRAS, Law
+from flowledger.render.reports.law import Law
 from flowledger.render.reports.terms import ledger_of
 from flowledger.rules import catalogue
 from flowledger.rules.compile import PLACEHOLDER, build
-from flowledger.rules.expression import Node, Type
+from flowledger.rules.draft import ROW_FIELDS, assemble
+from flowledger.rules.expression import Node
+from flowledger.rules.items import EXTRAS, beside
 from flowledger.rules.model import Entry, RuleSet, as_list
 from flowledger.rules.typecheck import ordered
 from flowledger.study.periods import has_time_units
@@ -27,13 +29,14 @@ def version_label(rules: RuleSet) -> str:
     return " ".join([rules.label, *added, *left_out])
 
 
+def paragraph(item: Entry) -> str:
+    """The number of its article, or else its annex."""
+    _, word, annex = item.citation.rpartition("Annex ")
+    return item.article or (word + annex) * bool(word)
+
+
 def shows(item: Entry, what: str) -> bool:
     return what in item.fields.get("shows", ())
-
-
-def _beside(item: Entry) -> list[str]:
-    said = [each["when"] for each in item.fields.get("says", ()) if "when" in each]
-    return [*said, *item.fields.get("chart", {}).values()]
 
 
 @dataclass
@@ -86,7 +89,7 @@ class Section:
         """If it has figures over time units: those, and what its chart and sentences need."""
         if self.law.grouped.isdisjoint(self.figures()):
             return []
-        names = [name for item in self.items for name in _beside(item)]
+        names = [name for item in self.items for name in beside(item)]
         return [*self.figures(), *(name for name in names if name in self.law.names)]
 
     @property
@@ -129,6 +132,16 @@ class Outline:
     def needs(self) -> set[str]:
         return {name for section in self.sections for name in section.needs}
 
+    @cached_property
+    def lapsed(self) -> list[tuple[Entry, str]]:
+        """The items that went with a quantity that they rest on, and the amendment behind each."""
+        kinds = {self.kind, *(item.fields.get("includes") for item in self.items)}
+        return [
+            (item, amendment)
+            for item, amendment in assemble(self.law.rules.sources).lapsed
+            if item.fields["report"] in kinds and self.law.is_about(item)
+        ]
+
     @property
     def is_public(self) -> bool:
         """A report that says which names it withholds is one for the public."""
@@ -149,6 +162,7 @@ def outline_of(rules: RuleSet, kind: str, timeframe: str) -> Outline:
     lenders = [law for law in fitting if kind in law.kinds]
     if not lenders or kind in _kinds(rules):
         known = {METHODOLOGY, *(name for law in fitting for name in law.kinds)}
+        known -= _kinds(rules) - own.kinds
         if any(kind in _kinds(each) for each in installed):
             cause = f"the {kind} report is not about {timeframe} runs."
             raise InputError("--kind", cause, f"They have {listing(sorted(known - {kind}), 12)}.")
@@ -160,14 +174,8 @@ def outline_of(rules: RuleSet, kind: str, timeframe: str) -> Outline:
 def _with_terms(outline: Outline, own: Law) -> Outline:
     """Only if they are all of the terms, or the columns would not add up to the RAM."""
     ledger = ledger_of(own.rules, dict(own.process.files.get("cnecs", {})))
-    names = (
-        [
-            term.node.value if term.node.op == "name" and not term.less else ""
-            for term in ledger.terms
-        ]
-        if ledger
-        else []
-    )
+    terms = ledger.terms if ledger else []
+    names = [t.node.value if t.node.op == "name" and not (t.less or t.when) else "" for t in terms]
     if not outline.is_public and set(names) <= outline.law.names:
         for section in outline.sections:
             section.terms = names
@@ -223,17 +231,12 @@ def _items(law: Law, kind: str, seen: set[str]) -> Iterator[Entry]:
 
 def _check(section: Section, item: Entry) -> None:
     first, law = section.items[0], section.law
-    for key in ("where", "by", "per", "keys", "result", "rows_of", "repeat"):
+    for key in ROW_FIELDS:
         if key in item.fields and item.fields[key] != first.fields.get(key):
             cause = (
                 f"it shares the file `{section.file}` with `{first.name}`, which has other rows."
             )
             raise item.refuse(key, cause, f"Remove `{key}`, or give the item a `file` of its own.")
-    for name in item.fields.get("by", ()):
-        if name not in law.names:
-            raise item.refuse("by", f"`{name}` is not defined.", suggest(name, law.names))
-        if len(law.type_of(name).dims) > 1 or law.type_of(name).kind == "list":
-            raise item.refuse("by", f"`{name}` has several values a row.", "Group by another.")
     if shows(item, "completeness") and "includes" not in item.fields:
         raise item.refuse("shows", "it names no report to assess.", "Name one under `includes`.")
     law.conditions(item)
@@ -250,7 +253,7 @@ def _check_figures(section: Section, item: Entry) -> None:
             and len(section.figures()) >= len(fields.get("figures", ()))
         ):
             raise item.refuse(key, "it has no figures over time units.", "Add one to `figures`.")
-    for name in [*section.quantities(item), *(n for n in _beside(item) if n in known)] * is_grouped:
+    for name in [*section.quantities(item), *(n for n in beside(item) if n in known)] * is_grouped:
         own = known.get(name)
         is_setting = own and own.kind in ("parameter", "reading") and not own.type.dims
         if name not in law.grouped and not is_setting:
@@ -263,11 +266,3 @@ def _check_figures(section: Section, item: Entry) -> None:
     for name in (*said, *filter(None, [fields.get("chart", {}).get("of")])):
         if name not in shown:
             raise item.refuse("says", f"`{name}` is none of its columns.", suggest(name, shown))
-    named = {"repeat": as_list(fields.get("repeat")), "keys": fields.get("keys", {}).values()}
-    for key, names in (named | {"says": [n for n in _beside(item) if n not in shown]}).items():
-        for name in (name for name in names if name not in known):
-            raise item.refuse(key, f"`{name}` is not defined.", suggest(name, known))
-    if "repeat" in fields and known[fields["repeat"]].type != Type(unit="h"):
-        raise item.refuse("repeat", "it is no length of time.", "Name a single value in h.")
-    if section.rows_of and section.rows_of not in (tables := law.rules.of_kind("table")):
-        raise item.refuse("rows_of", "there is no such table.", suggest(section.rows_of, tables))

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from flowledger.errors import listing
+from flowledger.render.pages import count
 from flowledger.render.reports.results import EMPTY_DOMAIN, Columns
 from flowledger.render.reports.run import AbsentError, Run
 from flowledger.render.reports.terms import Ledger, ledger_of
@@ -90,6 +92,18 @@ def _quantile(counts: Counter[float], share: float) -> float:
     rank = share * (ends[-1] - 1)
     low, high = (values[ends.searchsorted(at, "right")] for at in (np.floor(rank), np.ceil(rank)))
     return float(low + (high - low) * (rank % 1))
+
+
+def emptiness(runs: Sequence[Run]) -> str:
+    """The sentence on time units whose domain is empty, if there is one."""
+    empty = [
+        run.units[scenario].written() if scenario in run.units else run.period
+        for run in runs
+        for scenario in (run.scenarios if run.is_timed else ())
+        if run.results.is_empty(scenario)
+    ]
+    said = f"The domain is empty in {count(len(empty), 'time unit')}: {listing(empty, 3)}."
+    return said * bool(empty)
 
 
 def figures(runs: Sequence[Run], final: FinalList) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flowledger.render.reports.outline import Section
-from flowledger.render.reports.run import AbsentError, keys_of
+from flowledger.render.reports.run import AbsentError, EmptyDomainError, keys_of
 from flowledger.render.reports.table import SHARE, Column
 from flowledger.render.reports.values import Values
 from flowledger.rules.evaluate import Array, positions, spread
@@ -20,13 +20,15 @@ from flowledger.rules.typecheck import OWNER
 
 Dims = tuple[str, ...]
 _FILE_OF = {"cnec": "cnecs", "constraint": "limits"}
+EMPTY, FAILED, OTHER = "the domain is empty", "a time unit with a fallback has none", ""
 
 
 @dataclass
 class Tally:
     """How many cells each quantity should fill and does, and which runs could not be asked.
 
-    Of the `asked` scenarios, `untold` could not tell which rows they have.
+    Of the `asked` scenarios, `untold` could not tell which rows they have. `gaps` has, by
+    quantity, what was amiss in the scenarios that lack it; under no name, in the untold ones.
     """
 
     cells: Counter[str] = field(default_factory=Counter)
@@ -34,6 +36,12 @@ class Tally:
     unpicked: dict[str, None] = field(default_factory=dict)
     asked: int = 0
     untold: int = 0
+    gaps: dict[str, set[str]] = field(default_factory=dict)
+
+    def note_gap(self, name: str, values: Values, error: AbsentError | None) -> None:
+        is_empty = isinstance(error, EmptyDomainError)
+        why = EMPTY if is_empty else FAILED if values.stand_in else OTHER
+        self.gaps.setdefault(name, set()).add(why)
 
 
 class Rows:
@@ -81,11 +89,13 @@ class Rows:
 
 def picked(section: Section, values: Values, dims: Dims, tally: Tally) -> Rows:
     tally.asked += 1
+    absent = None
     try:
         rows, is_open = _picked(section, values, dims)
-    except AbsentError:
-        rows, is_open = Rows(values, dims, np.empty(0, int)), True
+    except AbsentError as error:
+        rows, is_open, absent = Rows(values, dims, np.empty(0, int)), True, error
     if is_open:
+        tally.note_gap("", values, absent)
         tally.untold += 1
         tally.unpicked[values.run.period] = None
     return rows

@@ -91,17 +91,23 @@ class Collector:
         with suppress(AbsentError):
             members = rows.members(dims)
         found = np.full((len(members), len(rows)), "" if column.kind == "text" else np.nan)
-        with suppress(AbsentError):
+        filled, absent = 0, None
+        try:
             if len(rows):
                 own = rows.values.value(name)
                 is_list = self._law.type_of(name).kind == "list"
                 found = rows.take(np.array(", ".join(own.tolist())) if is_list else own, dims)
-                self.tally.filled[name] += int((~missing(found) | column.may_be_blank).sum())
+                filled = int((~missing(found) | column.may_be_blank).sum())
+        except AbsentError as error:
+            absent = error
+        self.tally.filled[name] += filled
         self.tally.cells[name] += found.size
+        if filled < found.size:
+            self.tally.note_gap(name, rows.values, absent)
         for member, cells in zip(members, found, strict=True):
             label = "_".join([column.name, *member])
             role = "spread" if member else "value" if dims else "single"
-            yield replace(column, name=label, role=role), cells
+            yield replace(column, name=label, role=role, family=column.name * bool(member)), cells
 
     def _repeated(self, values: Values, part: Any) -> Any:
         """Once for each shorter step of time within the time unit."""

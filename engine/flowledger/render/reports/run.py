@@ -20,9 +20,15 @@ from flowledger.runs.trace import Trace
 from flowledger.study.periods import has_time_units
 from flowledger.study.tables import KEYS
 
+_OF_DOMAIN = ("presolved", "in_domain", "exchange", "net_position")
+
 
 class AbsentError(Exception):
     """The run has no value of this name."""
+
+
+class EmptyDomainError(AbsentError):
+    """No row of an empty domain is redundant, and it has no net position and no exchange."""
 
 
 @dataclass(frozen=True)
@@ -81,10 +87,8 @@ class Run:
             raise AbsentError(name)
         if name.endswith("_errors"):
             return self._errors(name, trace)
-        if name.endswith(("presolved", "in_domain", "exchange")) and self.results.is_empty(
-            trace.scenario
-        ):
-            raise AbsentError(name)  # no row is redundant there, and no pair has an exchange
+        if name.endswith(_OF_DOMAIN) and self.results.is_empty(trace.scenario):
+            raise EmptyDomainError(name)
         return self._of_domain(name, trace)
 
     def _text(self, name: str, scenario: str) -> str | None:

@@ -31,6 +31,8 @@ def sentences(section: Section, table: Table) -> Iterator[Sentence]:
         if not set(names) <= set(frame):
             continue
         rows = frame[frame[said["when"]].astype(float) == 1] if "when" in said else frame
+        if not (said.get("when") or said.get("warns")):  # its item says why a figure is missing
+            rows = rows[rows[names].notna().all(axis=1)]
         texts = [
             _filled(section, said["text"], row) for row in rows.head(MOST_SAID).to_dict("records")
         ]

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from flowledger.errors import listing
 from flowledger.render.pages import count
 from flowledger.render.reports.outline import Section
-from flowledger.render.reports.picking import Tally
+from flowledger.render.reports.picking import OTHER, Tally
 from flowledger.render.reports.run import Run
 from flowledger.render.reports.table import Table
 from flowledger.render.reports.values import Additions
 from flowledger.rules.afterrun import AFTER_RUN, IN_COUNTERPART, OVER_TIME
+from flowledger.rules.compile import signature
 from flowledger.rules.evaluate import missing
 from flowledger.rules.model import Entry, Quantity, RuleSet
 from flowledger.rules.notation import write
@@ -76,7 +77,7 @@ def _of_quantities(section: Section, item: Entry, facts: Facts) -> Iterator[tupl
     if names and not any(tally.cells[name] for name in names):
         if lacks := item.fields.get("lacks", section.items[0].fields.get("lacks")):
             yield from [(MISSING, f"Missing: {lacks}")] * (not tally.unpicked)
-        elif tally.untold < tally.asked or not tally.asked:
+        elif not tally.untold or (tally.untold < tally.asked and not facts.runs[0].is_timed):
             yield NONE, nothing_to_report(section, item) + _assumed(section, names, facts.tables)
         return
     lacking: dict[tuple[str, str, str], list[str]] = {}
@@ -97,9 +98,9 @@ def _untold(section: Section, facts: Facts) -> str:
     if not facts.runs[0].is_timed:
         which = f"the run for {listing(tally.unpicked)}"
         return f"Missing: {which} lacks what it takes to tell where {conditions}."
-    home = _home(section, [name for node in nodes for name in node.names()], facts)
+    home = _home(section, ["", *(name for node in nodes for name in node.names())], facts)
     share = f"{tally.untold:,} of {count(tally.asked, 'time unit')}"
-    return f"Missing for {share}: which rows it has ({home})."
+    return f"Missing for {share}: {home}."
 
 
 def _home(section: Section, names: list[str], facts: Facts) -> str:
@@ -118,6 +119,8 @@ def _home(section: Section, names: list[str], facts: Facts) -> str:
     known = facts.runs[0].record.about["parameters"] | dict(given.settings)
     if takes:
         return f"it takes {' and '.join(takes)}"
+    if (amiss := _amiss(reached, facts.tally)) and OTHER not in amiss:
+        return ", or ".join(sorted(amiss))
     if unset and all(known.get(name) is None for name in unset):
         return f"the study does not set {' or '.join(f'`{name}`' for name in unset)}"
     if not all(unit.length for unit in given.timeline.units) and any(
@@ -128,9 +131,15 @@ def _home(section: Section, names: list[str], facts: Facts) -> str:
     inputs = [q for q in inputs if q.entry.fields["table"] in later] or inputs
     if inputs:
         return " or ".join(map(_column, inputs[:3]))
-    if any(run.scenarios[each].get("fallback") for run in facts.runs for each in run.scenarios):
-        return "a time unit with a fallback has none"
-    return f"the run has no `{names[0]}`" if len(names) == 1 else "the run lacks it"
+    if any(q.kind == "output" and signature(q.entry).get("needs_grid") for q in own) and (
+        "flows" in facts.tables
+    ):
+        return "a study with `flows` has no grid model"
+    return f"the run has no `{names[0]}`" if names[0] and not names[1:] else "the run lacks it"
+
+
+def _amiss(names: list[str], tally: Tally) -> set[str]:
+    return {why for name in names for why in tally.gaps.get(name, ())}
 
 
 def _rests_on(rules: RuleSet, names: list[str]) -> list[str]:

@@ -32,6 +32,7 @@ class Column:
     role: str = "value"
     may_be_blank: bool = False
     is_free: bool = False
+    family: str = ""  # what the names of a quantity's `spread` columns start with
 
 
 def key(name: str) -> Column:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,22 +15,37 @@ from flowledger.rules.model import RuleSet
 from flowledger.rules.notation import write
 
 _ROWS = ("cnec",)
+_BOUNDS = {"max": "Raised to its floor", "min": "Cut to its cap"}
+
+When = tuple[tuple[Node, bool], ...]
 
 
 @dataclass(frozen=True)
 class Term:
-    """`sign` times `node`, less `less` where a formula does more than add."""
+    """`sign` times `node`, less `less` where a formula does more than add.
+
+    It counts in the rows in which each condition of `when` comes out as given.
+    """
 
     label: str
     node: Node
     sign: int = 1
     less: Node | None = None
+    when: When = ()
 
-    def values(self, stored: Stored) -> Array:
+    def values(self, stored: Stored) -> Array | None:
+        """None if it counts in no row."""
+        counts = np.ones(len(stored.labels["cnec"]), bool)
+        for condition, outcome in self.when:
+            counts &= stored.evaluate(condition, _ROWS) == outcome
+            if not counts.any():
+                return None
         own = stored.evaluate(self.node, _ROWS)
-        return np.asarray(
-            self.sign * (own - stored.evaluate(self.less, _ROWS) if self.less else own)
-        )
+        own = own - stored.evaluate(self.less, _ROWS) if self.less else own
+        return np.where(counts, self.sign * own, 0)
+
+    def under(self, condition: Node, outcome: bool) -> Term:
+        return replace(self, when=((condition, outcome), *self.when))
 
 
 class Ledger:
@@ -51,11 +66,11 @@ class Ledger:
     def steps(self, stored: Stored) -> dict[str, Array]:
         """Where a part of a formula has no value in some row, the difference is one step."""
         try:
-            found = [(term.label, term.values(stored)) for term in self.terms]
+            found = _valued(self.terms, stored)
         except AbsentError:
             found = [("", np.array(np.nan))]
         if not all(np.isfinite(values).all() for _, values in found):
-            found = [(term.label, term.values(stored)) for term in self._whole]
+            found = _valued(self._whole, stored)
         steps: dict[str, Array] = {}
         for label, values in found:
             steps[label] = steps[label] + values if label in steps else values
@@ -81,15 +96,31 @@ class Ledger:
         if not carriers:
             return None
         best = max(carriers, key=lambda at: _merit(carriers[at]))
+        if _is_plain_choice(node) and {*carriers} == {1, 2}:
+            return [t.under(node.args[0], at == 1) for at in (2, 1) for t in carriers[at]]
         if not is_sum:
-            label = f"Rest of the rule: {within}"
+            label = f"{_BOUNDS.get(node.op, 'Rest of the rule')}: {within}"
             return [*carriers[best], Term(label, node, less=parts[best][1])]
         others = [part for at, part in enumerate(parts) if at != best]
-        return [*carriers[best], *(Term(self._label(n), n, sign) for sign, n in others)]
+        return [*carriers[best], *(term for sign, n in others for term in self._terms(n, sign))]
+
+    def _terms(self, node: Node, sign: int) -> list[Term]:
+        """`a if c else 0` is the term `a`, where `c` holds."""
+        if _is_plain_choice(node) and (node.args[2].op, node.args[2].value) == ("number", 0):
+            return [term.under(node.args[0], True) for term in self._terms(node.args[1], sign)]
+        return [Term(self._label(node), node, sign)]
 
     def _label(self, node: Node) -> str:
         title = self._rules.quantities[node.value].title if node.op == "name" else ""
         return title or write(node)
+
+
+def _valued(terms: list[Term], stored: Stored) -> list[tuple[str, Array]]:
+    return [(term.label, own) for term in terms if (own := term.values(stored)) is not None]
+
+
+def _is_plain_choice(node: Node) -> bool:
+    return node.op == "if" and node.args[0].type.dims in ((), _ROWS)
 
 
 def _merit(chain: list[Term]) -> tuple[int, int]:

@@ -16,7 +16,7 @@ from flowledger.render.reports import overview
 from flowledger.render.reports.content import Content, Part
 from flowledger.render.reports.derivations import LARGEST_TERMS, Derivations, Discretion
 from flowledger.render.reports.figures import figures_of
-from flowledger.render.reports.outline import version_label
+from flowledger.render.reports.outline import paragraph, version_label
 from flowledger.render.reports.run import Run
 from flowledger.render.reports.says import is_fine
 from flowledger.render.reports.standing import Standing
@@ -88,6 +88,10 @@ def about(content: Content) -> dict[str, Any]:
         "lender": outline.law.rules.label if outline.is_borrowed else "",
         "runs": [_run(content, run) for run in content.runs],
         "entries": [_entry(content, each) for each in content.standings],
+        "lapsed": [
+            {"title": item.title, "source": item.citation, "amendment": amendment}
+            for item, amendment in outline.lapsed
+        ],
         "withheld": len(withholding.veil.hidden) if withholding.veil else 0,
         "exposed": withholding.exposed,
         "has_repeats": not is_timed and len(periods) < len(content.runs),
@@ -122,7 +126,7 @@ def _entry(content: Content, standing: Standing) -> dict[str, Any]:
         "name": item.name,
         "section": content.part_of(item).section.file,
         "title": item.title,
-        "article": item.article,
+        "article": paragraph(item),
         "source": item.citation,
         "notes": [
             *filter(None, [item.fields.get("note")]),
@@ -244,8 +248,8 @@ def _heading(column: Column, cells: Any) -> dict[str, str]:
     look = "num" if is_number else "long" if is_long else "word"
     return {
         "name": column.name,
-        "family": f"{column.quantity}_…" if is_wide else column.name,
-        "title": column.title,
+        "family": f"{column.family or column.quantity}_…" if is_wide else column.name,
+        "title": column.title * (column.title != column.quantity),
         "unit": column.unit,
         "look": f"{look} screen" if is_wide else look,
     }
@@ -260,15 +264,8 @@ def _cells(values: Any, column: Column) -> Iterator[str | None]:
         COUNT: count,
         SHARE: lambda share: percent(share, places),
     }
-    digits = (
-        2
-        if column.unit in ("h", "EUR/MWh")
-        else 1
-        if column.unit
-        else 5
-        if column.role == "spread"
-        else 4
-    )
+    plain = 5 if column.role == "spread" else 4
+    digits = {"": plain, "h": 2, "EUR/MWh": 2}.get(column.unit, 1)
     write = writers.get(column.kind, lambda number: mw(number, digits))
     for value in values.tolist():
         is_blank = value == "" if column.kind == "text" else pd.isna(value)

@@ -15,7 +15,7 @@ from flowledger.errors import InputError
 from flowledger.render.pages import count
 from flowledger.render.reports import pdf
 from flowledger.render.reports.content import Content, Progress, gather
-from flowledger.render.reports.outline import Outline, version_label
+from flowledger.render.reports.outline import Outline, paragraph, version_label
 from flowledger.render.reports.privacy import Privacy, Withholding
 from flowledger.render.reports.run import Run
 from flowledger.render.reports.sheets import write_workbook
@@ -23,7 +23,7 @@ from flowledger.render.reports.standing import MISSING, PARTLY
 from flowledger.render.reports.table import Table, key
 from flowledger.render.reports.values import Additions, scenarios
 from flowledger.render.reports.webpage import about, report_page
-from flowledger.rules.model import RuleSet
+from flowledger.rules.model import Entry, RuleSet
 from flowledger.runs.output import whole_folder
 from flowledger.tabular import write_csv
 
@@ -169,15 +169,20 @@ def _account(content: Content, target: Target) -> Written:
     written.warnings += [w for table in content.additions.tables.values() for w in table.warnings]
     for status in (MISSING, PARTLY):
         written.lines += [
-            (status.capitalize(), f"{each.item.article} {each.item.title}".strip())
+            (status.capitalize(), _cited(each.item))
             for each in content.standings
             if each.status == status
         ]
+    written.lines += [("Lapsed", f"{_cited(item)}, with {by}") for item, by in outline.lapsed]
     if withholding.veil:
         written.lines.append(("Withheld", count(len(withholding.veil.hidden), "CNEC")))
     if withholding.exposed:
         written.warnings.append("The report shows withheld names. It is not for publication.")
     return written
+
+
+def _cited(item: Entry) -> str:
+    return f"{paragraph(item)} {item.title}".strip()
 
 
 def _key_file(content: Content, target: Target) -> Path | None:
