@@ -23,7 +23,7 @@ MOST_CHAINED = 150
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)  # a comparison builds one for each amendment of each run
 def build(sources: Sources) -> RuleSet:
     draft = assemble(sources)
     _check_dimensions(draft)
