@@ -579,6 +579,16 @@ procedures:
       applied: {title: Nodal forecasting error of the applied shift key, per: zone, unit: MW}
       harmonised: {title: Nodal forecasting error of a key in proportion to the size of each unit's power, per: zone, unit: MW}
 
+  tso_nodal_errors:
+    title: That sum over a TSO's buses, when they alone are shifted to their realised sum; blank if they are not known
+    needs_grid: true
+    tables: [nodes, gsk, gsk_weights]
+    with:
+      zones: *judged_zones
+    gives:
+      applied: {title: Nodal forecasting error of the TSO's own shift key, per: tso, unit: MW, optional: true}
+      harmonised: {title: Nodal forecasting error of a key in proportion to the size of each unit's power, per: tso, unit: MW, optional: true}
+
   history_span:
     title: How much history an estimate draws on
     tables: [history_runs]

@@ -30,7 +30,12 @@ add:
       reason: A node is a bus, known by its name, with its generation less its load. One that only one grid has counts in full. Converters of virtual hubs take no part.
     error_by_zone:
       source: {article: "9(5), 9(7)"}
-      reason: A key moves a zone's net position, so the error is the zone's. Where several TSOs share a zone, their harmonised keys get the weights of their applied ones.
+      reason: A key moves a zone's net position, so each zone has an error. Where several TSOs share a zone, their harmonised keys get the weights of their applied ones.
+    error_by_tso:
+      source: {article: "9(2), 9(5)(a)"}
+      reason: >-
+        The text compares each TSO's own grid models. Its buses alone are shifted to their realised sum, by its own key.
+        That takes its name in `gsk` and, in a zone that it shares, its buses. The errors of a TSO in several zones add up.
     error_over_time:
       source: {article: "9(5)(a)"}
       reason: The text does not say how time units are combined. The error of a period is the mean over those that needed no fallback.
@@ -60,6 +65,12 @@ add:
       call: nodal_errors
       with: {zones: has_own_key, shift: shift_to_clearing_point}
       gives: {nfe: applied, harmonised_nfe: harmonised}
+    errors_of_each_tso:
+      source: {article: "9(2), 9(5)(a)"}
+      readings: [nodes_in_error, error_by_tso]
+      call: tso_nodal_errors
+      with: {zones: has_own_key}
+      gives: {tso_nfe: applied, tso_harmonised_nfe: harmonised}
     nfe_history:
       source: {article: "9(5)(a)"}
       call: history_span
@@ -109,6 +120,18 @@ add:
       examples:
         - {given: {harmonised_nfe: 300, nfe: 120}, expect: 180}
 
+    has_tso_nfe: {title: Whether the TSO's own key and buses are known, source: {article: "9(5)(a)"}, per: tso, formula: given(tso_nfe)}
+
+    tso_nfe_difference:
+      title: By how much the TSO's own key outperforms the harmonised one
+      source: {article: "9(5)(a-b)"}
+      per: tso
+      unit: MW
+      optional: true
+      formula: tso_harmonised_nfe - tso_nfe
+      examples:
+        - {given: {tso_harmonised_nfe: 300, tso_nfe: 120}, expect: 180}
+
     has_nfe_history: {title: Whether the zone has pooled errors, source: {article: "9(5)(a)"}, per: zone, formula: nfe_time_units > 0}
 
     mean_nfe:
@@ -152,6 +175,15 @@ add:
       examples:
         - {given: {year_nfe_difference: -40}, expect: true}
         - {name: the harmonised key itself, given: {year_nfe_difference: 0}, expect: false}
+    year_tso_nfe: {<<: *nfe_mean, title: Mean error of the TSO's own key, formula: tso_nfe}
+    year_tso_harmonised_nfe: {<<: *nfe_mean, title: Mean error of the harmonised key, formula: tso_harmonised_nfe}
+    year_tso_nfe_difference: {<<: *nfe_mean, title: By how much the TSO's own key is better, formula: tso_nfe_difference}
+    tso_needs_harmonised_key:
+      title: Whether the TSO's own key does worse than the harmonised one
+      source: {article: "9(5)(c)"}
+      formula: year_tso_nfe_difference < -nfe_tolerance
+      examples:
+        - {given: {year_tso_nfe_difference: -40}, expect: true}
 
   checks:
     realised_grid_has_forecast:
@@ -198,6 +230,11 @@ add:
           when: judges_shift_keys
           where: has_own_key
           columns: [{shift: shift_to_clearing_point}, nfe, harmonised_nfe, {difference: nfe_difference}]
+        tso_nodal_errors:
+          per: tso
+          when: judges_shift_keys
+          where: has_tso_nfe
+          columns: [{nfe: tso_nfe}, {harmonised_nfe: tso_harmonised_nfe}, {difference: tso_nfe_difference}]
     gsk_quality:
       title: The applied shift keys against the harmonised one, over earlier runs
       source: {article: "9(5)(a), 29(4)(f)"}
@@ -228,8 +265,20 @@ add:
       lacks: no scenario has a `realised_grid`.
       says:
         - {when: needs_harmonised_key, warns: true, text: "The shift key of {zone} did worse than the harmonised one in {year}."}
+    report_tso_shift_keys:
+      report: annual
+      timeframes: [day-ahead]
+      source: {article: "29(4)(f), 9(5)(a)"}
+      title: Nodal forecasting error of each TSO's own shift key, against the harmonised one
+      file: tso_shift_keys
+      where: [not has_failed, judges_shift_keys, has_tso_nfe]
+      by: [year, tso]
+      figures: [time_units, year_tso_nfe, year_tso_harmonised_nfe, year_tso_nfe_difference, tso_needs_harmonised_key]
+      lacks: no scenario has a `realised_grid`, or `gsk` names no TSO.
+      says:
+        - {when: tso_needs_harmonised_key, warns: true, text: "The shift key of {tso} did worse than the harmonised one in {year}."}
 
 coverage:
-  9(2): {as: procedure, by: [errors_of_both_keys, shift_to_clearing_point]}
+  9(2): {as: procedure, by: [errors_of_both_keys, errors_of_each_tso, shift_to_clearing_point]}
   9(5): {as: rule, by: [gsk_quality, mean_nfe_difference, applied_key_outperforms, nfe_history_justifies_a_switch]}
-  29(4)(f): {as: report, by: report_shift_keys}
+  29(4)(f): {as: report, by: [report_shift_keys, report_tso_shift_keys]}

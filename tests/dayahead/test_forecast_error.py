@@ -40,11 +40,11 @@ def ucte(nodes):
 def run(cli, tmp_path):
     """One hour for each realised grid."""
 
-    def invoke(*grids, tables=None, options=()):
+    def invoke(*grids, tables=None, options=(), forecast=FORECAST):
         times = [{"id": f"h{n}", "time": f"2027-03-03T0{n}:00+01:00"} for n in range(len(grids))]
         scenarios = [t | {"grid": "a.uct", "realised_grid": f"{t['id']}.uct"} for t in times]
         study = day_ahead(tmp_path / "study", TABLES | (tables or {}), scenarios=scenarios)
-        (study / "a.uct").write_text(ucte(FORECAST))
+        (study / "a.uct").write_text(ucte(forecast))
         for number, nodes in enumerate(grids):
             if nodes is not None:
                 (study / f"h{number}.uct").write_text(nodes and ucte(nodes))
@@ -88,6 +88,27 @@ def test_tsos_keep_their_weights_in_the_harmonised_key(run, tmp_path):
     }
     assert run(REALISED, tables=tables).status == 0
     assert errors(tmp_path).loc["h0", "AT"].tolist() == pytest.approx([100, 60, 60, 0])
+
+
+def test_each_tso_is_judged_on_its_own_buses(run, tmp_path, cli):
+    """T1 has two buses of AT, and 100 MW more, as in the zone's test. T2's one bus has no error."""
+    west = {"OWEST_11": (50, 200)}
+    tables = {
+        "cnecs": TABLES["cnecs"] + "L2,ONORTH11 OSOUTH11 1,T2,both,2000,400\n",
+        "gsk": "zone,node,factor,tso\nAT,ONORTH11,1,T1\nAT,OWEST_11,1,T2\n"
+        "CZ,CWEST_11,1,\nPL,ZEAST_11,1,\n",
+        "gsk_weights": "zone,tso,weight\nAT,T1,1\nAT,T2,3\n",
+        "nodes": "node,zone,tso\nONORTH11,AT,T1\nOSOUTH11,AT,T1\nOWEST_11,AT,T2\n",
+    }
+    realised = REALISED | {"OWEST_11": (50, 260)}
+    assert run(realised, tables=tables, forecast=FORECAST | west).status == 0
+    found = pd.read_csv(tmp_path / "run/tso_nodal_errors.csv").set_index("tso")
+    assert found.loc["T1", ["nfe", "harmonised_nfe"]].tolist() == pytest.approx([40, 0])
+    assert found.loc["T2", ["nfe", "harmonised_nfe"]].tolist() == pytest.approx([0, 0])
+    assert (
+        cli("report", tmp_path / "run", "--kind", "annual", "--out", tmp_path / "year").status == 0
+    )
+    assert "The shift key of T1 did worse" in (tmp_path / "year/index.html").read_text()
 
 
 def test_a_bus_that_only_one_grid_has_counts_in_full(run, tmp_path):

@@ -46,6 +46,34 @@ def nodal_errors(context: Context, options: Options) -> Outputs:
     return found
 
 
+def tso_nodal_errors(context: Context, options: Options) -> Outputs:
+    """Each TSO's own model is shifted to its realised sum, by its own key and by the harmonised."""
+    inputs, scenario = context.inputs.shared, context.inputs.scenario
+    tsos, every_key = context.inputs.labels["tso"].tolist(), shift_keys(inputs, scenario)
+    found = {name: np.full(len(tsos), np.nan) for name in ("applied", "harmonised")}
+    grid = inputs.tables.library.inventory(scenario)
+    for _, zone in _zones(context, options):
+        by_tso: dict[str, list[ShiftKey]] = {}
+        for key in (key for key in every_key if key.hub == zone and key.weight):
+            by_tso.setdefault(_tso(key.group), []).append(key)
+        for tso in sorted(set(by_tso) & set(tsos)):
+            part = tso if len(by_tso) > 1 else ""
+            if not any(unit.mw for unit in madekeys.units_in(inputs, scenario, zone, part)):
+                continue
+            forecast, realised = _injections(context, zone, part)
+            shift = math.fsum(realised.values()) - math.fsum(forecast.values())
+            harmonised = madekeys.harmonised(inputs, scenario, zone, part)
+            for name, keys in (("applied", by_tso[tso]), ("harmonised", harmonised)):
+                shares = madekeys.by_node(grid, keys)
+                error = _error(forecast, realised, shares, shift / math.fsum(shares.values()))
+                found[name][tsos.index(tso)] = np.nansum([found[name][tsos.index(tso)], error])
+    return found
+
+
+def _tso(group: str) -> str:
+    return re.sub(r"(^| )block .*", "", group)
+
+
 def _error(forecast: ByBus, realised: ByBus, shares: ByBus, shift: float) -> float:
     return math.fsum(
         abs(realised.get(bus, 0.0) - (forecast.get(bus, 0.0) + shares.get(bus, 0.0) * shift))
@@ -62,12 +90,12 @@ def _zones(context: Context, options: Options) -> list[tuple[int, str]]:
     return [(at, zone) for at, zone in enumerate(zones) if options["zones"][at] == 1]
 
 
-def _injections(context: Context, zone: str) -> tuple[ByBus, ByBus]:
+def _injections(context: Context, zone: str, tso: str = "") -> tuple[ByBus, ByBus]:
     inputs, forecast = context.inputs.shared, context.inputs.scenario
     realised = replace(forecast, grid=forecast.realised_grid)
-    own = _by_bus(inputs, forecast, zone)
+    own = _by_bus(inputs, forecast, zone, tso)
     try:
-        found = _by_bus(inputs, realised, zone)
+        found = _by_bus(inputs, realised, zone, tso)
     except ScenarioError as error:
         # The capacities do not rest on this grid, so its fault must not bring in their fallback.
         raise InputError(*error.args) from error
@@ -78,8 +106,8 @@ def _injections(context: Context, zone: str) -> tuple[ByBus, ByBus]:
     return own, found
 
 
-def _by_bus(inputs: StudyInputs, scenario: Scenario, zone: str) -> ByBus:
-    units = madekeys.units_in(inputs, scenario, zone)
+def _by_bus(inputs: StudyInputs, scenario: Scenario, zone: str, tso: str) -> ByBus:
+    units = madekeys.units_in(inputs, scenario, zone, tso)
     return madekeys.injections(inputs.tables.library.inventory(scenario), units)
 
 
@@ -89,7 +117,7 @@ def _harmonised(
     """The TSOs keep their weights, if the grid tells their units apart."""
     weights: dict[str, float] = {}
     for group, weight in {key.group: key.weight for key in applied}.items():
-        tso = re.sub(r"(^| )block .*", "", group)
+        tso = _tso(group)
         weights[tso] = weights.get(tso, 0.0) + weight
     weights = {tso: weight for tso, weight in weights.items() if weight}
     if len(weights) < 2 or not all(madekeys.units_in(inputs, scenario, zone, t) for t in weights):

@@ -24,6 +24,7 @@ PROCEDURES = {
     "exchange_domain": "exchanges:exchange_domain",
     "zone_balances": ".history.nodal:zone_balances",
     "nodal_errors": ".history.nodal:nodal_errors",
+    "tso_nodal_errors": ".history.nodal:tso_nodal_errors",
     "history_span": ".history.pooling:span",
     "pool_by_cnec": ".history.pooling:pool",
     "pool_by_zone": ".history.pooling:pool",
