@@ -275,3 +275,9 @@ def test_an_amendment_may_put_many_rules_in_front_of_the_first_equation(tmp_path
     body = f"add:\n{steps}replace:\n  u: {{source: Test, formula: u39}}\n"
     run = flowledger.run(day_ahead(tmp_path), amendments=[amendment(tmp_path, "deep", body, NEW)])
     assert run.cnecs["fmax"].tolist() == approx([900] * 4)
+
+
+def test_exchanges_may_name_a_known_zone_outside_the_region(tmp_path):
+    run = flowledger.run(day_ahead(tmp_path, {"exchanges": TRIANGLE["exchanges"] + "CH,AT,900\n"}))
+    assert run.cnecs["f0"].tolist() == approx([500, -500, 850, -850])
+    assert "outside_zones" in set(run.findings["check"])

@@ -54,6 +54,12 @@ def countries(code: str) -> list[str]:
     return list(known_areas()["zones"].get(usual_name(code), {}).get("countries", ()))
 
 
+def other_zones(zones: Iterable[str]) -> list[str]:
+    """The known zones that are none of these, nor a part of one or the whole of one."""
+    own = {(usual_name(zone) or zone)[:2] for zone in zones}
+    return [name for name in known_areas()["zones"] if name[:2] not in own]
+
+
 class Areas:
     """`hubs` are the study's own names. `added` gives a name for further codes."""
 

@@ -15,6 +15,7 @@ from flowledger.rules.path import pick
 from flowledger.rules.reuse import Evaluations
 from flowledger.rules.typecheck import DIMENSIONS
 from flowledger.study import vetting
+from flowledger.study.areas import other_zones
 from flowledger.study.cnecs import CnecList, Rows
 from flowledger.study.columns import Origin, read_column, read_fixed
 from flowledger.study.definition import Scenario, Study
@@ -75,7 +76,9 @@ class StudyInputs:
 
     @cached_property
     def members(self) -> Members:
-        declared = self.study.names("outside_zones")
+        declared = [*self.study.names("outside_zones")]
+        if "flows" in self.tables.names:  # no grid model shows which other zones there are
+            declared += other_zones(self.region.zones)
         return Members(
             self.region, self.labels, self.cnecs, lambda: [*declared, *self._grid_zones()]
         )
