@@ -236,6 +236,15 @@ def test_links_may_share_a_bus(tmp_path, lines, links, sent):
     assert not any("more than its flow" in note for note in notes)
 
 
+def test_ordinary_buses_that_cancel_by_chance_are_no_link(tmp_path):
+    """F has 900 MW of generation and 600 of load, and B 100 and 400."""
+    positions, notes = _linked(
+        tmp_path, _buses().load("F", 600).half("X", "D", "XA", p0=-600), "L FR BE"
+    )
+    assert positions[["FR", "LFR", "LBE", "BE"]].tolist() == pytest.approx([300, 0, 0, -300])
+    assert any("more than its flow" in note for note in notes)
+
+
 def test_a_links_x_nodes_are_told_from_another_at_their_bus(tmp_path):
     grid = _buses().half("X1", "F", "XA", p0=200).half("X2", "D", "XB", p0=-200)
     positions, _ = _linked(tmp_path, grid.half("X3", "F", "XGB", p0=700), "X FR DE")

@@ -21,7 +21,7 @@ from flowledger.grid.prepared import Prepared
 from flowledger.grid.request import Areas, Flags, Floats, Ints
 from flowledger.grid.terminals import Terminal, terminals
 from flowledger.grid.zonemap import node_zones, zone_keys
-from flowledger.grid.zoning import Zoning, is_link_alone
+from flowledger.grid.zoning import Zoning, stand_for_link
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,10 +130,15 @@ class Positions:
         power = [each.share * math.fsum(self.injection[list(each.units)]) for each in found]
         for link in self.zoning.links:
             ends = [[at for at, t in enumerate(found) if t.hub == hub] for hub in link.hubs]
-            one, other = (math.fsum(power[at] for at in end) for end in ends)
+            one, other = (
+                [found[at].share * self.injection[unit] for at in end for unit in found[at].units]
+                for end in ends
+            )
             stands_in = any(found[at].stands_in for end in ends for at in end)
-            is_unseen = any(found[at].crowded for end in ends for at in end) and one == other == 0
-            if is_unseen or (stands_in and not is_link_alone(one, other)):
+            is_unseen = any(found[at].crowded for end in ends for at in end) and not any(
+                one + other
+            )
+            if is_unseen or (stands_in and not stand_for_link(one, other)):
                 why = "as no exchange is given" if link.mw is None else "by its exchange"
                 self.notes.append(
                     f"The nodes of {link.id} hold more than its flow. That is taken as "

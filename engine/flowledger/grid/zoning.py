@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flowledger.grid.request import Named, ShiftKey
@@ -13,6 +15,12 @@ LINK_LOSS, LINK_SLIP = 0.1, 1.0  # of the flow; MW
 def is_link_alone(one: float, other: float) -> bool:
     """Whether the injections at two ends can be those of a link, and of nothing else."""
     return abs(one + other) <= LINK_SLIP + LINK_LOSS * max(abs(one), abs(other))
+
+
+def stand_for_link(one: Sequence[float], other: Sequence[float]) -> bool:
+    """Whether units at two ends do. An end that both feeds in and draws only cancels by chance."""
+    is_mixed = any(min(end, default=0) < 0 < max(end, default=0) for end in (one, other))
+    return not is_mixed and is_link_alone(math.fsum(one), math.fsum(other))
 
 
 @dataclass(frozen=True)

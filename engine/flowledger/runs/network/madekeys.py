@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from flowledger.errors import InputError, Place
 from flowledger.formats.inventory import Inventory, Unit
 from flowledger.grid.request import Named, ShiftKey
-from flowledger.grid.zoning import is_link_alone
+from flowledger.grid.zoning import stand_for_link
 from flowledger.runs.network.changes import named
 from flowledger.runs.network.hubs import converters
 from flowledger.study import areas
@@ -65,7 +65,7 @@ def _standing_in(inputs: StudyInputs, scenario: Scenario, grid: Inventory) -> se
         units.setdefault(hub, []).extend(grid.standing_in(node.name))
     for link in inputs.region.links:
         ends = [units.get(hub, []) for hub in (link.from_hub, link.to_hub)]
-        if all(ends) and not is_link_alone(*(math.fsum(map(injected, end)) for end in ends)):
+        if all(ends) and not stand_for_link(*([*map(injected, end)] for end in ends)):
             del units[link.from_hub], units[link.to_hub]
     return {unit.id for own in units.values() for unit in own}
 
