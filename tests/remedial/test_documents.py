@@ -107,3 +107,46 @@ def test_the_two_converters_of_an_f301_become_one_link(tmp_path):
     rows, said = rows_of(tmp_path, "remedial_actions", ("action", "element", "to_node"), RANGE[:2])
     assert rows == [("a + b", "BNORD11", "BSUD_11", -100, 900)]
     assert "c of f301.xml is left out: no action at the same instant sets the other end" in said
+
+
+def test_what_a_crac_does_not_freely_offer_is_reported(tmp_path):
+    def action(name, **fields):
+        opening = [{"networkElementId": LINE, "actionType": "open"}]
+        return {"id": name, "topologicalActions": opening, **ALWAYS} | fields
+
+    def used(method):
+        return {"onInstantUsageRules": [{"instant": "preventive", "usageMethod": method}]}
+
+    actions = [
+        action("free", **used("available")),
+        action("forced", **used("forced")),
+        action("vague", **used("to_be_evaluated")),
+        action("never", **used("unavailable")),
+        action("empty", topologicalActions=[]),
+        action("auto", onInstantUsageRules=[{"instant": "auto"}]),
+    ]
+    limits = [{"instant": "curative", "max-ra": 2, "max-ra-per-tso": {"BE": 1}}]
+    text = crac(
+        [],
+        networkActions=actions,
+        injectionRangeActions=[{"id": "costly", **ALWAYS}],
+        **{"ra-usage-limits-per-instant": limits},
+    )
+    study(tmp_path, {"crac.json": text}, {"remedial_actions": "crac.json"}, **DAY_AHEAD)
+    rows, said = rows_of(tmp_path, "remedial_actions", ["action"], [])
+    assert rows == [("free",)]
+    for name in ("forced", "vague", "never", "empty", "auto", "costly"):
+        assert f"{name} of crac.json is left out" in said
+    assert "max-ra, max-ra-per-tso" in said.replace("`", "").replace(" and ", ", ")
+
+
+def test_an_enforced_action_of_an_f301_is_not_taken_as_offered(tmp_path):
+    on = "BNORD11 /BSUD_11 /1"
+    free = variant("free", "STATUS", on, "<value>OPEN</value>")
+    forced = free.replace("free", "must").replace(
+        "</curative>", "</curative><enforced>true</enforced>"
+    )
+    files = {"f301.xml": f301(critical("C", on), variants=[free, forced])}
+    study(tmp_path, files, {"remedial_actions": "f301.xml"}, **DAY_AHEAD)
+    rows, said = rows_of(tmp_path, "remedial_actions", ["action"], [])
+    assert rows == [("free",)] and "must of f301.xml is left out: it is enforced" in said

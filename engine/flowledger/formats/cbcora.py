@@ -116,6 +116,8 @@ def _action(node: Node) -> Action:
     unusable = ""
     if others:
         unusable = "it has several sets of actions"
+    elif (enforced := first.find("enforced")) and enforced.flag():
+        unusable = "it is enforced, not offered. Give what must be applied as `initial`"
     elif foreign := sorted(kinds - {"STATUS", "PSTTAP", "HVDCSETPOINT"}):
         unusable = f"an action of the type {foreign[0]} is not modelled"
     elif "HVDCSETPOINT" in kinds and (

@@ -175,9 +175,15 @@ def _action(
         unusable = f"it depends on a condition (`{conditional[0]}`)"
     elif later:
         unusable = f"it acts at the instant `{later}`"
+    elif methods := sorted(_methods(entry) - {"", "available", "unavailable"}):
+        unusable = f"it is `{methods[0]}`, not available. Give what must be applied as `initial`"
     steps = () if unusable else (_range(entry, _RANGES[key]),) if key in _RANGES else _steps(entry)
     name, tso = entry.filled("id"), entry.text("operator")
     return Action(name, None, tso, preventive, after, tuple(steps), entry.place, unusable)
+
+
+def _methods(entry: Entry) -> set[str]:
+    return {rule.text("usageMethod").lower() for rule in entry.entries(*_ALWAYS, *_IN_STATE)}
 
 
 def _usage(

@@ -35,6 +35,8 @@ def remedial_actions(sources: Sequence[Source[Constraints | Hubs]], context: Con
     rows = Rows(*_KEY, *_Cells._fields)
     poles = [pole for s in sources if isinstance(s.document, Hubs) for pole in s.document.poles]
     lists = [Source(s.document, s.entry) for s in sources if isinstance(s.document, Constraints)]
+    for source in lists:
+        _note_limits(source, context)
     for scenario, source in current(lists, context):
         document, label, grid = source.document, source.entry.label, context.inventory(scenario)
         outages = {each.id for when, each in document.outages if holds(when, scenario, label)}
@@ -57,6 +59,19 @@ def remedial_actions(sources: Sequence[Source[Constraints | Hubs]], context: Con
                         key = scenario.id, action.id, action.tso, when, after
                         rows.add(step.element.place, *key, *own)
     return rows
+
+
+def _note_limits(source: Source[Constraints], context: Context) -> None:
+    """A document's limits on actions come with its CNECs, which also note those not read."""
+    cnecs, document = context.study.tables.get("cnecs"), source.document
+    if cnecs and source.entry.label in (each.label for each in cnecs.files):
+        return
+    for field in (*["max-ra"] * (document.most_curative is not None), *document.unread):
+        message = (
+            f"These fields of {source.entry.label} are not read, since `cnecs` does not name it "
+            "or no table takes them; use the study's tables and parameters"
+        )
+        context.note("warning", "unread_field", message, field)
 
 
 def _require_outage(action: Action, name: str, outages: set[str]) -> None:
@@ -105,6 +120,12 @@ def _joined(sending: Action, receiving: Action) -> Action:
 
 
 def _usable(action: Action) -> Action:
+    if action.unusable:
+        return action
+    if not (action.preventive or action.after):
+        return replace(action, unusable="it is offered at no instant")
+    if not action.steps:
+        return replace(action, unusable="it sets nothing")
     if any(step.kind == "hvdc" and step.from_grid and action.after for step in action.steps):
         return replace(action, unusable="its curative range counts from the grid's set point")
     return action
