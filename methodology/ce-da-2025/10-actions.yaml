@@ -8,7 +8,7 @@ readings:
       so they are part of Fnrao. The optimisation and its constraints start from them.
   set_points:
     source: {article: "10(7)(c)"}
-    reason: A change of an HVDC set point has no losses, and leaves every net position as it is, those of virtual hubs too.
+    reason: A change of an HVDC set point has no losses, and leaves every net position as it is, those of virtual hubs too. On a link that the market schedules, it stays within the MPTC.
   power_stays_connected:
     source: {article: "10(7)(b)"}
     reason: Actions that cut off generation or load, alone or with a contingency, would have a cost, and are not chosen.

@@ -135,6 +135,13 @@ rules:
     formula: highest_loop_flow - f0_all_before_nrao
 
 checks:
+  curative_cap_is_whole:
+    source: {article: "16(3)(d)(vi)"}
+    severity: refusal
+    where: uses_actions and given(curative_cap)
+    holds: floor(curative_cap) == curative_cap
+    message: "`max_curative_actions` is {curative_cap}."
+    remedy: Give a whole number.
   setting_within_range:
     source: {article: "16(3)(d)(ii-iii)"}
     readings: [moved_devices]

@@ -1,6 +1,7 @@
 """Each constraint of the optimisation, and the table of actions, through whole runs."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import flowledger
@@ -181,3 +182,26 @@ def test_the_rules_catch_a_search_that_breaks_the_constraints(tmp_path, monkeypa
 def test_a_group_on_a_switching_is_told(tmp_path):
     found = Results(one_line().study(tmp_path, ["a,open,C0,preventive,,,,,,,pair"]))
     assert "a (remedial_actions.csv:2) is a switching" in found.said("remedial_action_group")
+
+
+def test_an_action_that_reaches_no_row_is_still_checked(tmp_path):
+    found = Results(loaded().watch("L0").study(tmp_path, ["typo,open,C33,curative,L2"]))
+    assert "typo (remedial_actions.csv:2) is left out" in found.said("remedial_action_left_out")
+
+
+def test_the_cap_of_a_row_before_curative_actions_holds_too(tmp_path):
+    mesh = loaded().watch("L0", "L2", -100).watch("L3", "L2", 5000, instant="outage")
+    study = mesh.study(tmp_path, ["P0,pst,P0,curative,,,-2,2"], limit_loop_flows=False)
+    assert len(Results(study).actions) == 1
+    cnecs = pd.read_csv(study / "cnecs.csv")
+    cnecs["max_curative_actions"] = cnecs["instant"].map({"outage": 0})
+    cnecs.to_csv(study / "cnecs.csv", index=False)
+    found = Results(study)
+    assert found.actions.empty and not found.failed
+
+
+def test_a_cap_is_a_whole_number(tmp_path):
+    with pytest.raises(InputError, match="whole number"):
+        Results(
+            loaded().watch("L0").study(tmp_path, ["a,open,C0,curative"], max_curative_actions=1.5)
+        )

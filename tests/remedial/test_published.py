@@ -116,6 +116,12 @@ def test_the_published_objective_is_reached(published, name):
     assert as_published == pytest.approx(goal, abs=tolerance)
 
 
+def test_the_published_tap_that_breaks_an_mnec_is_chosen_once_that_is_allowed(published):
+    found, expected = published("5.2.1.4", nrao_tolerance=1)
+    assert found.chosen == {("PRA_PST_BE", ""): -7}
+    assert found.objective == pytest.approx(goal_of(expected)[0], abs=0.5)
+
+
 @pytest.mark.parametrize("name", ["5.2.1.2", "5.1.2.4.1", "1.3.7.3"])
 def test_openrao_alone_reaches_it_where_it_is_told_the_whole_problem(published, name):
     found, expected = published(name, nrao_searches=["openrao"])

@@ -10,7 +10,7 @@ from flowledger.errors import Place
 from flowledger.grid.request import Named, Switching
 
 INITIAL, PREVENTIVE, CURATIVE = INSTANTS = ("initial", "preventive", "curative")
-SWITCHING = "switching"
+SWITCHING, PST, HVDC, REDISPATCH = KINDS = ("switching", "pst", "hvdc", "redispatch")
 ON = 1.0  # the setting of a switching that is used
 
 # The setting of each action that is used, by its position in a list of actions.
@@ -24,8 +24,7 @@ class Action:
     A `switching` takes all its `steps` or none. A `pst`, `hvdc` or `redispatch` sets `element` to
     `value` if it is initial. Otherwise it may set it anywhere from `low` to `high`, and from `down`
     to `up` away from where the instant before left it. A link that the grid model has as two
-    injections takes its power at `element` and gives it at `to`. If those nodes hold more than
-    the link, `programmed` is its flow in the grid model.
+    injections takes its power at `element` and gives it at `to`.
     """
 
     name: str
@@ -42,7 +41,6 @@ class Action:
     down: float = -math.inf
     up: float = math.inf
     group: str = ""
-    programmed: float | None = None
 
     @property
     def order(self) -> tuple[int, str, bool, str, str]:
@@ -67,6 +65,18 @@ class Action:
         where = "" if is_plain else f" ({self.location})"
         instant = f"after {self.contingency}" if self.contingency else self.when
         return f"{self.name}{where}, {instant}"
+
+
+@dataclass(frozen=True)
+class MarketLink:
+    """A link whose exchange the market sets. `programmed` flows from its first hub's end."""
+
+    id: str
+    hubs: tuple[str, str]
+    nodes: tuple[tuple[Named, ...], ...]  # of each hub
+    capacity: float
+    programmed: float
+    in_outage: bool
 
 
 def in_stage(choice: Choice, actions: tuple[Action, ...], contingency: str) -> dict[int, float]:

@@ -16,8 +16,7 @@ from flowledger.grid.prepared import Loaded
 from flowledger.grid.reader import LEGS, read_impedances
 from flowledger.grid.request import Floats, Ints, Named
 from flowledger.grid.states import State
-from flowledger.grid.zoning import is_link_alone
-from flowledger.remedial.actions import Action
+from flowledger.remedial.actions import PST, REDISPATCH
 
 _AT_TAP = ("x", "rho", "alpha")
 
@@ -38,6 +37,8 @@ class Device:
     sites: tuple[Site, ...] = ()
     taps: Floats | None = None  # x, rho and alpha at each tap from `low` on
     start_is_known: bool = True  # if not, its positions count from zero
+    hub: str = ""  # whose net position moves a link that the market schedules
+    share: float = 1.0  # of that net position
 
     @property
     def identity(self) -> tuple[str, int, tuple[Site, ...]]:
@@ -57,17 +58,12 @@ class Device:
         return float(np.abs(np.diff(self._angles)).max(initial=0.0)) or 1.0
 
 
-def device_for(action: Action, loaded: Loaded, base: State) -> Device:
-    if action.kind == "pst":
-        return _phase_shifter(action.element, loaded)
-    if action.kind == "hvdc":
-        return _link(action, loaded, base)
-    site = loaded.names.site(action.element)
-    output = _power(site, base)
-    return Device(action.kind, action.element.name, output, -math.inf, math.inf, sites=(site,))
+def unit(named: Named, loaded: Loaded, base: State) -> Device:
+    site = loaded.names.site(named)
+    return Device(REDISPATCH, named.name, power_at(site, base), -math.inf, math.inf, sites=(site,))
 
 
-def _phase_shifter(named: Named, loaded: Loaded) -> Device:
+def phase_shifter(named: Named, loaded: Loaded) -> Device:
     grid = loaded.grid
     changers = [TapChanger("pst", edge) for edge in loaded.names.element(named).edges]
     edges = [changer.edge for changer in changers if changer in grid.tap_ranges]
@@ -82,27 +78,7 @@ def _phase_shifter(named: Named, loaded: Loaded) -> Device:
     table = loaded.network.get_phase_tap_changers(attributes=["side", "tap"])[["side", "tap"]]
     tap = next(tap for owner, side, tap in table.itertuples() if (owner, side) == own)
     steps = grid.tap_ranges[TapChanger("pst", edge)]
-    return Device("pst", str(grid.edges.id[edge]), float(tap), steps[0], steps[-1], edge)
-
-
-def _link(action: Action, loaded: Loaded, base: State) -> Device:
-    named, injections = action.element, loaded.grid.injections
-    if action.to is not None:
-        sites = loaded.names.site(named), loaded.names.site(action.to)
-        taken, given = (_power(site, base) for site in sites)
-        start = given if is_link_alone(taken, given) else action.programmed
-        device = Device("hvdc", action.location, start or 0.0, -math.inf, math.inf, sites=sites)
-        return replace(device, start_is_known=start is not None)
-    name = loaded.names.element(named).id
-    if (link := next((each for each in loaded.grid.links if each.id == name), None)) is None:
-        cause = f"`{named.name}` is no HVDC line of {loaded.grid.label}."
-        raise InputError(named.place, cause, "Name one, or name its two nodes, the second as `to`.")
-    if link.droop:
-        cause = f"`{name}` emulates an AC line, so it follows no set point."
-        raise InputError(named.place, cause, "Give it a fixed set point in the grid model.")
-    one, other = injections.p[list(link.converters)].tolist()
-    ends = tuple(Site(int(injections.node[each]), each) for each in link.converters)
-    return Device("hvdc", name, (-one if one < 0 else other) + 0.0, link.low, link.high, sites=ends)
+    return Device(PST, str(grid.edges.id[edge]), float(tap), steps[0], steps[-1], edge)
 
 
 def _units(site: Site, base: State) -> Ints:
@@ -112,7 +88,7 @@ def _units(site: Site, base: State) -> Ints:
     return np.flatnonzero(base.topology.grid.injections.node == site.node)
 
 
-def _power(site: Site, base: State) -> float:
+def power_at(site: Site, base: State) -> float:
     units = _units(site, base)
     return math.fsum(base.topology.grid.injections.p[units[base.topology.connected[units]]])
 
@@ -126,7 +102,7 @@ def area_of(site: Site, state: State) -> int:
 
 def with_tap_tables(devices: Sequence[Device], loaded: Loaded) -> tuple[Device, ...]:
     """Reads every tap of all phase shifters side by side, so that pypowsybl is asked seldom."""
-    shifters = [device for device in devices if device.kind == "pst"]
+    shifters = [device for device in devices if device.kind == PST]
     edges, rows = [device.edge for device in shifters], []
     for step in range(max((int(each.high - each.low) + 1 for each in shifters), default=0)):
         taps = {TapChanger("pst", d.edge): int(min(d.low + step, d.high)) for d in shifters}

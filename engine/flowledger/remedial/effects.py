@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from flowledger.errors import InputError
 from flowledger.grid.request import Floats, Texts
-from flowledger.remedial.actions import INITIAL, Action, Choice
+from flowledger.remedial.actions import INITIAL, REDISPATCH, Action, Choice
 from flowledger.remedial.goal import Judge
 from flowledger.remedial.model import ActionModel
 
@@ -32,7 +32,7 @@ def check_initial(model: ActionModel, zone: Texts) -> None:
             "Make such a change in the grid model, or in the table `outages`.",
         )
     moved: dict[str, dict[int, float]] = {}
-    for at in (at for at in initial if model.actions[at].kind == "redispatch"):
+    for at in (at for at in initial if model.actions[at].kind == REDISPATCH):
         unit = model.devices[model.device_of[at]]
         moved.setdefault(str(zone[unit.sites[0].node]), {})[at] = initial[at] - unit.start
     for name, own in moved.items():

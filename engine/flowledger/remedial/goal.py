@@ -60,7 +60,7 @@ class Judge:
         self.model, self.goal, self.offer = model, goal, model.offer
         self.start = model.solve({})
         caps = np.nan_to_num(goal.most_curative, nan=np.inf)
-        self.caps = {s: caps[rows].min() if s else math.inf for s, rows in model.stages.items()}
+        self.caps = {s: caps[model.rows_after[s]].min() if s else math.inf for s in model.stages}
 
     def _lines(self, found: Solution, rows: Ints) -> tuple[Ints, Floats, Floats]:
         """Which of the rows each line of an option is about, its slack, and its weight."""

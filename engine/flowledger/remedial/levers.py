@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from flowledger.grid.request import Floats
+from flowledger.remedial.actions import PST
 from flowledger.remedial.devices import Device
 from flowledger.remedial.milp import Programme
 from flowledger.remedial.offer import Offer
@@ -77,7 +78,7 @@ class Levers:
     def _move(self, programme: Programme, offer: Offer, after: Levers, at: int, used: int) -> None:
         action, device = offer.actions[at], offer.device_of[at]
         low, high, before = after.low[device], after.high[device], self.position[device]
-        now = after.position[device] = programme.column(low, high, whole=action.kind == "pst")
+        now = after.position[device] = programme.column(low, high, whole=action.kind == PST)
         rise, fall = (programme.column(0, high - low, -NUDGE / max(high - low, 1)) for _ in "+-")
         programme.row({now: 1, before: -1, rise: -1, fall: 1}, 0, 0)
         up, down = (
@@ -122,7 +123,7 @@ class Levers:
         found = {}
         for at in (at for move, used in self.used.items() if columns[used] > 0.5 for at in move):
             action, device = offer.actions[at], offer.device_of[at]
-            digits, then = 0 if action.kind == "pst" else DECIMALS, float(before[device])
+            digits, then = 0 if action.kind == PST else DECIMALS, float(before[device])
             if (now := round(float(columns[self.position[device]]), digits)) != round(then, digits):
                 low, high = max(action.low, then + action.down), min(action.high, then + action.up)
                 found[at] = min(max(now, low), high) + 0.0

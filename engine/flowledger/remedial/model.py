@@ -26,7 +26,7 @@ from flowledger.grid.request import (
     Texts,
 )
 from flowledger.grid.states import State, base_state, contingency_state
-from flowledger.remedial.actions import Action, Choice, in_stage
+from flowledger.remedial.actions import PST, Action, Choice, MarketLink, in_stage
 from flowledger.remedial.devices import impedances_at
 from flowledger.remedial.offer import Offer
 from flowledger.remedial.slopes import Pattern, Slopes
@@ -88,12 +88,13 @@ class ActionModel:
         hubs: Sequence[str],
         keys: Sequence[ShiftKey],
         mismatch: str,
+        markets: Sequence[MarketLink] = (),
     ) -> None:
         self.loaded, self.case, self.rows = loaded, case, rows
         change = loaded.board.change(case.switching, loaded.grid.closed)
         self.base = base_state(loaded.grid, loaded.names, change, case.slacks)
         stages = {"", *rows.stage.tolist()}
-        self.offer = Offer((a for a in offered if a.contingency in stages), case, loaded, self.base)
+        self.offer = Offer(offered, stages, case, loaded, self.base, markets)
         self.actions, self.devices = self.offer.actions, self.offer.devices
         self.device_of, self.positions = self.offer.device_of, self.offer.positions
         self.keys = base_keys(self.base, loaded.names, hubs, keys)[0]
@@ -132,7 +133,7 @@ class ActionModel:
         steps: list[Switching] = []
         for at, setting in settings:
             action = self.actions[at]
-            tap = [Switching("pst", action.element, setting)] * (action.kind == "pst")
+            tap = [Switching("pst", action.element, setting)] * (action.kind == PST)
             steps += [*action.steps, *tap]
         return steps
 

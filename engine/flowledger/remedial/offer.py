@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +13,19 @@ from flowledger.grid.model import Change, TapChanger
 from flowledger.grid.prepared import Loaded
 from flowledger.grid.request import Case, Floats
 from flowledger.grid.states import State
-from flowledger.remedial.actions import INITIAL, ON, SWITCHING, Action, Choice, in_stage
-from flowledger.remedial.devices import Device, area_of, device_for, with_tap_tables
+from flowledger.remedial.actions import (
+    HVDC,
+    INITIAL,
+    ON,
+    PST,
+    SWITCHING,
+    Action,
+    Choice,
+    MarketLink,
+    in_stage,
+)
+from flowledger.remedial.devices import Device, area_of, phase_shifter, unit, with_tap_tables
+from flowledger.remedial.links import Links
 
 ROUNDING = 1e-9
 
@@ -25,16 +36,27 @@ class Offer:
     A stage is a contingency's name for its curative actions, and empty for the preventive ones.
     """
 
-    def __init__(self, offered: Iterable[Action], case: Case, loaded: Loaded, base: State) -> None:
+    def __init__(
+        self,
+        offered: Iterable[Action],
+        stages: Collection[str],
+        case: Case,
+        loaded: Loaded,
+        base: State,
+        markets: Sequence[MarketLink],
+    ) -> None:
+        """Actions of other `stages` reach no row. They are only checked."""
+        self._links = Links(loaded, base, markets)
         self._case, self._loaded, self._base = case, loaded, base
         self.left_out: list[str] = []
         self._devices: dict[object, Device] = {}
+        self._ends: dict[object, Device] = {}
         self._changes: dict[object, Change] = {}
         opened = (step.element for step in case.switching if step.kind == "open")
         self._out = {end for named in opened for end in loaded.board.terminals(named)}
         in_order = sorted(offered, key=lambda action: action.order)
         fitted = [found for action in in_order if (found := self._fitted(action))]
-        self.actions = tuple(self._compatible(fitted))
+        self.actions = tuple(self._compatible([a for a in fitted if a.contingency in stages]))
         self.left_out = sorted(set(self.left_out))
         ranged = {at: self._device(a) for at, a in enumerate(self.actions) if a.kind != SWITCHING}
         distinct = {device.identity: device for device in ranged.values()}
@@ -92,7 +114,7 @@ class Offer:
         ]
         return all(
             setting in range(int(device.low), int(device.high) + 1)
-            if device.kind == "pst"
+            if device.kind == PST
             else math.isfinite(setting)
             for device, setting in pairs
         )
@@ -111,7 +133,12 @@ class Offer:
 
     def _device(self, action: Action) -> Device:
         if (key := (action.kind, action.element, action.to)) not in self._devices:
-            self._devices[key] = device_for(action, self._loaded, self._base)
+            if action.kind == HVDC:
+                self._devices[key] = self._links.device_for(action)
+            elif action.kind == PST:
+                self._devices[key] = phase_shifter(action.element, self._loaded)
+            else:
+                self._devices[key] = unit(action.element, self._loaded, self._base)
         return self._devices[key]
 
     def _change(self, action: Action) -> Change:
@@ -164,6 +191,10 @@ class Offer:
             raise InputError(None, cause, "")
         if not math.isfinite(high - low) and not math.isfinite(action.up - action.down):
             raise InputError(None, "it has no range.", "Give `min` and `max`.")
+        first = self._ends.setdefault(frozenset(device.sites), device)
+        if action.kind == HVDC and first.sites != device.sites:
+            cause = f"another action counts the set point of `{device.name}` from its other end."
+            raise InputError(None, cause, "Name it the same way in every row.")
         return replace(action, low=low, high=high)
 
     def _compatible(self, actions: Sequence[Action]) -> Iterator[Action]:
@@ -171,7 +202,7 @@ class Offer:
         ranged = {
             TapChanger("pst", self._device(action).edge)
             for action in actions
-            if action.kind == "pst" and action.when != INITIAL
+            if action.kind == PST and action.when != INITIAL
         }
         groups: dict[tuple[str, str], dict[object, str]] = {}
         own: dict[tuple[str, str, object], Action] = {}

@@ -18,7 +18,7 @@ from flowledger.grid.model import EdgeKind, Grid
 from flowledger.grid.powsybl import pypowsybl
 from flowledger.grid.prepared import Loaded
 from flowledger.grid.request import Ints, Named
-from flowledger.remedial.actions import ON, Action, Choice
+from flowledger.remedial.actions import ON, PST, Action, Choice
 from flowledger.remedial.goal import Judge
 
 # It solves the whole grid for each leaf of its tree, so it is shown only what matters most.
@@ -206,7 +206,7 @@ class _Crac:
         return own | {"onContingencyStateUsageRules": [rule]}
 
     def _is_plain_pst(self, at: int) -> bool:
-        if self._model.actions[at].kind != "pst":
+        if self._model.actions[at].kind != PST:
             return False
         edge = self._model.devices[self._model.device_of[at]].edge
         return bool(self._grid.edges.kind[edge] == EdgeKind.TRANSFORMER)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from flowledger.grid.request import Floats
-from flowledger.remedial.actions import ON, Choice
+from flowledger.remedial.actions import ON, PST, Choice
 from flowledger.remedial.goal import Judge, Option
 from flowledger.remedial.levers import shifts
 from flowledger.remedial.milp import Effort
@@ -71,7 +71,10 @@ class Search:
         pools = {stage: list(self._sets(stage)) for stage in self.stages}
         for preventive in pools.pop("", [()]):
             self.tune(pools | ({} if self.only else {"": [preventive]}), self.fixed)
-        self.polish()
+        # Another tap is another reactance, under which other curative actions may be the best.
+        while self.polish():
+            own = {} if self.only else {"": [self.switchings(self.best, "")]}
+            self.tune(pools | own, self.best)
 
     def switched(self, choice: Choice, stage: str, switchings: Switchings) -> Choice:
         """The choice with other switchings in one stage."""
@@ -115,14 +118,16 @@ class Search:
     def _precision(self, objective: float) -> float:
         return max(self.judge.goal.tolerance, self.effort.gap * abs(objective))
 
-    def polish(self) -> None:
-        """Tries the neighbouring taps on the exact model, where they are few."""
+    def polish(self) -> bool:
+        """Tries the neighbouring taps on the exact model, where they are few. True on a gain."""
+        before = self.best
         moves = [move for stage in self.stages for move in self._offer.ranges(stage)]
-        taps = [move for move in moves if self._actions[move[0]].kind == "pst"]
+        taps = [move for move in moves if self._actions[move[0]].kind == PST]
         while self.effort is THOROUGH and any(
             self.consider(self._stepped(move, step)) for move in taps for step in (-1, 1)
         ):
             pass
+        return self.best is not before
 
     def _stepped(self, move: tuple[int, ...], step: int) -> Choice:
         offer, stage = self._offer, self._actions[move[0]].contingency

@@ -11,6 +11,7 @@ from flowledger.grid.keys import Key
 from flowledger.grid.model import Change, Grid, TapChanger
 from flowledger.grid.request import Floats, Ints
 from flowledger.grid.states import State
+from flowledger.remedial.actions import HVDC, PST
 from flowledger.remedial.devices import Device, area_of
 
 
@@ -35,26 +36,26 @@ class Slopes:
     def __init__(self, devices: Sequence[Device], grid: Grid) -> None:
         self._devices, self._grid = devices, grid
         self.keys = [self._key(device) for device in devices]
-        self._shifters = [at for at, device in enumerate(devices) if device.kind == "pst"]
+        self._shifters = [at for at, device in enumerate(devices) if device.kind == PST]
         self._edges = np.array([devices[at].edge for at in self._shifters], np.int64)
 
     def _key(self, device: Device) -> Key:
-        if device.kind == "pst":
+        if device.kind == PST:
             edges = self._grid.edges
             return Pattern.at([edges.node_1[device.edge], edges.node_2[device.edge]], [-1.0, 1.0])
-        if device.kind == "hvdc":
+        if device.kind == HVDC:
             return Pattern.at([site.node for site in device.sites], [-1.0, 1.0])
         site = device.sites[0]
         return Key(device.name, 0, np.array([site.node]), np.array([site.injection]), np.ones(1))
 
     def _is_stopped(self, device: Device, state: State) -> bool:
-        return device.kind == "hvdc" and min(area_of(site, state) for site in device.sites) < 0
+        return device.kind == HVDC and min(area_of(site, state) for site in device.sites) < 0
 
     def injection(self, state: State, dispatched: Floats, moved: Mapping[int, float]) -> Floats:
         """At each node, once links and units have moved."""
         for at, change in sorted(moved.items()):
             device = self._devices[at]
-            if device.kind != "pst" and not self._is_stopped(device, state):
+            if device.kind != PST and not self._is_stopped(device, state):
                 dispatched = dispatched + change * self.keys[at].after(state)[0]
         return dispatched
 

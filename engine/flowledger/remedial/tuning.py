@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowledger.grid.request import Flags, Floats
-from flowledger.remedial.actions import ON
+from flowledger.remedial.actions import ON, PST
 from flowledger.remedial.goal import Judge, Option
 from flowledger.remedial.levers import Levers, Terms, reach, shifts
 from flowledger.remedial.milp import Answer, Effort, Programme
@@ -67,7 +67,7 @@ class Tuning:
             stage: [self._block(option, *spans[stage]) for option in own]
             for stage, own in options.items()
         }
-        shifters = [device.kind == "pst" for device in offer.devices]
+        shifters = [device.kind == PST for device in offer.devices]
         self._few_taps = sum((high - low) @ shifters for low, high in spans.values()) <= FEW_TAPS
         if sum(len(o.slack) for own in options.values() for o in own) <= FEW_ROWS:
             for block in (block for own in self._blocks.values() for block in own):

@@ -12,7 +12,16 @@ import numpy as np
 
 from flowledger.errors import suggest
 from flowledger.grid.request import Named, Switching
-from flowledger.remedial.actions import CURATIVE, INITIAL, INSTANTS, SWITCHING, Action
+from flowledger.remedial.actions import (
+    CURATIVE,
+    HVDC,
+    INITIAL,
+    INSTANTS,
+    REDISPATCH,
+    SWITCHING,
+    Action,
+    MarketLink,
+)
 from flowledger.runs.network import changes
 from flowledger.runs.network.shiftkeys import shift_keys
 from flowledger.runs.network.zoning import programmed
@@ -24,7 +33,7 @@ if TYPE_CHECKING:
 
 LEFT_OUT = "remedial_action_left_out"
 _NUMBERS = ("value", "min", "max", "min_change", "max_change")
-_POWER = ("hvdc", "redispatch")
+_POWER = (HVDC, REDISPATCH)
 
 
 class _Row(NamedTuple):
@@ -42,7 +51,6 @@ class _Row(NamedTuple):
     high: float
     down: float
     up: float
-    programmed: float | None = None
 
     @property
     def has_range(self) -> bool:
@@ -106,6 +114,8 @@ def read_offered(context: Context) -> tuple[Action, ...]:
             hint = suggest(row.contingency, known, "List its elements in `contingencies`.")
             _leave_out(context, table, row, f"there is no contingency `{row.contingency}`. {hint}")
             continue
+        if row.when == CURATIVE and not known:
+            _leave_out(context, table, row, "it is curative, and there is no contingency.")
         after_all = row.when == CURATIVE and not row.contingency
         for contingency in known if after_all else [row.contingency]:
             parts.setdefault((row.action, row.when, contingency), []).append(row)
@@ -124,19 +134,34 @@ def _leave_out(context: Context, table: StudyTable, row: _Row, why: str) -> None
     context.note("warning", LEFT_OUT, f"{row.action} ({place}) is left out: {why}")
 
 
+def _market_links(context: Context) -> list[MarketLink]:
+    shared, scenario = context.inputs.shared, context.inputs.scenario
+    if not shared.region.links:
+        return []
+    table, keys = shared.tables.require("hvdc"), shift_keys(shared, scenario)
+    rows, out = table.rows(scenario), context.grids.outages(scenario)[1]
+    ids, mptc = table.texts("id", True)[rows], table.numbers("mptc", "MW", True)[rows]
+    return [
+        MarketLink(
+            id=link.id,
+            hubs=(hubs := (link.from_hub, link.to_hub)),
+            nodes=tuple(tuple(key.node for key in keys if key.hub == hub) for hub in hubs),
+            capacity=float(mptc[ids == link.id].min(initial=math.inf)),
+            programmed=programmed(shared, scenario, link) or 0.0,
+            in_outage=link.id in out,
+        )
+        for link in shared.region.links
+    ]
+
+
 def _at_nodes(row: _Row, context: Context) -> _Row:
     """A link of the table `hvdc` acts at the nodes of its two hubs."""
-    shared = context.inputs.shared
-    link = next((each for each in shared.region.links if each.id == row.element.name), None)
-    if row.kind != "hvdc" or row.to.name or link is None:
+    links = _market_links(context) if row.kind == HVDC and not row.to.name else ()
+    link = next((each for each in links if each.id == row.element.name), None)
+    if link is None or any(len(nodes) != 1 for nodes in link.nodes):
         return row
-    keys = shift_keys(shared, context.inputs.scenario)
-    ends = [[key.node for key in keys if key.hub == hub] for hub in (link.from_hub, link.to_hub)]
-    if any(len(nodes) != 1 for nodes in ends):
-        return row
-    start, end = (Named(nodes[0].name, row.element.place) for nodes in ends)
-    mw = programmed(shared, context.inputs.scenario, link) or 0.0
-    return row._replace(element=start, to=end, programmed=mw)
+    start, end = (Named(nodes[0].name, row.element.place) for nodes in link.nodes)
+    return row._replace(element=start, to=end)
 
 
 def _with_initial_values(rows: Sequence[_Row]) -> Iterator[_Row]:
@@ -184,7 +209,6 @@ def _actions(
             down=row.down,
             up=row.up,
             group=row.group,
-            programmed=row.programmed,
         )
 
 
@@ -204,14 +228,8 @@ def question(context: Context) -> tuple[object, ...]:
     case = replace(context.grid().case, path=Path(context.grids.file(inputs.scenario).sha256))
     keys = shift_keys(inputs.shared, inputs.scenario)
     places = [action.place for action in offered]  # the notes name them
-    return (
-        case,
-        _watched(context),
-        inputs.labels["hub"].tolist(),
-        keys,
-        offered,
-        places,
-    )
+    hubs = inputs.labels["hub"].tolist()
+    return case, _watched(context), hubs, keys, _market_links(context), offered, places
 
 
 def action_model(
@@ -229,7 +247,7 @@ def action_model(
         contingency=np.array(contingency),
         stage=np.where(is_early, "", contingency),
     )
-    offered = [a for a in read_offered(context) if a.kind != "redispatch" or a.when in costly]
+    offered = [a for a in read_offered(context) if a.kind != REDISPATCH or a.when in costly]
     keys, hubs = shift_keys(inputs.shared, inputs.scenario), inputs.labels["hub"].tolist()
     loaded = context.grids.models.loaded(inputs.scenario)
-    return ActionModel(loaded, case, rows, offered, hubs, keys, mismatch)
+    return ActionModel(loaded, case, rows, offered, hubs, keys, mismatch, _market_links(context))

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from flowledger.errors import InputError
-from flowledger.remedial.actions import INITIAL, ON, Choice
+from flowledger.remedial.actions import INITIAL, ON, REDISPATCH, Choice
 from flowledger.runs.cache import Arrays
 from flowledger.runs.network.actions import LEFT_OUT, action_model, question, read_offered
 from flowledger.runs.network.zoning import zoning
@@ -57,13 +57,12 @@ def initial_settings(context: Context, options: Options) -> Outputs:
         return changes(model, {}) | {
             "owners": np.array([tso for tso, _ in usable], str),
             "left_out": np.array(model.offer.left_out, str),
-            "notes": np.array(_on_market_links(context, model), str),
         }
 
     found = _fetch(context, "initial_settings", options, compute)
     for message in found.pop("left_out").tolist():
         context.note("warning", LEFT_OUT, message)
-    listed = (a for a in read_offered(context) if a.when != INITIAL and a.kind != "redispatch")
+    listed = (a for a in read_offered(context) if a.when != INITIAL and a.kind != REDISPATCH)
     owners = {
         "offered": [tso for tso, _ in {(action.tso, action.name) for action in listed}],
         "usable": found.pop("owners").tolist(),
@@ -72,14 +71,14 @@ def initial_settings(context: Context, options: Options) -> Outputs:
     return found | {name: np.array([*map(own.count, tsos)], float) for name, own in owners.items()}
 
 
-def _on_market_links(context: Context, model: ActionModel) -> list[str]:
-    hubs = {key.hub: set(key.node.tolist()) for key in model.keys}
+def _on_market_links(model: ActionModel, used: Choice) -> list[str]:
+    moved = ((at, model.devices[model.device_of[at]]) for at in used if at in model.device_of)
     return [
-        f"`{device.name}` is the link {link.id}, whose flow the market sets. A change of its set "
-        "point counts as a departure from that flow, and leaves the link's limits as they are."
-        for link in context.inputs.shared.region.links
-        for device in model.devices
-        if {site.node for site in device.sites} == hubs[link.from_hub] | hubs[link.to_hub]
+        f"{model.actions[at].label} sets a link whose flow the market sets. Its change of "
+        f"{used[at] - device.start:g} MW comes on top of the market's flow, and leaves the link's "
+        "limits as they are, so the two together may pass its `mptc`."
+        for at, device in moved
+        if device.hub and used[at] != device.start
     ]
 
 
@@ -147,6 +146,7 @@ def apply_actions(context: Context, options: Options) -> Outputs:
             "intact": np.array(float(model.solve(used).intact)),
             "relief": effects.reliefs(model, used),
             **effects.described(judge, used),
+            "notes": np.array(_on_market_links(model, used), str),
         }
 
     return _fetch(context, "apply_actions", options, compute)
