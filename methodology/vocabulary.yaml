@@ -211,7 +211,7 @@ procedures:
   initial_settings:
     title: What the initial settings of remedial actions do on the DC model
     needs_grid: true
-    tables: &action_tables [contingencies, gsk, gsk_weights, nodes, outages, remedial_actions]
+    tables: &action_tables [contingencies, gsk, gsk_weights, hvdc, nodes, outages, remedial_actions]
     with:
       mismatch: &dc_balance {title: who takes up the imbalance, choices: [generators, generators_unlimited, loads, slack]}
     gives:
@@ -464,31 +464,10 @@ procedures:
     gives:
       distance: {title: "Sum over the hubs of that distance, blank if there is no outcome", per: circumstance, unit: MW}
 
-  highest_flows:
-    title: The largest flow that any market outcome puts on an element
-    with:
-      <<: *outcomes
-      wanted: {title: the elements, per: cnec, type: flag}
-    gives:
-      flow: {title: "Largest flow from the market, blank for other elements", per: cnec, unit: MW}
-
-  guard_elements:
-    title: For each overloaded element that is no row, the row whose least reduction relieves it in the whole domain
-    with:
-      <<: *outcomes
-      overloaded: {title: the elements to relieve, per: [circumstance, cnec], type: flag}
-      allowed: {title: the flow from the market that each can take, per: [circumstance, cnec], unit: MW}
-      floor: {title: the margin under which a row is not reduced, per: cnec, unit: MW}
-      threshold: {title: the least relief for each MW of reduction}
-    gives:
-      flow: {title: "Highest flow from the market on this row at which the element is safe", per: [circumstance, cnec], unit: MW}
-      effectiveness: {title: Relief of that element for each MW of reduction, per: [circumstance, cnec]}
-      element: {title: Element that this row guards, per: [circumstance, cnec], type: text}
-
   shift_grid:
     title: DC flows of the grid shifted to each circumstance, under the given remedies
     needs_grid: true
-    tables: [contingencies, gsk, gsk_weights, outages, remedial_actions, action_limits]
+    tables: [contingencies, gsk, gsk_weights, hvdc, outages, remedial_actions, action_limits]
     with:
       positions: *positions
       reference: *reference_positions
@@ -498,6 +477,7 @@ procedures:
       setting: {title: "their settings, blank where they are not used", per: [remedy, circumstance], optional: true}
     gives:
       flow: {title: Flow in the shifted grid, per: [circumstance, cnec], unit: MW}
+      market_flow: {title: "Flow that the net positions cause, by the PTDFs under these remedies", per: [circumstance, cnec], unit: MW}
       diverted: {title: Part of the shift that other generators give for those at a bound, per: [hub, circumstance], unit: MW}
       beyond: {title: Part of the shift that no generator of the key has room for, per: [hub, circumstance], unit: MW}
       down: {title: How far down the unit or link can go in the shifted grid, per: [remedy, circumstance], unit: MW}
@@ -506,6 +486,42 @@ procedures:
       redispatch: {title: Most redispatch in force at once, per: circumstance, unit: MW}
       imbalance: {title: Largest imbalance of the redispatch, per: circumstance, unit: MW}
       breach: {title: "Most by which the remedies pass a range or a limit of the study, or 1 if they clash or cut off power", per: circumstance}
+
+  highest_flows:
+    title: The largest flow that any market outcome puts on an element, under given remedies
+    needs_grid: true
+    tables: &remedy_tables [contingencies, gsk, gsk_weights, outages, remedial_actions]
+    with:
+      <<: *outcomes
+      reference: *reference_positions
+      bounded: *bounded
+      mismatch: *balancing
+      remedy: &remedies {title: the remedies, per: remedy, type: text}
+      setting: &remedy_settings {title: "their settings, blank where they are not used", per: [remedy, circumstance]}
+      wanted: {title: the elements, per: [circumstance, cnec], type: flag}
+    gives:
+      flow: {title: "Largest flow from the market, blank for other elements", per: [circumstance, cnec], unit: MW}
+
+  guard_elements:
+    title: For each element that is overloaded under given remedies, the row whose least reduction relieves it in the whole domain
+    needs_grid: true
+    tables: *remedy_tables
+    with:
+      <<: *outcomes
+      reference: *reference_positions
+      bounded: *bounded
+      mismatch: *balancing
+      remedy: *remedies
+      setting: *remedy_settings
+      overloaded: {title: the elements to relieve, per: [circumstance, cnec], type: flag}
+      allowed: {title: the flow from the market that each can take, per: [circumstance, cnec], unit: MW}
+      cut: {title: the reduction that a row has already, per: [circumstance, cnec], unit: MW}
+      floor: {title: the margin under which a row is not reduced, per: cnec, unit: MW}
+      threshold: {title: the least relief for each MW of reduction}
+    gives:
+      flow: {title: "Highest flow from the market on this row at which the element is safe", per: [circumstance, cnec], unit: MW}
+      effectiveness: {title: Relief of that element for each MW of reduction, per: [circumstance, cnec]}
+      element: {title: Element that this row guards, per: [circumstance, cnec], type: text}
 
   shift_room:
     title: How far each shift key can move its hub before all its generators are at their bounds
@@ -520,7 +536,7 @@ procedures:
     title: The remedies that leave the least overload, and the nearest market outcome that leaves none
     needs_grid: true
     search: {objective: objective, margin: tolerance}
-    tables: [contingencies, gsk, gsk_weights, outages, remedial_actions, action_limits]
+    tables: [contingencies, gsk, gsk_weights, hvdc, outages, remedial_actions, action_limits]
     with:
       <<: *outcomes
       positions: *positions

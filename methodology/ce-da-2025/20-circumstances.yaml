@@ -221,6 +221,7 @@ procedures:
     with: {<<: *shifting, positions: alternative_np, remedy: remedy, setting: alternative_setting}
     gives:
       alternative_flow: flow
+      alternative_element_flow: market_flow
       alternative_remedy_count: count
       alternative_redispatch: redispatch
       alternative_breach: breach
@@ -229,7 +230,7 @@ procedures:
     source: {article: "20(16)"}
     call: shift_grid
     with: {<<: *shifting, remedy: remedy, setting: alternative_setting}
-    gives: {unreduced_flow: flow}
+    gives: {unreduced_flow: flow, circumstance_element_flow: market_flow}
 
 rules:
   computes_cva:
@@ -288,7 +289,8 @@ rules:
     title: Whether coordinated validation watches the element
     source: {article: "20(6)(d)"}
     per: cnec
-    formula: in_service and validation_mode != "ignored"
+    note: A branch that is out of service carries nothing, until a remedy closes it.
+    formula: validation_mode != "ignored"
 
   is_scanned:
     title: Whether the element is only scanned

@@ -28,9 +28,9 @@ readings:
   effective_cnecs:
     source: {article: "20(16)"}
     reason: >-
-      An overloaded CNEC takes its own CVA. For any other element it is one of the CNECs that bind
-      where the element is loaded most: of those that are effective enough, the one that leaves the
-      least overload at its floor, and then needs the least CVA.
+      An overloaded CNEC takes its own CVA. For any other element, or a CNEC that the domain has open, it is one of the CNECs that bind
+      wherever the element is loaded most: of those that are effective enough, the one that leaves the
+      least overload at its floor, then needs the least CVA, and then comes first.
   given_and_computed_cva:
     source: {article: "20(16-17)"}
     reason: A CVA that the study gives counts like that of one more circumstance, so the larger one holds. It is not capped.
@@ -66,8 +66,14 @@ procedures:
         lowest: lowest_circumstance_np
         highest: highest_circumstance_np
         tolerance: validation_tolerance
-      overloaded: needs_relief
-      allowed: secure_market_flow
+      reference: np_ref
+      bounded: keeps_generator_bounds
+      mismatch: mismatch
+      remedy: remedy
+      setting: alternative_setting
+      overloaded: needs_guard
+      allowed: secure_element_flow
+      cut: own_cva
       floor: lowest_ram_biv
       threshold: effectiveness_threshold
     gives: {guarding_flow: flow, guard_effectiveness: effectiveness, guarded_element: element}
@@ -79,7 +85,15 @@ procedures:
   flows_after_cva:
     source: {article: "20(17), 20(20)"}
     call: highest_flows
-    with: {<<: *outcomes, ram: ram_biv, wanted: is_ever_a_cause}
+    with:
+      <<: *outcomes
+      ram: ram_biv
+      reference: np_ref
+      bounded: keeps_generator_bounds
+      mismatch: mismatch
+      remedy: remedy
+      setting: alternative_setting
+      wanted: is_cause
     gives: {highest_market_flow: flow}
   circumstances_after_cva:
     source: {article: "20(20)"}
@@ -112,7 +126,7 @@ rules:
         expect: {a: 0, b: 0.25}
 
   circumstance_market_flow:
-    title: Flow that the circumstance's net positions cause
+    title: Flow that the circumstance's net positions cause in the domain
     source: {article: "20(16)"}
     per: [circumstance, cnec]
     unit: MW
@@ -121,7 +135,7 @@ rules:
       - {given: {ptdf: {A: 0.3, B: -0.1}, circumstance_np: {A: 1000, B: -1000}}, expect: 400}
 
   alternative_market_flow:
-    title: Flow that the alternative's net positions cause
+    title: Flow that the alternative's net positions cause in the domain
     source: {article: "20(16)"}
     per: [circumstance, cnec]
     unit: MW
@@ -130,7 +144,7 @@ rules:
       - {given: {ptdf: {A: 0.3, B: -0.1}, alternative_np: {A: 800, B: -800}}, expect: 320}
 
   secure_market_flow:
-    title: Most flow from the market that an overloaded element can take
+    title: Most flow from the market that an overloaded CNEC can take in the domain
     source: {article: "20(4), 20(16)"}
     readings: [cva_size]
     per: [circumstance, cnec]
@@ -139,11 +153,38 @@ rules:
     examples:
       - {given: {alternative_market_flow: 320, circumstance_market_flow: 400, secure_share: 0.25}, expect: 340}
 
-  needs_relief:
-    title: Whether the element is a cause, and the way to the alternative takes market flow off it
+  own_cva:
+    title: CVA that the circumstance asks of a CNEC for its own overload
+    source: {article: "20(16)"}
+    readings: [effective_cnecs]
+    per: [circumstance, cnec]
+    unit: MW
+    formula: max(ram_bv - secure_market_flow, 0) if guards_itself else 0
+    examples:
+      - {given: {ram_bv: 400, guards_itself: {a: true, b: false}, secure_market_flow: 340}, expect: {a: 60, b: 0}}
+
+  guards_itself:
+    title: Whether the cause is a CNEC whose own row tells the circumstance from the alternative
     source: {article: "20(16)"}
     per: [circumstance, cnec]
-    formula: is_cause and circumstance_market_flow > alternative_market_flow
+    formula: is_cause and listed and circumstance_market_flow > alternative_market_flow + validation_tolerance
+
+  needs_guard:
+    title: Whether it is another cause, which the way to the alternative takes market flow off
+    source: {article: "20(16)"}
+    per: [circumstance, cnec]
+    formula: is_cause and not guards_itself and circumstance_element_flow > alternative_element_flow
+
+  secure_element_flow:
+    title: Most flow from the market that an overloaded element can take under the alternative's remedies
+    source: {article: "20(4), 20(16)"}
+    note: It differs from `secure_market_flow` where the remedies give other PTDFs than the actions of Article 16.
+    readings: [cva_size]
+    per: [circumstance, cnec]
+    unit: MW
+    formula: alternative_element_flow + secure_share * max(circumstance_element_flow - alternative_element_flow, 0)
+    examples:
+      - {given: {alternative_element_flow: 320, circumstance_element_flow: 400, secure_share: 0.25}, expect: 340}
 
   needed_cva:
     title: CVA that the circumstance asks of the CNEC
@@ -151,17 +192,10 @@ rules:
     readings: [effective_cnecs]
     per: [circumstance, cnec]
     unit: MW
-    formula: >-
-      max(ram_bv - secure_market_flow if needs_relief else 0, ram_bv - guarding_flow if given(guarding_flow) else 0, 0)
-      if listed else 0
+    formula: max(own_cva, ram_bv - guarding_flow) if given(guarding_flow) else own_cva
     examples:
       - name: for its own overload, for another element's, and for none
-        given:
-          listed: true
-          ram_bv: 400
-          needs_relief: {a: true, b: false, c: false}
-          secure_market_flow: 340
-          guarding_flow: {a: null, b: 250, c: null}
+        given: {ram_bv: 400, own_cva: {a: 60, b: 0, c: 0}, guarding_flow: {a: null, b: 250, c: null}}
         expect: {a: 60, b: 150, c: 0}
 
   is_rejected:
@@ -234,23 +268,17 @@ rules:
     examples:
       - {given: {ram_bv: 600, cva: 40}, expect: 560}
 
-  is_ever_a_cause:
-    title: Whether the element keeps any circumstance from being realised
-    source: {article: "20(16)"}
-    per: cnec
-    formula: any(is_cause, over=circumstance)
-
   overload_after_cva:
     title: Overload of the element in the worst outcome that is left after CVA, under the alternative's remedies
     source: {article: "20(17), 20(20)"}
     per: [circumstance, cnec]
     unit: MW
     formula: >-
-      max(highest_market_flow - secure_market_flow, 0)
+      max(highest_market_flow - secure_element_flow, 0)
       + max(alternative_flow - admissible_flow, 0) if is_cause else 0
     examples:
       - name: the floor leaves 30 MW too much
-        given: {is_cause: true, highest_market_flow: 200, secure_market_flow: 170, alternative_flow: 1000, admissible_flow: 1000}
+        given: {is_cause: true, highest_market_flow: 200, secure_element_flow: 170, alternative_flow: 1000, admissible_flow: 1000}
         expect: 30
 
   remaining_violation:

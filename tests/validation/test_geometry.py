@@ -74,3 +74,25 @@ def test_a_guard_is_enough_and_no_larger_than_needed(seed):
     (other,) = guards(outcomes, floor, {7: (element, most)}, 0.01, 1e-3)
     assert other.row != guard.row and overload(other, 0) == approx(0, abs=1e-6)
     assert ram[other.row] - other.flow >= ram[guard.row] - guard.flow
+
+
+def test_a_guard_does_not_depend_on_which_of_equal_outcomes_a_solver_ends_on():
+    """The element is loaded most along a whole face of row 0. Rows 1 and 2 each end that face."""
+    ptdf = np.array([[1, 0, 0], [0.02, 0.001, 0], [0.02, -0.001, 0], [-1, 0, 0]], float)
+    found = set()
+    for noise in (-1e-13, 0, 1e-13):
+        for order in ([0, 1, 2, 3], [0, 2, 1, 3], [2, 1, 0, 3]):
+            ram = np.array([100, 2.05, 2.05, 100])[order]
+            outcomes = Outcomes(Domain(ptdf[order], ram, np.ones((1, 3))), None, -FAR[:3], FAR[:3])
+            tilted = np.array([1, noise, 0])
+            (guard,) = guards(outcomes, 0 * ram, {7: (tilted, 90)}, 0.1, 1e-3)
+            found.add((order[guard.row], round(guard.flow, 6)))
+    assert found == {(0, 90)}
+
+
+def test_of_equal_rows_the_first_guards():
+    ptdf, ram = np.array([[1, 0], [1, 0], [-1, 0]], float), np.array([100.0000005, 100, 100])
+    outcomes = Outcomes(Domain(ptdf, ram, np.ones((1, 2))), None, -FAR[:2], FAR[:2])
+    for noise in (-1e-9, 1e-9):
+        (guard,) = guards(outcomes, 0 * ram, {7: (ptdf[0], 90 + noise)}, 0.1, 1e-3)
+        assert guard.row == 0

@@ -167,3 +167,20 @@ def test_the_switchings_behind_the_domain_are_always_tried(tmp_path, optimised, 
     parameters = {"switching_trials": 0, "optimise_actions": optimised, "circumstance_count": 1}
     found = validate(tmp_path, tables, grid, parameters | {"r_amr": 0.9})
     assert list(settings(found)) == used
+
+
+@pytest.mark.parametrize("optimised", [True, False])
+def test_a_branch_that_a_remedy_closes_is_watched_and_guarded(tmp_path, optimised):
+    """Closed, SPARE and A1-B each carry 300 + 0.4 x. The one can take 600 MW, so x = 750."""
+    grid = loop().line("A1", "B", name="SPARE")
+    grid.network.disconnect("SPARE")
+    tables = watched(800, {"remedial_actions": ACTIONS + "spare,close,SPARE,preventive,,,,,T1\n"})
+    tables["cnecs"] += element("SPARE", "SPARE", 600)
+    parameters = ONLY_OWN | {"optimise_actions": optimised, "cva_floor": 0}
+    found = validate(tmp_path, tables, grid, parameters)
+    assert not found.circumstances.loc["x", "realised"]
+    assert found.positions.loc[("x", "AT"), "alternative_mw"] == approx(750, abs=1e-3)
+    assert not found.circumstances.loc["x", "possible_after_cva"]
+    tie = found.run.cnecs.set_index(["cnec", "direction"]).loc["TIE", "direct"]
+    assert (tie.ram_bv - tie.cva) / (tie.ptdf_AT - tie.ptdf_CZ) == approx(750, abs=1e-3)
+    assert not found.said("no_violation_remains")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from flowledger.remedial.actions import Action, Choice
-from flowledger.validation.system import REDISPATCH, Point, System
+from flowledger.remedial.actions import REDISPATCH, Action, Choice
+from flowledger.validation.system import Point, System
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from flowledger.grid.request import Floats, Ints
-from flowledger.remedial.actions import Choice
+from flowledger.remedial.actions import HVDC, PST, REDISPATCH, Choice
 from flowledger.validation.allowance import Cap
 from flowledger.validation.programme import SLIP, Costs, Programme
-from flowledger.validation.system import REDISPATCH, Point, System
+from flowledger.validation.system import Point, System
 
 # Of a tap or a MW. Only their order matters: what costs nothing goes before redispatch.
-EFFORT = {"pst": 1e-2, "hvdc": 1e-3, REDISPATCH: 1.0}
+EFFORT = {PST: 1e-2, HVDC: 1e-3, REDISPATCH: 1.0}
 _TIE_BREAK = 1e-3
 _INF = np.inf
 
@@ -93,7 +93,7 @@ class Levers:
         actions = [self._actions[at] for at in move]
         if self._system.is_shifted(move[0]):
             return setting
-        setting = float(round(setting) if actions[0].kind == "pst" else round(setting, 9))
+        setting = float(round(setting) if actions[0].kind == PST else round(setting, 9))
         return min(max(setting, *(each.low for each in actions)), *(each.high for each in actions))
 
     def _moves(self, stage: str) -> list[tuple[int, ...]]:
@@ -159,7 +159,7 @@ class Levers:
 
     def _lever(self, at: int, used: int | None) -> Lever:
         programme, most = self._programme, np.maximum(self._reach(at), 0)
-        down, up = programme.columns(np.zeros(2), most, self._actions[at].kind == "pst").tolist()
+        down, up = programme.columns(np.zeros(2), most, self._actions[at].kind == PST).tolist()
         if used is not None:
             programme.row([down, used], [1, -most[0]], -_INF, 0)
             programme.row([up, used], [1, -most[1]], -_INF, 0)

@@ -9,7 +9,7 @@ import numpy as np
 from flowledger.domain.hull import LtaDomain
 from flowledger.domain.model import Domain
 from flowledger.grid.request import Floats, Ints
-from flowledger.validation.programme import SLIP, Costs, Programme, worst
+from flowledger.validation.programme import Costs, Programme, worst
 
 # Makes one point the nearest where several are equally near: the first hubs move first.
 TIE_BREAK = 1e-5
@@ -89,20 +89,18 @@ class Explorer:
     """Answers one question after another about the same outcomes."""
 
     def __init__(self, outcomes: Outcomes) -> None:
-        self._programme, self._domain = Programme(), outcomes.domain
+        self._programme = Programme()
         self._positions = Positions(self._programme, outcomes)
         self._columns: Ints = self._positions.columns
 
     def highest(self, ptdf: Floats) -> float:
         """The largest flow that a row with these PTDFs can see; NaN if there is no outcome."""
-        solution = self._programme.minimise(lambda: (self._columns, -ptdf))
-        return np.nan if solution is None else float(ptdf @ solution[self._columns])
+        return float(ptdf @ self.farthest(ptdf))
 
-    def binding(self, ptdf: Floats) -> Ints:
-        """The rows of the domain that stop that flow from rising, where there is no hull."""
+    def farthest(self, ptdf: Floats) -> Floats:
+        """One outcome that puts the largest flow on a row with these PTDFs; NaN with none."""
         solution = self._programme.minimise(lambda: (self._columns, -ptdf))
-        point = np.full(len(ptdf), np.nan) if solution is None else solution[self._columns]
-        return np.flatnonzero(self._domain.ptdf @ point > self._domain.ram - 10 * SLIP)
+        return np.full(len(ptdf), np.nan) if solution is None else solution[self._columns]
 
     def require(self, ptdf: Floats, least: float) -> None:
         """From now on, only outcomes that put at least this flow on the row count."""

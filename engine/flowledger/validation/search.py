@@ -16,7 +16,7 @@ import numpy as np
 
 from flowledger.errors import InputError
 from flowledger.grid.request import Floats
-from flowledger.remedial.actions import ON, Choice
+from flowledger.remedial.actions import ON, PST, Choice
 from flowledger.validation.allowance import beyond_caps, breaches
 from flowledger.validation.levers import EFFORT
 from flowledger.validation.outcomes import hub_weights
@@ -100,7 +100,7 @@ class Search:
         system, steps = self._system, dict[tuple[bool, int], float]()
         steps |= {(True, hub): mw for hub, mw in enumerate(new.positions - point.positions)}
         for at in {*new.choice, *point.choice}:
-            if system.model.actions[at].kind == "pst":
+            if system.model.actions[at].kind == PST:
                 steps[False, at] = system.change(new.choice, at) - system.change(point.choice, at)
         steps = {key: step for key, step in sorted(steps.items()) if abs(step) > 1e-7}
         for (is_hub, at), step in steps.items():

@@ -14,13 +14,12 @@ from flowledger.grid.factor import emulating
 from flowledger.grid.model import InjectionKind
 from flowledger.grid.request import Flags, Floats, Ints
 from flowledger.grid.states import State
-from flowledger.remedial.actions import Choice
+from flowledger.remedial.actions import HVDC, REDISPATCH, Choice
 from flowledger.remedial.devices import Device, area_of
 from flowledger.remedial.model import ActionModel
 from flowledger.validation.shift import Shifted, Shifter
 
-REDISPATCH = "redispatch"
-IN_MW = ("hvdc", REDISPATCH)
+IN_MW = (HVDC, REDISPATCH)
 _STEP = 1e-3  # MW, over which a slope is taken where a contingency loses part of a key
 
 
@@ -31,7 +30,8 @@ class Point:
     positions: Floats
     choice: Choice
     flow: Floats
-    by_hub: Floats  # row by hub
+    ptdf: Floats  # row by hub, by the keys alone
+    by_hub: Floats  # the same for the next MW, where generators have bounds
     by_device: Floats  # row by device, for a unit of its `shift`
     output: Floats
     output_by_hub: Floats
@@ -68,13 +68,16 @@ class System:
         """For a link whose exchange the market sets: a hub, and its MW for each of the link's."""
         keys = self.model.keys
         hub_at = {int(keys[hub].node[0]): hub for hub in np.flatnonzero(virtual).tolist()}
-        return {
+        hubs, devices = [key.hub for key in keys], list(enumerate(self.model.devices))
+        # One with an external hub at one end only is known by that hub's node.
+        external = {
             at: (hub_at[site.node], sign)
-            for at, device in enumerate(self.model.devices)
-            if device.kind == "hvdc"
+            for at, device in devices
+            if device.kind == HVDC
             for site, sign in zip(device.sites, (-1.0, 1.0), strict=True)
             if site.node in hub_at
         }
+        return external | {at: (hubs.index(d.hub), d.share) for at, d in devices if d.hub}
 
     def is_shifted(self, at: int) -> bool:
         """Whether the shift moves the action's device."""
@@ -140,7 +143,15 @@ class System:
             first += 1 + len(hubs)
         flow, outputs = solution.flow + added, self._outputs(shifted, positions)
         return Point(
-            positions, choice, flow, by_hub, solution.slope, *outputs, shifted, solution.intact
+            positions,
+            choice,
+            flow,
+            solution.ptdf,
+            by_hub,
+            solution.slope,
+            *outputs,
+            shifted,
+            solution.intact,
         )
 
     def quickly_at(self, positions: Floats, choice: Choice) -> Point:

@@ -1,4 +1,8 @@
-"""The procedures that need the domain and no grid."""
+"""The procedures that explore the domain.
+
+Remedies may switch otherwise than the actions behind the domain. So an overloaded element has its
+PTDFs under the remedies, and the rows have those of the domain.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +12,7 @@ from flowledger.domain import Domain
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
 from flowledger.runs.procedures.context import Context, Options, Outputs
+from flowledger.runs.procedures.coordinated.shifted import ptdfs_under_remedies
 from flowledger.runs.procedures.coordinated.tables import SELECTED, own_circumstances
 from flowledger.runs.procedures.extended import lta_of, market_in
 from flowledger.validation import protection, selection
@@ -62,29 +67,28 @@ def locate_circumstances(context: Context, options: Options) -> Outputs:
 
 
 def highest_flows(context: Context, options: Options) -> Outputs:
-    explorer, ptdf = Explorer(outcomes_of(context, options)), options["ptdf"]
-    flow = np.full(ptdf.shape[1], np.nan)
-    for row in np.flatnonzero(options["wanted"] == 1):
-        flow[row] = explorer.highest(ptdf[:, row])
+    explorer, wanted = Explorer(outcomes_of(context, options)), options["wanted"] == 1
+    flow = np.full(wanted.shape, np.nan)
+    flow[wanted] = [*map(explorer.highest, ptdfs_under_remedies(context, options, wanted))]
     return {"flow": flow}
 
 
 def guard_elements(context: Context, options: Options) -> Outputs:
     outcomes, rows = outcomes_of(context, options), np.flatnonzero(options["selected"] == 1)
-    facts, floor = context.inputs.facts, options["floor"][rows]
-    allowed = np.where(options["overloaded"] == 1, options["allowed"], np.nan)
+    facts, floor, allowed = context.inputs.facts, options["floor"][rows], options["allowed"]
+    wanted = options["overloaded"] == 1
+    circumstance, overloaded = np.nonzero(wanted)
+    ptdfs = ptdfs_under_remedies(context, options, wanted)
+    closeness = float(options["threshold"]), float(options["tolerance"])
     names = np.strings.add(np.strings.add(facts["cnec"][0], " "), facts["direction"][0])
-    flow, effectiveness = np.full(allowed.shape, np.nan), np.full(allowed.shape, np.nan)
-    element: Array = np.zeros(allowed.shape, names.dtype)
-    for at, own in enumerate(allowed):
-        others = np.flatnonzero(~np.isnan(own) & (options["selected"] == 0)).tolist()
-        if not others:
-            continue
+    flow, effectiveness = np.full(wanted.shape, np.nan), np.full(wanted.shape, np.nan)
+    element: Array = np.zeros(wanted.shape, names.dtype)
+    for at in np.unique(circumstance).tolist():
+        own = zip(overloaded[circumstance == at].tolist(), ptdfs[circumstance == at], strict=True)
+        elements = {row: (ptdf, float(allowed[at, row])) for row, ptdf in own}
+        # The CNECs that guard themselves may already guard the others.
         ram = outcomes.domain.ram.copy()
-        # The overloaded CNECs guard themselves, and may already guard the others.
-        ram[: len(rows)] = np.fmin(ram[: len(rows)], np.maximum(own[rows], floor))
-        elements = {row: (options["ptdf"][:, row], float(own[row])) for row in others}
-        closeness = float(options["threshold"]), float(options["tolerance"])
+        ram[: len(rows)] -= np.minimum(options["cut"][at, rows], (ram[: len(rows)] - floor).clip(0))
         for guard in protection.guards(outcomes.flow_based(ram), floor, elements, *closeness):
             place = at, rows[guard.row]
             flow[place], effectiveness[place] = guard.flow, guard.effectiveness

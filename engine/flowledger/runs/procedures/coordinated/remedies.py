@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Sequence
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from flowledger.remedial.actions import Action, Choice
 from flowledger.rules.evaluate import Array
 from flowledger.runs.cache import Arrays
-from flowledger.runs.network import actions
-from flowledger.runs.network.shiftkeys import shift_keys
 from flowledger.runs.procedures.context import Context, Options, Outputs
 from flowledger.runs.procedures.coordinated import tables
 from flowledger.runs.procedures.coordinated.market import outcomes_of
+from flowledger.runs.procedures.coordinated.shifted import choices, fetch
 from flowledger.validation import allowance
 from flowledger.validation.analysis import Analyst
 from flowledger.validation.search import Search
 from flowledger.validation.system import IN_MW, Point, System
 
-_SYSTEMS: WeakKeyDictionary[Context, dict[object, System]] = WeakKeyDictionary()
-_DIGITS, _HAIR = 10, 1e-8
+_DIGITS = 10
 _DESCRIBED = {
     "remedy": "label",
     "action": "name",
@@ -34,52 +30,12 @@ _DESCRIBED = {
 }
 
 
-def _system(context: Context, options: Options) -> System:
-    """Laid out once for all the calls of a scenario."""
-    reference, bounded, mismatch = (
-        options["reference"],
-        options["bounded"] == 1,
-        options["mismatch"],
-    )
-    made, key = (
-        _SYSTEMS.setdefault(context, {}),
-        (reference.tobytes(), bool(bounded), str(mismatch)),
-    )
-    if key not in made:
-        inputs, model = context.inputs, actions.action_model(context, str(mismatch))
-        keys = shift_keys(inputs.shared, inputs.scenario)
-        virtual = np.isin(inputs.labels["hub"], [each.hub for each in keys if each.virtual])
-        made[key] = System(model, reference, virtual, bounded)
-    return made[key]
-
-
-def _fetch(
-    context: Context, options: Options, more: object, compute: Callable[[System], Arrays]
-) -> Arrays:
-    def on_grid() -> Arrays:
-        system = _system(context, options)
-        return compute(system) | {
-            "left_out": np.array(system.offer.left_out, str),
-            "notes": np.empty(0, str),
-        }
-
-    digests = {
-        name: (value.shape, hashlib.sha256(np.ascontiguousarray(value).tobytes()).hexdigest())
-        for name, value in options.items()
-    }
-    question = actions.question(context), digests, more
-    found = context.grid().fetch(question, on_grid)
-    for message in found.pop("left_out").tolist():
-        context.note("warning", actions.LEFT_OUT, message)
-    return found
-
-
 def shift_room(context: Context, options: Options) -> Outputs:
     def compute(system: System) -> Arrays:
         down, up = system.shifter.room()
         return {"down": down.copy(), "up": up.copy()}
 
-    return _fetch(context, options, "room", compute)
+    return fetch(context, options, "room", compute)
 
 
 def search_remedies(context: Context, options: Options) -> Outputs:
@@ -112,7 +68,7 @@ def search_remedies(context: Context, options: Options) -> Outputs:
             "alternative": np.ascontiguousarray(positions.T),
         }
 
-    return _fetch(context, options, ("search", caps, context.inputs.shared.region), compute)
+    return fetch(context, options, ("search", caps, context.inputs.shared.region), compute)
 
 
 def _described(used: Sequence[Action]) -> Arrays:
@@ -134,37 +90,16 @@ def _settings(system: System, order: Sequence[int], points: Sequence[Point]) -> 
     return np.array(found, float).reshape(len(order), len(points))
 
 
-def _choice(system: System, order: Sequence[int], settings: Array) -> Choice:
-    choice: dict[int, float] = {}
-    for at, setting in sorted(zip(order, settings.tolist(), strict=True)):
-        if not np.isnan(setting):
-            in_mw = system.model.actions[at].kind in IN_MW
-            choice[at] = setting + (system.offer.before(choice, at) if in_mw else 0)
-            action = system.model.actions[at]
-            # Adding up again must not carry a set point past the end of its range.
-            ends = (end for end in (action.low, action.high) if abs(end - choice[at]) < _HAIR)
-            choice[at] = next(ends, choice[at])
-    return choice
-
-
 def shift_grid(context: Context, options: Options) -> Outputs:
     caps, positions = tables.caps(context, options), options["positions"].T
-    labels = options["remedy"].tolist() if "remedy" in options else []
-    settings = options.get("setting", np.empty((0, len(positions))))
+    none = {"remedy": np.empty(0, str), "setting": np.empty((0, len(positions)))}
 
     def compute(system: System) -> Arrays:
-        number = {action.label: at for at, action in enumerate(system.model.actions)}
-        if unknown := [label for label in labels if label not in number]:
-            cause = f"the remedy `{unknown[0]}` is not on offer."
-            raise context.entry.refuse("with", cause, "Pass on those that the search gave.")
-        order = [number[label] for label in labels]
-        points = [
-            system.at(own, _choice(system, order, chosen))
-            for own, chosen in zip(positions, settings.T, strict=True)
-        ]
+        order, chosen = choices(context, system, {**none, **options})
+        points = [system.at(*each) for each in zip(positions, chosen, strict=True)]
         return _measured(system, order, points, caps)
 
-    return _fetch(context, options, ("shift", caps), compute)
+    return fetch(context, options, ("shift", caps), compute)
 
 
 def _measured(
@@ -182,6 +117,7 @@ def _measured(
     hubs, used = len(system.reference), each(2, lambda p: allowance.use(system, p.choice, caps[0]))
     found = {
         "flow": each(len(system.model.edge), lambda point: point.flow),
+        "market_flow": each(len(system.model.edge), lambda point: point.ptdf @ point.positions),
         "diverted": each(hubs, lambda point: point.shifted.diverted).T,
         "beyond": each(hubs, lambda point: point.shifted.beyond).T,
         "down": each(len(order), lambda point: potential(point, 0)).T,

@@ -7,14 +7,13 @@ import math
 import numpy as np
 
 from flowledger.errors import listing, suggest
-from flowledger.remedial.actions import CURATIVE, PREVENTIVE, SWITCHING
+from flowledger.remedial.actions import CURATIVE, KINDS, PREVENTIVE
 from flowledger.rules.evaluate import Array
 from flowledger.runs.network.actions import read_offered
 from flowledger.runs.procedures.context import Context, Options, Outputs
 from flowledger.validation.allowance import Cap
 
 SELECTED = "max "  # starts the name of a circumstance that the rule selects
-_KINDS = (SWITCHING, "pst", "hvdc", "redispatch")
 
 
 def own_circumstances(context: Context, balance: Array, tolerance: float) -> dict[str, Array]:
@@ -80,7 +79,7 @@ def caps(context: Context, options: Options) -> list[Cap]:
     for column, wrong, cause in faults:
         if wrong.any():
             raise table.refuse(wrong.argmax(), column, cause, "Give 0 or more.")
-    tso, kind = table.texts("tso").tolist(), table.texts("kind", choices=_KINDS).tolist()
+    tso, kind = table.texts("tso").tolist(), table.texts("kind", choices=KINDS).tolist()
     when, subset = (
         table.texts("when", choices=(PREVENTIVE, CURATIVE)).tolist(),
         table.texts("actions"),
