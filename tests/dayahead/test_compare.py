@@ -6,8 +6,9 @@ from pytest import approx
 
 import flowledger
 from dayahead.eventful import DEFAULTS, from_flows
-from dayahead.law_studies import CASE, NEW, OLD
+from dayahead.law_studies import CASE, NEW, OLD, day_ahead
 from dayahead.test_fallback import day
+from flowledger.analysis.compare.causes import AMENDMENT, Cause, together
 from flowledger.analysis.compare.comparison import compare
 
 KEYS = ["scenario", "cnec", "direction"]
@@ -48,6 +49,23 @@ def test_2025_against_2026_is_attributed_to_the_floors(tmp_path, cli):
     old, new = (run.atc.set_index(["scenario", "from", "to"])["mw"] for run in runs.values())
     assert atcs["delta"].to_dict() == (new - old).to_dict() and atcs["delta"].any()
     assert 'id="capacities-atc"' in (tmp_path / "out/index.html").read_text(encoding="utf-8")
+    named = set(atcs["causes"].dropna().str.split("; ").explode())
+    assert named == {"ce-da-2026/floors", "ce-da-2026/fallback-atc"}
+    assert atcs["causes"].notna().equals(atcs["delta"] != 0)
+
+
+def test_an_atc_has_the_causes_that_enter_its_steps(tmp_path):
+    a = flowledger.run(day_ahead(tmp_path / "a"))
+    more = {"nominations": "from,to,mw\nAT,CZ,50\n"}
+    b = flowledger.run(day_ahead(tmp_path / "b", more, parameters={"r_amr": 0.9}))
+    found = compared(a, b)["capacities"].set_index(["from", "to"])["causes"]
+    assert [each.split()[0] for each in found["AT", "CZ"].split("; ")] == ["nominations", "r_amr"]
+
+
+def test_a_joint_cause_names_each_part_once_and_an_amendment_first():
+    draft, grid = Cause("later-draft", AMENDMENT), Cause("grid", "input")
+    joint = together([together([grid, draft], ""), draft], "")
+    assert joint.label == "later-draft + grid"
 
 
 def test_the_rules_side_by_side_have_each_amendment_and_the_fallbacks(cli):

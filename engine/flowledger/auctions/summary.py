@@ -8,7 +8,7 @@ from flowledger.auctions.outcome import Outcome
 from flowledger.auctions.scope import MarketScope
 from flowledger.auctions.settlement import RELEASE, SETTLEMENT
 from flowledger.errors import listing
-from flowledger.render.summary import plural
+from flowledger.render.pages import count
 
 _PAYMENTS = {
     "Instalments": "instalment",
@@ -45,7 +45,7 @@ def _auction(scope: MarketScope) -> Iterator[tuple[str, str]]:
     def total(name: str) -> float:
         return float(scope.value(name).sum())
 
-    bids, participants = (plural(len(scope.labels[dim]), dim) for dim in ("bid", "participant"))
+    bids, participants = (count(len(scope.labels[dim]), dim) for dim in ("bid", "participant"))
     yield "Bids", f"{bids} of {participants}"
     yield "Allocated", f"{total('allocated_mw'):,.0f} of {total('requested_mw'):,.0f} MW"
     price = scope.value("bid_price")

@@ -73,7 +73,8 @@ def import_(
 ) -> None:
     """Turn a JAO publication into a study, with a scenario for each time."""
     from flowledger.analysis.published.importer import import_study
-    from flowledger.render.summary import aligned, plural
+    from flowledger.render.pages import count
+    from flowledger.render.summary import aligned
     from flowledger.rules.catalogue import versions
 
     check_target(out, force, files)
@@ -87,11 +88,11 @@ def import_(
     for note in study.notes:
         tell(f"warning: {note}")
     cnecs, limits = (len(study.tables.get(name, ())) for name in ("cnecs", "limits"))
-    scenarios = plural(len(study.fields["scenarios"]), "scenario")
+    scenarios = count(len(study.fields["scenarios"]), "scenario")
     lines = [
-        ("Read", f"{plural(publication.records, 'record')} in {plural(len(files), 'file')}"),
+        ("Read", f"{count(publication.records, 'record')} in {count(len(files), 'file')}"),
         ("Rules", rules.label + ", with each RAM as published" * bool(study.amendment)),
-        ("Study", f"{out}: {plural(cnecs, 'CNEC')} and {plural(limits, 'limit')} in {scenarios}"),
+        ("Study", f"{out}: {count(cnecs, 'CNEC')} and {count(limits, 'limit')} in {scenarios}"),
         ("Next", f"flowledger run {out} --out run"),
     ]
     say(aligned(lines))
@@ -101,7 +102,7 @@ def export(run: shared.RunPath, out: shared.Out, force: shared.Force = False) ->
     """Write a run's domain in JAO's column layout, as CSV and JSON."""
     from flowledger.analysis.published.export import STEM
     from flowledger.analysis.published.export import export as carry_out
-    from flowledger.render.summary import plural
+    from flowledger.render.pages import count
     from flowledger.runs.folder import Folder
 
     check_target(out, force, [run])
@@ -110,7 +111,7 @@ def export(run: shared.RunPath, out: shared.Out, force: shared.Force = False) ->
         domain.write(folder)
     for note in domain.notes:
         tell(f"warning: {note}")
-    say(f"Wrote {plural(len(domain.frame), 'row')} to {out}: {STEM}.csv, {STEM}.json")
+    say(f"Wrote {count(len(domain.frame), 'row')} to {out}: {STEM}.csv, {STEM}.json")
 
 
 def _reading(*given: str | None) -> dict[str, str]:

@@ -174,7 +174,8 @@ def domain(
     force: shared.Force = False,
 ) -> None:
     """Presolve any table of PTDFs and RAMs."""
-    from flowledger.render.summary import aligned, plural
+    from flowledger.render.pages import count
+    from flowledger.render.summary import aligned
     from flowledger.runs.results.plain import plain_domains
     from flowledger.tabular import write_csv
 
@@ -194,7 +195,7 @@ def domain(
     for warning in found.warnings:
         tell(f"warning: {warning}")
     kept = len(found.frames["domain"])
-    rows = f"{found.rows:,} in {plural(found.domains, 'domain')}, {kept:,} not redundant"
+    rows = f"{found.rows:,} in {count(found.domains, 'domain')}, {kept:,} not redundant"
     say(
         aligned(
             [("Rows", rows), ("Files", f"{out}: {', '.join(f'{n}.csv' for n in found.frames)}")]

@@ -87,7 +87,7 @@ def check(
     without: Without = None,
 ) -> None:
     """Run the worked examples, and look for gaps and unused parameters."""
-    from flowledger.render.summary import plural
+    from flowledger.render.pages import count
     from flowledger.rules import catalogue
     from flowledger.rules.review import review
     from flowledger.runs.procedures.worked import procedure_examples
@@ -97,15 +97,15 @@ def check(
     for name in chosen or catalogue.versions():
         rules = load(name, amendments, without, methodology)[0]
         found = review(rules, procedure_examples(rules))
-        count = sum(remark.is_fault for remark in found.remarks)
+        own = sum(remark.is_fault for remark in found.remarks)
         examples, paragraphs = (
-            plural(found.examples, "worked example"),
-            plural(found.paragraphs, "paragraph"),
+            count(found.examples, "worked example"),
+            count(found.paragraphs, "paragraph"),
         )
-        say(f"{name}: {examples}, {paragraphs}, {plural(count, 'fault')}")
+        say(f"{name}: {examples}, {paragraphs}, {count(own, 'fault')}")
         for remark in found.remarks:
             say(f"  {'fault' if remark.is_fault else 'note'}: {remark.place}: {remark.text}")
-        faults += count
+        faults += own
     raise typer.Exit(1 if faults else 0)
 
 

@@ -6,12 +6,9 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from flowledger.errors import listing
+from flowledger.render.pages import count
 from flowledger.runs.record import Record
 from flowledger.runs.results.tally import Tally
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def summary(record: Record, tally: Tally) -> list[tuple[str, str]]:
@@ -31,19 +28,17 @@ def summary(record: Record, tally: Tally) -> list[tuple[str, str]]:
     failed = [each for each in about["scenarios"] if "fallback" in each]
     for method in sorted({each["fallback"] for each in failed}):
         names = [each["id"] for each in failed if each["fallback"] == method]
-        lines.append(
-            ("Fallback", f"{method} in {plural(len(names), 'scenario')}: {listing(names)}")
-        )
+        lines.append(("Fallback", f"{method} in {count(len(names), 'scenario')}: {listing(names)}"))
     if "cnecs" in tally.rows:
         lines += _rows(tally, scenarios)
     if "ntc" in record.process.files:
-        lines.append(("NTCs", plural(tally.rows["ntc"], "oriented border")))
+        lines.append(("NTCs", count(tally.rows["ntc"], "oriented border")))
     if "domain" in tally.rows:
         lines.append(("Domain", _domain(tally, scenarios)))
     if about["slack"]:
         lines.append(("Slack", ", ".join(about["slack"])))
     if tally.resumed:
-        lines.append(("Resumed", f"{plural(tally.resumed, 'scenario')} of an interrupted run"))
+        lines.append(("Resumed", f"{count(tally.resumed, 'scenario')} of an interrupted run"))
     if record.reused[0]:
         lines.append(("Grid results", "{} of {} reused from the cache".format(*record.reused)))
     lines += [("Assumed", text) for text in about["defaults"]]
@@ -54,18 +49,18 @@ def _domain(tally: Tally, scenarios: int) -> str:
     empty, rows = tally.findings["error", "empty_domain"], tally.rows["domain"]
     if empty and not rows:
         return "empty"
-    return f"{plural(rows, 'row')} not redundant" + f"; empty in {empty} of {scenarios}" * bool(
+    return f"{count(rows, 'row')} not redundant" + f"; empty in {empty} of {scenarios}" * bool(
         empty
     )
 
 
 def _rows(tally: Tally, scenarios: int) -> Iterator[tuple[str, str]]:
-    rows = f"{tally.rows['cnecs']:,} in {plural(scenarios, 'scenario')}"
+    rows = f"{tally.rows['cnecs']:,} in {count(scenarios, 'scenario')}"
     yield "Rows", f"{rows}, {tally.selected:,} on the final list"
     if tally.adjusted is not None:
-        yield "Minimum RAM", f"adjusts {plural(tally.adjusted, 'row')} of the final list"
+        yield "Minimum RAM", f"adjusts {count(tally.adjusted, 'row')} of the final list"
     if methods := tally.load_flows.most_common():
-        yield "Load flows", ", ".join(f"{method} for {plural(n, 'row')}" for method, n in methods)
+        yield "Load flows", ", ".join(f"{method} for {count(n, 'row')}" for method, n in methods)
 
 
 def _counts(tally: Tally) -> str:

@@ -23,8 +23,8 @@ from flowledger.analysis.compare.stages import Column
 from flowledger.analysis.compare.standins import Replaced, fallback_cause, replaced_in_both
 from flowledger.errors import InputError
 from flowledger.rules.evaluate import Array
-from flowledger.rules.process import FILES
 from flowledger.runs.record import Record
+from flowledger.runs.results.frames import listings_of
 
 NOISE = 1e-9  # MW; rounding alone gives less than this
 _REPRODUCED = 1e-7
@@ -62,13 +62,12 @@ class Attributor:
         records, ends = self._records, (b, a) if self._swapped else (a, b)
         traces = self._members(scenario).traces
         replaced = replaced_in_both(records, traces)
+        dim = listings_of(records[0].process)[file].dims[0]
         for rerun, restate in product((True, False), repeat=2) if replaced else ():
             assert replaced is not None
             laws = self._laws(file, column, restate)
-            lenders = [
-                self._hybrids(laws, rerun, name, FILES[file]) for name in replaced.neighbours
-            ]
-            hybrids = self._hybrids(laws, rerun, scenario, FILES[file], keys, replaced, lenders)
+            lenders = [self._hybrids(laws, rerun, name, dim) for name in replaced.neighbours]
+            hybrids = self._hybrids(laws, rerun, scenario, dim, keys, replaced, lenders)
             found = hybrids.causes()
             if _reproduces(hybrids, frozenset(), frozenset(found), ends, _REPRODUCED):
                 return self._oriented(_split(hybrids, found, ends))
@@ -80,6 +79,11 @@ class Attributor:
             f"in scenario `{scenario}`, `{column}` does not follow from a run's rules and trace.",
             "Check both runs with `flowledger verify`, or run the studies again.",
         )
+
+    def labels(self, scenario: str, dim: str) -> set[str]:
+        return {
+            name for each in self._members(scenario).traces for name in each.labels[dim].tolist()
+        }
 
     def _read_members(self, scenario: str) -> Members:
         first, second = (record.traces[scenario] for record in self._records)

@@ -21,6 +21,7 @@ class Cause:
     title: str = field(default="", compare=False)
     articles: str = field(default="", compare=False)
     sides: tuple[str, str] = field(default=("", ""), compare=False)
+    parts: tuple[Cause, ...] = field(default=(), compare=False)  # of a joint one
 
     @property
     def label(self) -> str:
@@ -65,8 +66,11 @@ def _cite(document: str, numbers: list[str]) -> str:
 
 
 def together(causes: Iterable[Cause], why: str) -> Cause:
-    parts = sorted(set(causes))
+    single = {part for cause in causes for part in cause.parts or [cause]}
+    parts = sorted(single, key=lambda cause: (cause.kind != AMENDMENT, cause))
     if len(parts) == 1:
         return parts[0]
     articles = "; ".join(dict.fromkeys(part.articles for part in parts if part.articles))
-    return Cause(" + ".join(part.label for part in parts), JOINT, "", why, articles)
+    return Cause(
+        " + ".join(part.label for part in parts), JOINT, "", why, articles, parts=(*parts,)
+    )

@@ -9,10 +9,17 @@ from typing import Any
 import pandas as pd
 
 from flowledger.analysis.compare import totals
-from flowledger.analysis.compare.attribution import Attributor
+from flowledger.analysis.compare.attribution import NOISE, Attributor
 from flowledger.analysis.compare.causes import Cause
 from flowledger.analysis.compare.movements import movements
-from flowledger.analysis.compare.rows import KEYS, Shares, by_scenario, main_causes, side_by_side
+from flowledger.analysis.compare.rows import (
+    KEYS,
+    Shares,
+    by_scenario,
+    causes_named,
+    main_causes,
+    side_by_side,
+)
 from flowledger.errors import InputError
 from flowledger.runs.calculation import Progress
 from flowledger.runs.record import Record
@@ -55,7 +62,9 @@ def compare(a: Record, b: Record, progress: Progress | None = None) -> Compariso
     attributor = Attributor(a, b)
     files = [f for f in KEYS if all("ram" in r.process.files.get(f, ()) for r in (a, b))]
     rows = {file: side_by_side(a, b, file) for file in files}
-    ram, listing = _shares(attributor, rows, [a, b], progress)
+    capacities = totals.capacities(a, b)
+    changed = dict(iter(capacities[capacities["delta"].abs() > NOISE].groupby("file")))
+    ram, listing = _shares(attributor, rows | changed, [a, b], progress)
     shares, on_list = {file: ram[file].frame() for file in files}, listing.frame()
     cnecs = rows["cnecs"]
     moved = [
@@ -76,15 +85,16 @@ def compare(a: Record, b: Record, progress: Progress | None = None) -> Compariso
     if all("maxbex" in record.frames for record in (a, b)):
         tables["maxbex"] = totals.reach(a, b, "maxbex", ["from", "to"], ["mw"])
         tables["net_positions"] = totals.reach(a, b, "net_positions", ["hub"], ["min", "max"])
-    if len(capacities := totals.capacities(a, b)):
-        tables["capacities"] = capacities
+    if len(capacities):
+        why = causes_named(ram[file] for file in changed).reindex(capacities.index, fill_value="")
+        tables["capacities"] = capacities.assign(causes=why)
     return Comparison(a, b, cnecs, shares["cnecs"], causes, ram["cnecs"].sampled, tables)
 
 
 def _shares(
     attributor: Attributor, rows: dict[str, Any], records: list[Record], progress: Progress | None
 ) -> tuple[dict[str, Shares], Shares]:
-    """The causes of each file's RAM, and of the places on the final list."""
+    """The causes of each file's RAM or capacity, and of the places on the final list."""
     ram, listing = {file: Shares() for file in rows}, Shares()
     parts = {file: dict(by_scenario(own)) for file, own in rows.items()}
     scenarios = sorted({scenario for own in parts.values() for scenario in own})
@@ -94,7 +104,7 @@ def _shares(
             progress("Splitting the changes among their causes", done / len(scenarios))
         for file, own in parts.items():
             if scenario in own:
-                ram[file].add(attributor, file, "ram", own[scenario])
+                ram[file].add(attributor, file, "ram" if file in KEYS else "mw", own[scenario])
         cnecs = parts["cnecs"].get(scenario, rows["cnecs"][:0])
         if selects and len(moved := cnecs[cnecs["selected_a"] != cnecs["selected_b"]]):
             listing.add(attributor, "cnecs", "selected", moved)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from functools import cached_property
 from typing import Any
 
 from flowledger.analysis.compare.causes import Cause
@@ -22,11 +24,15 @@ class Provenance:
         # A private amendment's table is written AMENDMENT.NAME.
         self._tables = {name.rpartition(".")[2]: table for name, table in study.tables.items()}
 
+    @cached_property
+    def _had(self) -> Collection[str]:
+        """The tables that the run had, whether or not the study lists them."""
+        return self._record.traces[next(iter(self._scenarios))].tables
+
     def table(self, name: str) -> Any:
         table = self._tables.get(name)
-        if table is None and name == "contingencies" and (cnecs := self._tables.get("cnecs")):
-            # A document of CNECs holds their contingencies too.
-            table = cnecs if cnecs.label.lower().endswith((".xml", ".json")) else None
+        if table is None and name == "contingencies" and name in self._had:
+            table = self._tables.get("cnecs")  # a document, which holds their contingencies too
         return table and [(self._hashes(each.label), dict(each.options)) for each in table.files]
 
     def _hashes(self, label: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -68,8 +68,7 @@ class Shares:
     def add(self, attributor: Attributor, file: str, column: str, rows: Any) -> None:
         """`rows` are of one scenario."""
         a, b = (rows[f"{column}_{suffix}"].to_numpy(float) for suffix in "ab")
-        names = [rows[key].to_numpy(str) for key in KEYS[file][1:]]
-        keys = row_keys(*names) if file == "cnecs" else names[0]
+        keys = _labels(attributor, file, rows)
         split = attributor.split(rows["scenario"].iloc[0], file, column, keys, a, b)
         self.sampled = max(self.sampled, split.sampled)
         for cause, share in split.shares.items():
@@ -94,6 +93,17 @@ class Shares:
         return pd.DataFrame({"row": row[order], "cause": cause, "delta": delta[order]})
 
 
+def _labels(attributor: Attributor, file: str, rows: Any) -> Array:
+    """The rows as a trace knows them. Any further file is one of borders."""
+    if file in KEYS:
+        names = [rows[key].to_numpy(str) for key in KEYS[file][1:]]
+        return row_keys(*names) if file == "cnecs" else np.asarray(names[0])
+    border = rows["from"] + ">" + rows["to"]
+    route = border + ":" + rows["link"]  # only where the border has several
+    known = attributor.labels(rows["scenario"].iloc[0], "border")
+    return np.asarray(route.where(route.isin(known), border).to_numpy(str))
+
+
 def by_scenario(rows: Any) -> Iterator[tuple[str, Any]]:
     """The rows that have a RAM in both runs."""
     yield from rows[np.isfinite(rows["delta"])].groupby("scenario", sort=True)
@@ -108,3 +118,12 @@ def main_causes(shares: Any, most: int = 3) -> Any:
     for row, cause in ranked.groupby("row").head(most)[["row", "cause"]].itertuples(index=False):
         words.setdefault(row, []).append(cause)
     return pd.Series({row: "; ".join(own) for row, own in words.items()}, dtype=str)
+
+
+def causes_named(shares: Iterable[Shares]) -> Any:
+    """For each row, all that has a part in its change. An iteration joins what enters it."""
+    found: dict[int, set[str]] = {}
+    for cause, rows, _ in (part for each in shares for part in each.parts):
+        for row in rows.tolist():
+            found.setdefault(row, set()).update(each.label for each in cause.parts or [cause])
+    return pd.Series({row: "; ".join(sorted(own)) for row, own in found.items()}, dtype=str)

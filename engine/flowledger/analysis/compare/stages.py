@@ -13,6 +13,7 @@ from flowledger.rules.compile import build
 from flowledger.rules.expression import Node
 from flowledger.rules.model import Amendment, RuleSet
 from flowledger.rules.symbolic import outline
+from flowledger.runs.results.frames import listings_of
 
 RESULT = "@"  # stands for the compared column, which each rule set may fill from another quantity
 
@@ -27,8 +28,11 @@ class Column(NamedTuple):
 
     def quantity(self, rules: RuleSet) -> str:
         """What fills it under `rules`, or else under the run's own."""
-        files = rules.processes[self.process].files if self.process in rules.processes else {}
-        return files.get(self.file, {}).get(self.name) or self.quantity(self.rules)
+        files = (
+            listings_of(rules.processes[self.process]) if self.process in rules.processes else {}
+        )
+        own = files[self.file].columns.get(self.name) if self.file in files else None
+        return own or self.quantity(self.rules)
 
 
 @dataclass(frozen=True)

@@ -127,8 +127,10 @@ def _capacities(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
     means = measures.capacity_means([*map(measures.capacities, (comparison.a, comparison.b))])
     for name in (name for name in means if name in moved):
         yield from _by_border(f"The mean capacity in {name}.csv", means[name])
-    if moved & {*means}:
-        yield "Rules that change no RAM may have a part in that."
+        own = rows.loc[(rows["file"] == name) & (rows["causes"] != ""), "causes"]
+        if len(own):
+            ranked = own.str.split("; ").explode().value_counts().index
+            yield f"It changes through {listing(ranked, 3)}."
     if still := [f"{name}.csv" for name in means if name not in moved]:
         yield f"No capacity that both runs give changes in {listing(still)}."
 

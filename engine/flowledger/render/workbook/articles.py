@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from flowledger.render.workbook.addresses import Address
-from flowledger.render.workbook.plan import compared_column
+from flowledger.render.workbook.files import result_files
 from flowledger.render.workbook.sheet import PROSE, Sheet
 from flowledger.rules.compile import formula_text
 from flowledger.rules.model import Quantity
@@ -48,12 +48,10 @@ def _lines(text: str, width: int) -> int:
 
 def _in_order(record: Record) -> Iterator[Quantity]:
     """From the compared values outward, so that each quantity follows one that uses it."""
-    rules, process = record.rules, record.process
-    leading = [
-        c[h] for file, c in process.files.items() if (h := compared_column(rules, process, file))
-    ]
+    rules, files = record.rules, result_files(record).values()
+    leading = [each.listing.columns[each.compared] for each in files if each.compared]
     seen: set[str] = set()
-    for root in (*leading, *(name for file in process.files.values() for name in file.values())):
+    for root in (*leading, *(name for each in files for name in each.listing.columns.values())):
         waiting = [root]
         for name in waiting:
             if name in rules.quantities and name not in seen:

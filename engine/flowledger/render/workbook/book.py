@@ -16,6 +16,7 @@ from xlsxwriter.exceptions import FileCreateError
 from flowledger.errors import InputError
 from flowledger.render.workbook.addresses import Address, Addresses
 from flowledger.render.workbook.articles import write_articles
+from flowledger.render.workbook.files import result_files
 from flowledger.render.workbook.lists import Lists
 from flowledger.render.workbook.plan import Plan
 from flowledger.render.workbook.results import ResultSheet
@@ -75,7 +76,7 @@ def _write(record: Record, survey: Survey, path: Path) -> None:
 
 def _fill(book: Any, record: Record, survey: Survey) -> None:
     start = StartSheet(book)
-    files = [file for file in record.process.files if survey.rows[file]]
+    files = [file for file in result_files(record) if survey.rows[file]]
     results = [ResultSheet(book, record, file, survey, TOLERANCE) for file in files]
     lists = Lists(book, record.rules, survey.varying)
     first_cells: dict[str, Address] = {}

@@ -11,17 +11,17 @@ import numpy as np
 from flowledger.errors import InputError
 from flowledger.render.workbook import formula as f
 from flowledger.render.workbook.cells import FIXED, INPUT, ROWS, TEXT, Cell, Key, key_of
+from flowledger.render.workbook.files import result_files
 from flowledger.render.workbook.operations import Operations
 from flowledger.render.workbook.translate import PICKED, SCENARIO, Translator, Workings
 from flowledger.render.workbook.validity import is_valid
 from flowledger.rules.compile import signature
 from flowledger.rules.evaluate import Array, Index, positions
 from flowledger.rules.expression import Node, Type
-from flowledger.rules.model import Process, Quantity, RuleSet
-from flowledger.rules.process import DOMAIN_COLUMNS, FILES
+from flowledger.rules.model import Quantity
+from flowledger.rules.process import DOMAIN_COLUMNS
 from flowledger.rules.typecheck import OWNER, ordered
 from flowledger.runs.record import Record
-from flowledger.runs.results.frames import KEY_COLUMNS
 from flowledger.runs.standin import rules_in
 
 VALID = Key("inputs_valid", by_row=True, part="check")
@@ -30,27 +30,19 @@ RESULT = "result"
 Row = dict[str, Key]  # the cell under each heading
 
 
-def compared_column(rules: RuleSet, process: Process, file: str) -> str | None:
-    """The column that is held against the engine's: the margin, or else the last figure."""
-    found = {column: rules.quantities[name].type for column, name in process.files[file].items()}
-    figures = [
-        c for c, type_ in found.items() if type_.kind == "number" and "hub" not in type_.dims
-    ]
-    return next((c for c in ("ram", "mw", *reversed(figures)) if c in figures), None)
-
-
 class Plan:
     """`rows` has each result file's rows. One stands for all the CNECs: its cells are columns."""
 
     def __init__(self, record: Record, scenario: str, built_in: Collection[str]) -> None:
         self.record = record
+        self.files = result_files(record)
         self.trace = record.trace(scenario)
         self._rules = rules_in(record.rules, record.process, self.trace)
         self._stand_in = record.process.stand_in(self.trace.fallback)
         self._workings = Workings(self._rules, self.trace, built_in)
         self._cells = self._workings.cells
-        self.published = {file: self._published(file) for file in record.process.files}
-        self.rows = {file: self._rows(file) for file in record.process.files}
+        self.published = {file: self._published(file) for file in self.files}
+        self.rows = {file: self._rows(file) for file in self.files}
         roots = [key for rows in self.rows.values() for row in rows for key in row.values()]
         self.cells = self._cells.reached(roots)
         if self._guard_inputs():
@@ -82,7 +74,9 @@ class Plan:
     def _rows(self, file: str) -> list[Row]:
         if self._stand_in and file not in self._stand_in.files:
             return []
-        dim, members = FILES[file], self._published_members(file, self.published[file])
+        if (when := self.files[file].listing.when) and self.trace.values[when] != 1:
+            return []
+        dim, members = self.files[file].dim, self._published_members(file, self.published[file])
         if dim == ROWS:
             self._workings.rows_in_place()
             return [{"scenario": SCENARIO} | self._row(file, {})]
@@ -90,11 +84,13 @@ class Plan:
 
     def _published_members(self, file: str, published: Any) -> Array:
         """Of the possible limits, the result file has only those that exist."""
-        dim, values = FILES[file], self.trace.values
+        dim, values = self.files[file].dim, self.trace.values
         members = np.arange(len(self.trace.labels[dim]))
         if dim != ROWS and dim in published:
             members = positions(self.trace.labels[dim], published[dim].to_numpy(str))
-        for column, name in KEY_COLUMNS[file].items():
+        elif where := self.files[file].listing.where:
+            members = members[np.broadcast_to(values[where] == 1, members.shape)]
+        for column, name in self.files[file].keys.items():
             if not np.array_equal(published[column].to_numpy(str), values[name][members]):
                 cause = f"the rows of scenario `{self.trace.scenario}` are not those of its trace."
                 raise InputError(f"{file}.csv", cause, "Get an intact copy of the run folder.")
@@ -103,15 +99,17 @@ class Plan:
     def _row(self, file: str, index: Index) -> Row:
         row: Row = {}
         for heading, quantity, at in self._columns(file, index):
-            key = self._home(quantity, FILES[file], at)
+            key = self._home(quantity, self.files[file].dim, at)
             if key is None or key in row.values():
-                own = key_of(heading, ordered({*at, FILES[file]}), at)._replace(part=RESULT)
+                own = key_of(heading, ordered({*at, self.files[file].dim}), at)._replace(
+                    part=RESULT
+                )
                 key = self._repeated(quantity, own)
             row[heading] = key
         return row
 
     def _columns(self, file: str, index: Index) -> Iterator[tuple[str, Quantity, Index]]:
-        names = KEY_COLUMNS[file] | dict(self.record.process.files[file])
+        names = self.files[file].keys | dict(self.files[file].listing.columns)
         for column, name in names.items():
             quantity = self._rules.quantities[name]
             if self._is_left_blank(file, column, name):
@@ -126,8 +124,8 @@ class Plan:
         """A fallback has no value for some columns."""
         if self._stand_in is None:
             return False
-        shown = self._stand_in.columns if FILES[file] == ROWS else None
-        always = {*KEY_COLUMNS[file], *DOMAIN_COLUMNS.get(file, ())}
+        shown = self._stand_in.columns if self.files[file].dim == ROWS else None
+        always = {*self.files[file].keys, *DOMAIN_COLUMNS.get(file, ())}
         return name not in self.trace.values or not (shown is None or column in {*shown, *always})
 
     def _home(self, quantity: Quantity, dim: str, index: Index) -> Key | None:

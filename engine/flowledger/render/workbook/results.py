@@ -11,19 +11,17 @@ from xlsxwriter.utility import xl_col_to_name
 from flowledger.errors import InputError
 from flowledger.render.workbook.addresses import THIS_ROW, Address, Addresses, resolve
 from flowledger.render.workbook.cells import FIXED, FORMULA, INPUT, ROWS, Cell, Key
-from flowledger.render.workbook.plan import VALID, Plan, compared_column
+from flowledger.render.workbook.files import SHEETS, result_files
+from flowledger.render.workbook.plan import VALID, Plan
 from flowledger.render.workbook.sheet import ENGINE, MOST_COLUMNS, MOST_ROWS, NOTE, SMALLER, Sheet
 from flowledger.render.workbook.survey import Column, Survey
 from flowledger.rules.compile import formula_text
 from flowledger.rules.evaluate import Array
 from flowledger.rules.expression import Type
-from flowledger.rules.process import FILES
 from flowledger.runs.record import Record
-from flowledger.runs.results.frames import KEY_COLUMNS
 
 # A sheet this full takes a quarter of an hour to write, and more memory to open than a desk has.
 MOST_CELLS = 50_000_000
-_NAMES = {"cnecs": "CNECs", "limits": "Limits", "ntc": "NTCs"}
 _TEXT, _FLAG = Type("text"), Type("flag")
 _ENGINE, _DIFFERENCE, _AGREES = (Key("", part=part) for part in ("engine", "difference", "agrees"))
 _ORIGIN = "origin"
@@ -49,11 +47,12 @@ class ResultSheet:
     def __init__(
         self, book: Any, record: Record, file: str, survey: Survey, tolerance: str
     ) -> None:
-        self.sheet = Sheet(book, _NAMES.get(file, file.title()))
+        self._own = result_files(record)[file]
+        self.sheet = Sheet(book, SHEETS[file])
         self.count = survey.rows[file]
-        self.compared = compared_column(record.rules, record.process, file)
+        self.compared = self._own.compared
         self._record, self._file, self._tolerance = record, file, tolerance
-        self._by_row = FILES[file] == ROWS
+        self._by_row = self._own.dim == ROWS
         self._homes = survey.homes if self._by_row else {}
         self._columns = dict(self._lay_out(survey))
         self._places = {slot: at for at, slot in enumerate(self._columns)}
@@ -75,7 +74,7 @@ class ResultSheet:
 
     def _lay_out(self, survey: Survey) -> Iterator[tuple[str | Key, Column]]:
         results = {"scenario": Column("scenario", FIXED, _TEXT)} | survey.results[self._file]
-        for heading in ("scenario", *KEY_COLUMNS[self._file]):
+        for heading in ("scenario", *self._own.keys):
             yield heading, results.pop(heading)
         if self.compared:
             type_ = results[self.compared].type
@@ -118,7 +117,7 @@ class ResultSheet:
                 raw.write_comment(0, at, note[:2000], {"width": 360, "height": 70 + len(note) // 3})
             if column.role == FIXED:
                 raw.data_validation(1, at, self.count, at, _KEEP)
-        raw.freeze_panes(1, 1 + len(KEY_COLUMNS[self._file]) + bool(self.compared))
+        raw.freeze_panes(1, 1 + len(self._own.keys) + bool(self.compared))
         if self._by_row:
             raw.autofilter(0, 0, self.count, len(self._columns) - 1)
         if self.compared:
@@ -129,7 +128,7 @@ class ResultSheet:
     def _note(self, slot: str | Key) -> str:
         if slot == VALID:
             return "Whether each input of the row has a value that a study could have."
-        listed = self._record.process.files[self._file]
+        listed = self._own.listing.columns
         own = (key for key, heading in self._homes.items() if heading == slot)
         key = next(own, None) if isinstance(slot, str) else slot
         name = key.name if key else listed.get(str(slot), "")

@@ -39,7 +39,7 @@ _ERRORS = {
     "#DIV/0!, #NUM!": "A division by zero, or the root of a negative number.",
 }
 _LIMITS = (
-    "Load flows, PTDFs and other procedures are values. They do not follow your changes.",
+    "Load flows, PTDFs, the steps of ATCs and other procedures are values, and follow no change.",
     "The legal checks and the presolve are not repeated here.",
 )
 

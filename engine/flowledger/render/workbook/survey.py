@@ -10,7 +10,6 @@ from flowledger.render.workbook.cells import FORMULA, INPUT, ROWS, Cell, Key
 from flowledger.render.workbook.plan import VALID, Plan, Row
 from flowledger.render.workbook.translate import PICKED
 from flowledger.rules.expression import Type
-from flowledger.rules.process import FILES
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Survey:
     def add(self, plan: Plan) -> None:
         for file, rows in plan.rows.items():
             if rows:
-                by_row = FILES[file] == ROWS
+                by_row = plan.files[file].dim == ROWS
                 self.rows[file] += len(plan.trace.labels[ROWS]) if by_row else len(rows)
                 self._add_results(plan, file, rows[0])
                 self.homes |= {key: heading for heading, key in rows[0].items() if by_row}

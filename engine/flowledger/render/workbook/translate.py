@@ -88,10 +88,16 @@ class Workings:
             return formula
         return f.read(reference, kind, optional and formula.blank)
 
+    def _has_no_table(self, quantity: Quantity, values: Array) -> bool:
+        """Such a blank is structure. As a cell it would bring in all that a value could reach."""
+        if quantity.kind != "input" or not missing(values).all():
+            return False
+        return not self.trace.has_table(quantity.entry.fields["table"])
+
     def _given(self, quantity: Quantity, key: Key) -> Formula:
         kind, optional = quantity.type.kind, self.may_be_blank(quantity)
         values = np.asarray(self.trace.values[quantity.name][tuple(at for _, at in key.at)])
-        if quantity.kind == "fact" and not key.by_row:
+        if not key.by_row and (quantity.kind == "fact" or self._has_no_table(quantity, values)):
             return self.constant(values.tolist(), kind)
         is_fixed = quantity.kind == "fact" or quantity.name in self._built_in
         cell = self.cells.add(Cell(key, quantity.type, FIXED if is_fixed else INPUT, values=values))
