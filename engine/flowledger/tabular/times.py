@@ -32,6 +32,7 @@ _FORMS = [
         r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
     )
 ]
+_YEAR_LAST = re.compile(r"\s*\d\d?[-/.]")  # spares the others the whole parse
 Parts = dict[str, str]
 
 
@@ -68,7 +69,7 @@ def read_time(text: str, zone: str | None, order: str | None) -> datetime:
 
 def proven_order(texts: Iterable[str]) -> str | None:
     """The order of day and month, where dates such as `28/03/2027` show one and only one."""
-    dates = [parts for parts in map(_parts, texts) if "first" in parts]
+    dates = [parts for parts in map(_parts, filter(_YEAR_LAST.match, texts)) if "first" in parts]
     orders = {"dmy" for parts in dates if int(parts["first"]) > 12}
     orders |= {"mdy" for parts in dates if int(parts["next"]) > 12}
     if len(orders) == 1 and len({parts["mark"] for parts in dates}) == 1:
