@@ -64,3 +64,9 @@ def test_a_misspelt_tso_gets_a_warning(tmp_path):
     run = flowledger.run(day_ahead(tmp_path, tables))
     assert findings(run, "similar_tsos")["message"].item().endswith("T1, t-1.")
     assert "validation.csv names T9" in findings(run, "unknown_tso")["message"].item()
+
+
+def test_values_that_were_copied_to_the_other_direction_get_a_warning(tmp_path):
+    more = "L1,opposite,540,400,0.5,-0.1,0\nL2,opposite,-900,-250,-0.1,-0.4,0\n"
+    run = flowledger.run(day_ahead(tmp_path, {"flows": TRIANGLE["flows"] + more}))
+    assert "both directions of L1. " in findings(run, "directions_alike")["message"].item()

@@ -145,12 +145,14 @@ def test_documents_for_another_day_are_refused(tmp_path):
 
 def test_init_tells_the_repeated_hour_apart_and_finds_the_period(tmp_path, cli):
     names = ["20271031_0230_2D7_UX0.uct", "20271031_B230_2D7_UX0.uct", "20271101_0030_2D1_UX0.uct"]
-    write(tmp_path, dict.fromkeys(names, GRID) | {"glsk.xml": FILES["glsk.xml"], "f.xml": BRANCHES})
+    keys = {"glsk.xml": FILES["glsk.xml"], "harmonised_gsk.csv": "zone\nNL\n"}
+    write(tmp_path, dict.fromkeys(names, GRID) | keys | {"f.xml": BRANCHES})
     assert cli("init", tmp_path, "--timeframe", "day-ahead").status == 0
     draft = yaml.safe_load((tmp_path / "study.yaml").read_text())
     times = [each["time"] for each in draft["scenarios"]]
     assert times[:2] == ["2027-10-31T02:30+02:00", "2027-10-31T02:30+01:00"]
     assert draft["period"] == "2027-Q4"
+    assert draft["zones"] == ["BE", "DE", "FR", "NL"]
     assert draft["tables"]["validation"] == "f.xml"
     assert "exchanges" not in draft["tables"]
 

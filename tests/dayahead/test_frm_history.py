@@ -8,7 +8,7 @@ import flowledger
 from dayahead.history_studies import Estimates, earlier, random_tables
 from dayahead.law_studies import NEW, OLD, day_ahead, failed, result_file, with_columns
 from flowledger.errors import InputError
-from studies import row
+from studies import amendment, row
 
 POSITIONS = {"realised_net_positions": "hub,mw\nAT,300\nCZ,0\nPL,-300\n"}
 
@@ -138,3 +138,23 @@ def test_runs_that_cannot_give_the_estimate_are_refused(estimate, tmp_path):
     }.items():
         outcome = estimate(*arguments)
         assert (outcome.status, said in outcome.err) == (2, True), outcome.err
+
+
+def test_a_parameter_under_its_amendments_name_counts(estimate, tmp_path):
+    run = earlier(tmp_path / "runs/a", count=3, tables=realised([660, 670, 700]))
+    body = "replace:\n  frm_percentile: {source: Invented, default: 0.95}\n"
+    own = {
+        "amendments": [str(amendment(tmp_path, "draft", body, NEW))],
+        "parameters": {"draft.frm_percentile": 0.5},
+    }
+    day_ahead(estimate.study, period="2027-04", scenarios=[{"id": "any"}], **own)
+    assert estimate(run).status == 0
+    assert estimate.table("frm_values")["frm"].tolist() == pytest.approx([20, 0])
+
+
+def test_an_estimate_among_the_runs_is_left_out(estimate, tmp_path):
+    run = earlier(tmp_path / "runs/a", tables=realised([700]))
+    estimate(run)
+    estimate.out.rename(tmp_path / "runs/last-month")
+    assert "last-month is itself an estimate" in estimate(tmp_path / "runs").err
+    assert estimate.table("frm_values")["frm"].tolist() == pytest.approx([50, 0])

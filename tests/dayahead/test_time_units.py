@@ -216,6 +216,14 @@ def test_a_row_names_a_time_unit_by_its_start_or_by_the_time_of_its_grid(tmp_pat
         table(tmp_path, own, f"{text}2027-03-03 01:00,2027-03-03 01:15,4\n").rows(own.scenarios[0])
 
 
+def test_times_that_a_spreadsheet_added_up_name_their_time_units(tmp_path):
+    own = study(tmp_path)
+    rows = table(
+        tmp_path, own, "time,until,mw\n2027-03-03 00:14:59.993,2027-03-03 00:30:00.002,1\n"
+    )
+    assert [len(rows.rows(scenario)) for scenario in own.scenarios[:3]] == [0, 1, 0]
+
+
 def test_rows_by_time_are_refused_beside_a_scenario_with_none(tmp_path):
     own = study(tmp_path, scenarios=[*listed("2027-03-03 01:00"), {"id": "other"}])
     with pytest.raises(InputError, match=r"t.csv:2.*`other` has no `time`"):

@@ -117,6 +117,11 @@ class StudyInputs:
             table.refuse_unknown("tso", CnecList(table).tso, owners, "a CNEC's TSO")
         else:
             self.members.look_up(entry, table)
+        signed = [self.column(table, q, c) for q, c in columns if q.entry.fields.get("signed")]
+        if signed and entry.fields.get("both_directions"):
+            # Such a slip is in every scenario, so the first one shows it.
+            rows = table.rows(self.study.scenarios[0], any_season=True)
+            return vetting.unmirrored(table, rows, signed)
         if name == "cnecs":
             return vetting.twin_tsos(table, owners)
         names_tsos = owners and any(column == "tso" for _, column in columns)

@@ -57,6 +57,7 @@ class StudyTable:
         self.table = table
         self.is_timed = "time" in table and has_time_units(study.timeframe)
         self.key = ("scenario", *key)
+        self._shown = ("time", *self.key) if self.is_timed else self.key
         self.areas = areas
         self._study = study
         self._seasons = seasons
@@ -82,8 +83,7 @@ class StudyTable:
         return len(self.table)
 
     def refuse(self, row: SupportsInt, column: str, cause: str, remedy: str) -> InputError:
-        key = ("time", *self.key) if self.is_timed else self.key
-        return self.table.refuse(int(row), column, cause, remedy, key)
+        return self.table.refuse(int(row), column, cause, remedy, self._shown)
 
     def texts(self, column: str, required: bool = False, choices: Sequence[str] = ()) -> Array:
         key = ("texts", column, required, *choices)
@@ -92,8 +92,8 @@ class StudyTable:
     def _texts(self, column: str, required: bool, choices: Sequence[str]) -> Array:
         if not required and column not in self:
             return np.full(len(self), "")
-        read = self.table.keywords(column, choices, self.key) if choices else None
-        texts = self.table.texts(column, self.key) if read is None else read
+        read = self.table.keywords(column, choices, self._shown) if choices else None
+        texts = self.table.texts(column, self._shown) if read is None else read
         if required:
             self.refuse_blank(column, texts == "")
         return self._own_names(texts) if column in _ZONES else texts
@@ -118,7 +118,7 @@ class StudyTable:
     def _numbers(self, column: str, unit: str, required: bool) -> Array:
         if not required and column not in self:
             return np.full(len(self), np.nan)
-        numbers = numbers_in(self.table, column, unit, self.key)
+        numbers = numbers_in(self.table, column, unit, self._shown)
         if required:
             self.refuse_blank(column, np.isnan(numbers))
         if unit in ("MW", "A") and (huge := np.abs(numbers) > _MOST_MW).any():
@@ -171,7 +171,7 @@ class StudyTable:
 
     @cached_property
     def times(self) -> RowTimes:
-        return RowTimes(self.table, ("time", *self.key), self._study)
+        return RowTimes(self.table, self._shown, self._study)
 
     @property
     def varies(self) -> bool:

@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from flowledger.errors import listing, suggest
+from flowledger.rules.evaluate import Array
 from flowledger.rules.model import Quantity, RuleSet
 from flowledger.study.findings import Finding, note
 from flowledger.study.tables import StudyTable
@@ -51,6 +52,21 @@ def twin_tsos(table: StudyTable, owners: Sequence[str]) -> list[Finding]:
         for own in spellings.values()
         if len(own) > 1
     ]
+
+
+def unmirrored(table: StudyTable, rows: Array, signed: Sequence[Array]) -> list[Finding]:
+    """Rows whose values, which change sign with the direction, were copied to the other one."""
+    cnecs = table.texts("cnec", required=True)
+    rows = rows[np.argsort(cnecs[rows], kind="stable")]
+    pairs = np.flatnonzero(cnecs[rows[1:]] == cnecs[rows[:-1]])
+    one, other = (np.array([cells[rows[at]] for cells in signed]) for at in (pairs, pairs + 1))
+    one, other = np.nan_to_num(one), np.nan_to_num(other)
+    copied = cnecs[rows[pairs]][(one == other).all(axis=0) & one.any(axis=0)]
+    message = (
+        f"{table.table.label} has the same values for both directions of {listing(copied)}. "
+        "Each row is read in its own direction, so the signs should differ."
+    )
+    return [note("warning", "directions_alike", message)] if len(copied) else []
 
 
 def refuse_twin_zones(table: StudyTable, zones: Collection[str]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable, Collection, Sequence
-from datetime import datetime
+from datetime import MAXYEAR, datetime, timedelta
 from functools import cache
 from typing import TypeVar
 
@@ -163,7 +163,7 @@ class Table:
         values, codes = self._parse(
             column,
             key,
-            lambda cell: read_time(text, zone, order) if (text := text_of(cell)) else None,
+            lambda cell: _to_second(read_time(t, zone, order)) if (t := text_of(cell)) else None,
         )
         return [values[code] for code in codes.tolist()]
 
@@ -221,6 +221,12 @@ def _check_usable(cell: Cell) -> None:
         )
     if "\0" in cell:
         raise BadValue(f"{quoted(cell)} has the control character 0x00.", "Remove it.")
+
+
+def _to_second(time: datetime) -> datetime:
+    """A spreadsheet that adds up quarter-hours drifts by milliseconds."""
+    whole = time.replace(microsecond=0)
+    return whole + timedelta(seconds=time.microsecond >= 500_000 and whole.year < MAXYEAR)
 
 
 def _flag(cell: Cell) -> float:

@@ -52,8 +52,11 @@ def estimate_plan(
     used = rules.used_by(process)
     assert process.pool is not None
     own = {*used, *_REGION} - {"cnecs", process.pool.table, ROWS, RUNS, HUBS}
+    given_tables = plan.study.tables.items()
     # The study may already name the file that this estimate is to give.
-    study = replace(plan.study, tables={n: t for n, t in plan.study.tables.items() if n in own})
+    study = replace(
+        plan.study, tables={n: t for n, t in given_tables if _own_name(rules, n) in own}
+    )
     region = read_region(study, Tables(rules, study))
     layout = Layout(rules, process, list(region.hubs))
     pool = layout.pool
@@ -63,7 +66,7 @@ def estimate_plan(
     start = window_start(
         study.period.start, float(given(rules.quantities[pool.months])), process.entry
     )
-    sources, warnings = survey(runs, study, start)
+    sources, warnings = survey(runs, study, start, _estimates(rules))
     gatherer = Gatherer(layout, [*study.zones], given, folder)
     for done, source in enumerate(sources):
         progress(f"Reading {source.path}", done / len(sources))
@@ -79,8 +82,12 @@ def estimate_plan(
     return replace(plan, study=load_study(folder, label=f"{ESTIMATE}-{STUDY_FILE}")), warnings
 
 
+def _estimates(rules: RuleSet) -> list[str]:
+    return [name for name, process in rules.processes.items() if process.pool]
+
+
 def _process(rules: RuleSet, study: Study, name: str) -> Process:
-    if name not in (known := [n for n, process in rules.processes.items() if process.pool]):
+    if name not in (known := _estimates(rules)):
         otherwise = f"It has: {listing(known)}." if known else "Use a methodology that has one."
         cause = f"{rules.name} has no estimate `{name}`."
         raise InputError("ESTIMATE", cause, suggest(name, known, otherwise))
@@ -113,13 +120,19 @@ def _require_parameters(
         raise InputError("--set", f"the text gives no value for {names}.", remedy)
 
 
+def _own_name(rules: RuleSet, written: str) -> str:
+    """Without the amendment before it, or the member after it."""
+    head, _, rest = written.partition(".")
+    return rest.partition(".")[0] if head in (each.name for each in rules.amendments) else head
+
+
 def _fields(rules: RuleSet, study: Study, used: Collection[str]) -> dict[str, Any]:
     parameters = plain_fields(study.fields.get("parameters") or {})
     return {key: plain_fields(study.fields[key]) for key in _KEPT if key in study.fields} | {
         "methodology": rules.name,
         "period": study.period.text,
         "zones": [*study.zones],
-        "parameters": {n: v for n, v in parameters.items() if n.partition(".")[0] in used},
+        "parameters": {n: v for n, v in parameters.items() if _own_name(rules, n) in used},
         "scenarios": [{"id": study.period.text}],
     }
 

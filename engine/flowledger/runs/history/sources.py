@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import calendar
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -65,14 +65,19 @@ def time_units(folder: Folder, start: date, end: date) -> dict[str, TimeUnit]:
     return found
 
 
-def survey(paths: Sequence[Path], study: Study, start: date) -> tuple[list[Source], list[str]]:
+def survey(
+    paths: Sequence[Path], study: Study, start: date, estimates: Collection[str]
+) -> tuple[list[Source], list[str]]:
     """The runs that have a time unit in the window, and what to say of the others."""
-    sources, outside = [], 0
+    sources, outside, warnings = [], 0, []
     for path in {path.resolve(): path for path in paths}.values():
         about = (folder := Folder(path)).manifest
         if digest_of(about) != about["digest"]:
             cause = f"{MANIFEST} has changed since the run was saved."
             raise InputError(str(path), cause, "Get an intact copy of the run folder.")
+        if about["process"] in estimates:
+            warnings.append(f"{path} is itself an estimate, and is left out.")
+            continue
         if about["study"]["timeframe"] != study.timeframe:
             cause = f"this run is {about['study']['timeframe']}, and the study {study.timeframe}."
             raise InputError(str(path), cause, "Give only runs of the study's time frame.")
@@ -84,4 +89,5 @@ def survey(paths: Sequence[Path], study: Study, start: date) -> tuple[list[Sourc
     if not sources:
         remedy = "Give earlier runs, or say with `--period` when the estimate is to apply."
         raise InputError("RUN", f"no run has a time unit {window}.", remedy)
-    return sorted(sources), [f"Runs with no time unit {window}: {outside}."] * bool(outside)
+    warnings += [f"Runs with no time unit {window}: {outside}."] * bool(outside)
+    return sorted(sources), warnings

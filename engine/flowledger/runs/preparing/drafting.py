@@ -96,8 +96,7 @@ def _lines(folder: Path, found: Contents, methodology: str, timeframe: str) -> I
     yield _field("period", _period(times, timeframe), "2027, 2027-03 or 2027-03-28")
     if is_short:
         yield f"time_zone: {zone}  # the market's"
-        if len(times) < 2:
-            yield "# time_unit: 1 h  # or 15 min; by default the smallest step between scenarios"
+        yield "# time_unit: 1 h  # or 15 min; by default the smallest step between scenarios"
     yield f"zones: {_yaml(zones or [FILL_IN])}  # the region: remove any that lie outside it"
     yield "# A time is written as 2027-03-03T10:30+01:00. Some versions need a `season` too."
     yield "scenarios:"
@@ -143,7 +142,8 @@ def _zones(folder: Path, found: Contents) -> list[str]:
     named = areas.Areas((), {eic: code for each in hubs for eic, code in each.areas.items()})
     virtual = {code for each in hubs for hub in each.hubs for code in (hub.eic, hub.code)}
     codes = {b.area for each in found.documents if isinstance(each, ShiftKeys) for b in each.blocks}
-    codes.update(_column(folder, found.tables.get("gsk", ()), "zone"))
+    for name in ("gsk", "harmonised_gsk"):
+        codes.update(_column(folder, found.tables.get(name, ()), "zone"))
     real = (code for code in codes - virtual if not areas.known_link(code))
     return sorted({named.name(code) or code for code in real})
 
