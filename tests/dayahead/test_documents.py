@@ -176,3 +176,10 @@ def test_the_public_day_runs_from_its_folder(shared_data, tmp_path, cli):
     assert (row.fmax, row.frm) == (pytest.approx(3**0.5 * 0.95 * 5000 * 0.4), 50)
     assert row.imax_method == "seasonal"
     assert row.ram + row.f_uaf >= 0.7 * row.fmax - 1e-6
+
+
+def test_check_reads_the_tables_of_the_coordinated_validation(tmp_path, cli):
+    files = {"own.csv": "circumstance,hub,mw\nwind,DE,100\nwind,FR,-10\n"}
+    computed = {"coordinated_validation": "computed"}
+    study = day_ahead(tmp_path, files, {"circumstances": "own.csv"}, parameters=computed)
+    assert "add up to 90 MW" in cli("check", study).out

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,9 +12,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from flowledger.errors import InputError, Place, ScenarioError
-from flowledger.rules.compile import build, signature
+from flowledger.rules.compile import build
 from flowledger.rules.evaluate import Array
-from flowledger.rules.model import Entry, Listing, RuleSet
+from flowledger.rules.model import Listing, RuleSet
 from flowledger.runs.blame import NoValueError
 from flowledger.runs.cache import GridCache
 from flowledger.runs.calculation import Plan
@@ -24,8 +23,7 @@ from flowledger.runs.network.grids import Grids, ScenarioGrid
 from flowledger.runs.network.models import Models
 from flowledger.runs.network.shiftkeys import shift_keys
 from flowledger.runs.network.zoning import zoning
-from flowledger.runs.procedures import ScenarioProcedures
-from flowledger.runs.procedures.context import Options, Outputs
+from flowledger.runs.preparing.unsolved import NoSolving, NotSolvedError, Placeholders
 from flowledger.runs.scope import ScenarioScope
 from flowledger.runs.standin import lacking_tables
 from flowledger.study.columns import read_column
@@ -53,39 +51,6 @@ class Inspection:
     findings: list[Finding]
     complete: bool
     failures: Mapping[str, InputError]
-
-
-class _NotSolvedError(Exception):
-    """A value depends on a procedure."""
-
-
-class _NoSolving(ScenarioProcedures):
-    def call(self, entry: Entry, options: Options) -> Outputs:
-        if entry.fields["call"] != "infer_areas":  # it only looks at the borders and the PTDFs
-            raise _NotSolvedError
-        return super().call(entry, options)
-
-
-class _Placeholders:
-    """Outputs of the right shape and no meaning, to reach the inputs that are read after them."""
-
-    def __init__(self, inputs: ScenarioInputs) -> None:
-        self._inputs = inputs
-        self.action_kinds: set[tuple[str, ...]] = set()
-        self.called: set[str] = set()
-
-    def call(self, entry: Entry, options: Mapping[str, Any]) -> Mapping[str, Array]:
-        self.called.add(entry.fields["call"])
-        if signature(entry).get("needs_grid"):
-            self.action_kinds.add(tuple(map(str, options.get("actions", ()))))
-        outputs = {}
-        for quantity in self._inputs.shared.rules.quantities.values():
-            if quantity.entry is entry:
-                kind = quantity.type
-                value = (*kind.choices, "?")[0] if kind.kind == "text" else 1.0
-                shape = [len(self._inputs.labels.get(dim, "?")) for dim in kind.dims]
-                outputs[quantity.output] = np.full(shape, value)
-        return outputs
 
 
 def inspect_study(plan: Plan) -> Inspection:
@@ -149,7 +114,7 @@ class _Inspector:
             return False
         inputs = self._grids().inputs
         bare = ScenarioInputs(inputs, scenario, rows=ScenarioInputs.NO_ROWS)
-        if failing.when and ScenarioScope(bare, _Placeholders(bare)).value(failing.when) == 1:
+        if failing.when and ScenarioScope(bare, Placeholders(bare)).value(failing.when) == 1:
             self._failures.pop(scenario.id, None)
             return True
         lacking = lacking_tables(inputs, scenario)
@@ -181,7 +146,7 @@ class _Inspector:
         while len(self._problems) < MOST_PROBLEMS:
             try:
                 return step()
-            except _NotSolvedError:
+            except NotSolvedError:
                 return None
             except InputError as caught:
                 errors = each_of(caught)
@@ -264,7 +229,7 @@ class _Inspector:
         if scenario.id not in self._inputs:
             self._inputs = {scenario.id: ScenarioInputs(shared, scenario)}
             self._scopes = {}
-            self._placeholders = _Placeholders(self._inputs[scenario.id])
+            self._placeholders = Placeholders(self._inputs[scenario.id])
         return self._inputs[scenario.id]
 
     def _scope(self, scenario: Scenario, pretend: bool) -> ScenarioScope:
@@ -274,8 +239,8 @@ class _Inspector:
             self._scopes[key] = ScenarioScope(inputs, procedures)
         return self._scopes[key]
 
-    def _context(self, scenario: Scenario) -> _NoSolving:
-        return _NoSolving(self._grids(), self._scenario(scenario), lambda done, total: None)
+    def _context(self, scenario: Scenario) -> NoSolving:
+        return NoSolving(self._grids(), self._scenario(scenario), lambda done, total: None)
 
     def _inspect_scenario(self, scenario: Scenario) -> None:
         kinds: set[tuple[str, ...]] = set()
@@ -308,9 +273,11 @@ class _Inspector:
 
         self._scenario(scenario)
         context, called = self._context(scenario), self._placeholders.called
-        if "select_circumstances" in called:
+        if options := called.get("select_circumstances"):
             every_hub = np.ones((1, len(context.inputs.labels["hub"])))
-            tables.own_circumstances(context, every_hub, math.inf)
+            # The areas are not known yet. If each is in balance, all of them together are.
+            tolerance = float(options["tolerance"]) * every_hub.size
+            tables.own_circumstances(context, every_hub, tolerance)
             tables.rejections(context, {"circumstance": np.empty(0, str)})
             tables.caps(context, {})
 
