@@ -140,7 +140,7 @@ def test_plain_outages_are_solved_in_a_batch(path, branches, monkeypatch):
     )
     lost = {name: [name] for name in ["N1-N0", "PST", "TIE", "SHUNT", "GN3"]}
     solver(path, "N0", branches, lost).flows(replace(only("ac"), solver="reference"))
-    assert singly == ["", "GN3"]
+    assert singly == ["", "GN3", "SHUNT"]
 
 
 def test_every_provider_parameter_exists():

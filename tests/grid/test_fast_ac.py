@@ -1,5 +1,6 @@
 """The fast AC path against pypowsybl: the same answers, and what it must leave to pypowsybl."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,9 +9,8 @@ import pytest
 from scipy import sparse
 
 from flowledger.errors import InputError
-from flowledger.grid import ac, ballast
-from flowledger.grid.fastac import iteration, lane, linear
-from flowledger.grid.fastac import solver as fast_solver
+from flowledger.grid import ac
+from flowledger.grid.fastac import batch, iteration, lane, linear
 from grid import oracle
 from grid.asking import FULL, action, only, solver
 from grid.both import compare, controlled, outages_of
@@ -162,6 +162,42 @@ def test_only_pypowsybl_declares_divergence(tmp_path, monkeypatch):
     assert given_up.notes == reference.notes
 
 
+@pytest.mark.parametrize("choice", ["fast", "reference"])
+def test_a_lost_unit_with_no_active_power_takes_its_reactive_power_along(tmp_path, choice):
+    grid = ring(200).generator("C", 0, name="CONDENSER", regulates=False)
+    grid.network.update_generators(id="CONDENSER", target_q=80)
+    file, watched = grid.save(tmp_path), ["A-C", "B-C"]
+    case = solver(file, "A", watched, {"c": ["CONDENSER"]})
+    ours = values(case.flows(replace(only("ac"), solver=choice)).state)[2:]
+    theirs = oracle.ac(oracle.opened(file, ["CONDENSER"]), "A").loc[watched]
+    assert ours == pytest.approx(theirs.to_numpy(), abs=SAME)
+
+
+def test_losing_the_last_unit_that_holds_a_voltage_is_pypowsybls_divergence(tmp_path):
+    """The lines' charging alone would give the equations a solution near the base case's."""
+    grid = Sketch().bus("A", "B").generator("A", 100, regulates=False).load("B", 100, 160)
+    grid.line("A", "B", b=5e-4).generator("B", 0, name="HOLDER")
+    case = solver(grid.save(tmp_path), "A", ["A-B"], {"c": ["HOLDER"]})
+    assert compare(case).left == {"c": "no unit is left to hold the voltage"}
+    assert case.flows(FULL).state.method.tolist() == ["ac", "dc_with_losses"]
+
+
+def test_a_loss_that_the_slack_cannot_carry_alone_is_handed_over(tmp_path):
+    """Shared out, the loss is harmless. pypowsybl first draws all of it over the weak line."""
+    grid = Sketch().bus("A", "B", "C").line("A", "B", x=300).line("B", "C").load("A", 5)
+    grid.generator("B", 900, 3000).generator("C", 900).load("B", 1795)
+    case = solver(grid.save(tmp_path), "A", ["B-C"], {"c": ["GC"]})
+    assert compare(case).left == {"c": "the slack may not carry the mismatch until it is shared"}
+
+
+def test_a_unit_that_holds_the_bus_of_another_is_left_to_pypowsybl(tmp_path):
+    grid = ring(70).bus("D").line("B", "D", x=30).load("D", 10).generator("D", 10, max_q=500)
+    grid.load("B", 1).network.update_generators(id="GD", regulated_element_id="LB")
+    grid.network.update_generators(id="GB", regulated_element_id="LC", target_v=393.5)
+    found = compare(solver(grid.save(tmp_path), "A", ["A-C"], {"c": ["SHORT"]}))
+    assert found.left == {"c": "a unit holds the bus of one that holds another"}
+
+
 def test_a_state_has_the_same_bits_in_any_company(tmp_path, monkeypatch):
     grid = outages_of(controlled(2).save(tmp_path), 32)
     names = compare(grid).fast
@@ -174,7 +210,7 @@ def test_a_state_has_the_same_bits_in_any_company(tmp_path, monkeypatch):
 
     together = solved(names)
     assert solved(names[5:6]).items() < together.items()
-    monkeypatch.setattr(fast_solver, "WIDTH", 3)
+    monkeypatch.setattr(batch, "WIDTH", 3)
     assert solved(names[1::2]).items() < together.items()
 
 
@@ -195,12 +231,11 @@ def test_splits_of_a_large_grid_share_one_analysis(tmp_path, monkeypatch):
     flows = case.flows(only("ac")).state
     assert (singly, set(flows.solver)) == ([""], {"pypowsybl"})
     assert values(flows) == pytest.approx(reference, abs=SAME)
-    monkeypatch.setattr(ballast, "DROOP", 1e9)
+    monkeypatch.setattr(ac, "ballast", lambda *_: nullcontext([]))
     assert abs(values(case.flows(only("ac")).state) - reference).max() > 10
 
 
-def test_the_ballast_does_not_take_the_losses_of_a_lossy_grid(shared_data, monkeypatch):
-    """From DC angles it would take 8 GW, the analysis would diverge, and each split run alone."""
+def test_a_split_of_a_lossy_grid_needs_no_load_flow_of_its_own(shared_data, monkeypatch):
     (path,) = (shared_data / "pegase").glob("*9241*.mat")
     case = solver(path, "BUS-1581", ["LINE-2446-8763"], {"split": ["LINE-1005-8515"]})
     singly, solve = [], ac.AcSolver.solve

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from flowledger.errors import InputError
-from flowledger.grid.graph import components, cycle_labels, may_cut
+from flowledger.grid.graph import components, components_without, cycle_labels, may_cut
 from flowledger.grid.request import ShiftKey
 from grid.asking import FULL, HERE, action, named, only, sensitivities, solver
 from grid.synthetic import Sketch, triangle
@@ -207,8 +207,20 @@ def test_reactances_that_cancel_are_refused(tmp_path):
 @pytest.mark.parametrize("seed", range(5))
 def test_cycle_labels_find_exactly_the_cuts(seed):
     one, other = np.random.default_rng(seed).integers(0, 9, (2, 12))
-    labels, islands = cycle_labels(9, one, other), components(9, one, other).max()
+    labels, islands = (
+        cycle_labels(components(9, one, other), one, other),
+        components(9, one, other).max(),
+    )
     for size in (1, 2, 3):
         for out in itertools.combinations(range(12), size):
             after = components(9, np.delete(one, out), np.delete(other, out)).max()
             assert may_cut(labels[edge] for edge in out) == (after > islands)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_islands_found_together_are_those_found_one_by_one(seed):
+    random = np.random.default_rng(seed)
+    one, other = random.integers(0, 30, (2, 34))
+    outs = [random.choice(34, size, replace=False) for size in (0, 1, 1, 2, 5, 12)]
+    for out, found in zip(outs, components_without(30, one, other, outs), strict=True):
+        assert found.tolist() == components(30, np.delete(one, out), np.delete(other, out)).tolist()

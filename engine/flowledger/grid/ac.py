@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flowledger.grid import ballast
 from flowledger.grid.acstate import Solution, Tables
 from flowledger.grid.balance import Balance, left_on_slack
-from flowledger.grid.model import Change, EdgeKind, InjectionKind
+from flowledger.grid.ballast import ballast
+from flowledger.grid.model import Change, EdgeKind
 from flowledger.grid.powsybl import pypowsybl
 from flowledger.grid.request import Floats, Ints
 from flowledger.grid.states import State
@@ -30,6 +30,14 @@ PROVIDER_PARAMETERS = {
 }
 
 Lacking = dict[int, float]  # MW by area
+
+
+class SlackBus(NamedTuple):
+    id: str  # in the bus view; empty if nothing is connected to it
+    component: int
+
+
+Slacks = dict[int, SlackBus]
 
 
 class Start(NamedTuple):
@@ -79,8 +87,10 @@ class AcSolver:
     ) -> Attempt:
         """`read` is shown the solved network."""
         failures = []
+        keeps = state is self.base and self._balance.mismatch != "generators_unlimited"
+        variant = self._variants.kept if keeps else self._variants.changed
         for start in (STARTS[1], STARTS[0], STARTS[2]) if self.is_large else STARTS:
-            with self._variants.changed(_with_links_stopped(state)) as network:
+            with variant(_with_links_stopped(state)) as network:
                 attempt = self._solve(network, state, method, start)
                 if attempt.solution and read:
                     read(network)
@@ -133,16 +143,23 @@ class AcSolver:
         found = np.unique(state.layout.area[self.grid.edges.node_1[self._watched]])
         return found[found >= 0].tolist() or list(range(len(state.layout.slacks)))
 
-    def _slack_buses(self, network: Any, state: State) -> Any:
-        """By area."""
-        areas = self.areas(state)
-        slacks = self.grid.nodes.id[[state.layout.slacks[area] for area in areas]]
-        buses = network.get_bus_breaker_view_buses(attributes=["bus_id", "synchronous_component"])
-        return buses.loc[slacks.tolist()].set_axis(areas)
+    def _slack_buses(self, network: Any, state: State) -> Slacks:
+        """By area. Listing all buses of a large grid would take a tenth of a second."""
+        nodes, rows = self.grid.nodes, {}
+        for area in self.areas(state):
+            node = state.layout.slacks[area]
+            buses = network.get_bus_breaker_topology(str(nodes.level[node])).buses
+            bus, component = buses["bus_id"][nodes.id[node]], -1
+            if bus:
+                component = network.get_buses(attributes=["synchronous_component"], id=bus).iat[
+                    0, 0
+                ]
+            rows[area] = SlackBus(bus, int(component))
+        return rows
 
-    def _parameters(self, slacks: Any, method: str, start: Start, unshared: str) -> Any:
+    def _parameters(self, slacks: Slacks, method: str, start: Start, unshared: str) -> Any:
         loadflow, mismatch = pypowsybl().loadflow, self._balance.mismatch
-        only_main = slacks["synchronous_component"].tolist() == [0]
+        only_main = [bus.component for bus in slacks.values()] == [0]
         takers = "LOAD" if mismatch == "loads" else "GENERATION_P_MAX"
         return loadflow.Parameters(
             voltage_init_mode=loadflow.VoltageInitMode.__members__[start.voltages],
@@ -162,7 +179,7 @@ class AcSolver:
             provider_parameters={
                 **PROVIDER_PARAMETERS,
                 "slackBusSelectionMode": start.slack,
-                "slackBusesIds": ",".join(slacks["bus_id"]),
+                "slackBusesIds": ",".join(bus.id for bus in slacks.values()),
                 "slackDistributionFailureBehavior": unshared,
                 "writeReferenceTerminals": "false",
             },
@@ -187,65 +204,58 @@ class AcSolver:
         grid, base, count = self.grid, self.base, self.grid.edge_count
         if (
             state.curative
+            # It would leave in the grid the reactive power of a unit that holds no voltage.
+            or max(state.lost, default=0) >= 2 * count
             or self._balance.mismatch == "generators_unlimited"
             or (state.layout.slacks, state.layout.running)
             != (base.layout.slacks, base.layout.running)
             or (grid.edges.kind[watched] == EdgeKind.SWITCH).any()
         ):
             return None
-        edges = [terminal % count for terminal in state.lost if terminal < 2 * count]
-        units = [terminal - 2 * count for terminal in state.lost if terminal >= 2 * count]
-        owners = sorted(set(grid.edges.owner[edges].tolist()))
+        if state.plain:
+            return sorted(grid.edges.id[list(state.plain)].tolist())
+        edges = [terminal % count for terminal in state.lost]
         whole = np.flatnonzero(np.isin(self._owner, self._owner[edges]))
         two_sided = whole[grid.edges.kind[whole] <= EdgeKind.TRANSFORMER]
         if (
             state.topology.closed[np.r_[whole, count + two_sided]].any()
             or (grid.edges.kind[whole] == EdgeKind.SWITCH).any()
-            or (grid.injections.kind[units] >= InjectionKind.CONVERTER).any()
         ):
             return None
-        return [*owners, *grid.injections.id[units].tolist()]
+        return _distinct(grid.edges.owner[edges])
 
     def batch(
         self,
         lost: Mapping[str, list[str]],
         watched: Mapping[str, Ints],
         method: str,
-        start: Start,
+        base: Attempt,
         from_file: bool = False,
     ) -> dict[str, Solution]:
         """The watched edges of those contingencies that a security analysis solves.
 
-        `from_file` has the generators of the one area share from the file's dispatch on.
+        `from_file` has the generators share from the file's dispatch on.
         """
-        security, edges = pypowsybl().security, self.grid.edges
-        analysis = security.create_analysis()
-        for name, elements in lost.items():
-            analysis.add_multiple_elements_contingency(elements + ballast.UNITS * from_file, name)
-            chosen = np.union1d(watched[name], edges.twin[watched[name]])
-            is_leg = edges.kind[chosen] == EdgeKind.LEG
-            levels = self.grid.nodes.level[np.r_[edges.node_1[chosen], edges.node_2[chosen]]]
-            analysis.add_postcontingency_monitored_elements(
-                [name],
-                branch_ids=_distinct(edges.owner[chosen[~is_leg]]),
-                voltage_level_ids=_distinct(levels[levels != ""]),
-                three_windings_transformer_ids=_distinct(edges.owner[chosen[is_leg]]),
-            )
+        assert base.solution
+        security, start, loads = pypowsybl().security, base.start, []
         with (
-            self._variants.changed(_with_links_stopped(self.base)) as network,
+            self._variants.kept(_with_links_stopped(self.base)) as network,
             ExitStack() as added,
         ):
+            slacks = self._slack_buses(network, self.base)
             if from_file:
-                slack = self.base.layout.slacks[self.areas(self.base)[0]]
-                added.enter_context(ballast.ballast(network, self.grid, slack))
-                # DC angles would have the ballast take all the losses, and Newton lose its way.
                 network.update_buses(self._base_voltages[method])
                 start = start._replace(voltages="PREVIOUS_VALUES")
+                loads = added.enter_context(
+                    ballast(network, self.base, self._balance, base.solution)
+                )
+            analysis = security.create_analysis()
+            for name, elements in lost.items():
+                analysis.add_multiple_elements_contingency(elements + loads, name)
+                self._monitor(analysis, name, watched[name])
             # A mismatch that cannot be shared must fail here: only a single run tells its size.
             parameters = security.Parameters(
-                load_flow_parameters=self._parameters(
-                    self._slack_buses(network, self.base), method, start, "FAIL"
-                ),
+                load_flow_parameters=self._parameters(slacks, method, start, "FAIL"),
                 provider_parameters={"contingencyPropagation": "false"},
             )
             try:
@@ -264,8 +274,20 @@ class AcSolver:
             if outcome.status.name == "CONVERGED"
         }
 
+    def _monitor(self, analysis: Any, contingency: str, watched: Ints) -> None:
+        edges = self.grid.edges
+        chosen = np.union1d(watched, edges.twin[watched])
+        is_leg = edges.kind[chosen] == EdgeKind.LEG
+        levels = self.grid.nodes.level[np.r_[edges.node_1[chosen], edges.node_2[chosen]]]
+        analysis.add_postcontingency_monitored_elements(
+            [contingency],
+            branch_ids=_distinct(edges.owner[chosen[~is_leg]]),
+            voltage_level_ids=_distinct(levels[levels != ""]),
+            three_windings_transformer_ids=_distinct(edges.owner[chosen[is_leg]]),
+        )
 
-def _run(network: Any, parameters: Any, slacks: Any, start: Start) -> Lacking | str:
+
+def _run(network: Any, parameters: Any, slacks: Slacks, start: Start) -> Lacking | str:
     """What is left on the slacks, or why the load flow failed."""
     try:
         results = pypowsybl().loadflow.run_ac(network, parameters)
@@ -273,7 +295,7 @@ def _run(network: Any, parameters: Any, slacks: Any, start: Start) -> Lacking | 
         return str(error)
     by_component = {result.synchronous_component_num: result for result in results}
     left = {}
-    for area, bus, component in slacks[["bus_id", "synchronous_component"]].itertuples():
+    for area, (bus, component) in slacks.items():
         result = by_component.get(component)
         if result is None or result.status.name != "CONVERGED":
             return str(result.status_text) if result else "an area was not computed"

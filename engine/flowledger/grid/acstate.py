@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from flowledger.grid.graph import components
-from flowledger.grid.model import Branch, EdgeKind, Grid, Impedances, InjectionKind, NodeKind
+from flowledger.grid.model import EdgeKind, Grid, Impedances, InjectionKind, NodeKind
 from flowledger.grid.request import Floats, Ints
 from flowledger.grid.states import State
 
@@ -82,12 +81,10 @@ def _complex(table: Any, side: int) -> Powers:
 
 
 def at_ends(
-    state: State, impedances: Impedances, solution: Solution, branches: Sequence[Branch]
+    state: State, impedances: Impedances, solution: Solution, edge: Ints, far: Ints
 ) -> Floats:
-    """A row of p1, p2, q1, q2, u1, u2 for each branch."""
+    """A row of p1, p2, q1, q2, u1, u2 for each branch, which ends at the terminal `far`."""
     grid = state.topology.grid
-    edge = np.array([branch.edge for branch in branches], dtype=np.int64)
-    far = np.array([branch.far_terminal for branch in branches], dtype=np.int64)
     live, kind = state.in_service(edge), grid.edges.kind[edge]
     s_1, s_2 = solution.power[edge], solution.power[far]
     u_1, u_2 = (solution.voltage[grid.terminal_node[end]] for end in (edge, far))
@@ -104,8 +101,8 @@ def at_ends(
 def _far_end(impedances: Impedances, edge: Ints, power: Powers, u: Floats) -> tuple[Powers, Floats]:
     """Power and voltage at an X-node or star point, which pypowsybl's analyses do not report."""
     near = impedances.rho[edge] * u
-    current = np.conj(power) / near - (impedances.g + 1j * impedances.b)[edge] * near
-    far = near - (impedances.r + 1j * impedances.x)[edge] * current
+    current = np.conj(power) / near - (impedances.g[edge] + 1j * impedances.b[edge]) * near
+    far = near - (impedances.r[edge] + 1j * impedances.x[edge]) * current
     return np.asarray(-far * np.conj(current), dtype=np.complex128), np.abs(far)
 
 

@@ -1,7 +1,9 @@
 """Makes a security analysis share lost power as a load flow does: from the file's dispatch.
 
-It would go on from the base case's dispatch, in which other units are at their limits. So two
-units on the slack take the whole of the base case's mismatch, and every contingency loses them.
+It would go on from the base case's dispatch, in which other units are at their limits. So beside
+each unit a load stands in for what the base case moved it by, and every contingency loses these.
+The analysis then has next to nothing to share before its contingencies, and each of them starts
+from the base case's voltages.
 """
 
 from __future__ import annotations
@@ -10,31 +12,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from flowledger.grid.injections import PLAUSIBLE_MAX_P
-from flowledger.grid.model import Grid
+import numpy as np
 
-UNITS = ["flowledger ballast, generating", "flowledger ballast, pumping"]
-MOST_MISMATCH = PLAUSIBLE_MAX_P / 2  # MW
-DROOP = 1e-9  # so that their weight dwarfs that of all other units
+from flowledger.grid.acstate import Solution
+from flowledger.grid.balance import Balance
+from flowledger.grid.states import State
 
 
 @contextmanager
-def ballast(network: Any, grid: Grid, node: int) -> Iterator[None]:
-    """Two, since a unit never turns from generating to pumping."""
-    alike = {
-        "voltage_level_id": str(grid.nodes.level[node]),
-        "bus_id": str(grid.nodes.id[node]),
-        "min_p": -PLAUSIBLE_MAX_P,
-        "max_p": PLAUSIBLE_MAX_P,
-        "target_q": 0.0,
-        "voltage_regulator_on": False,
-    }
-    both = {name: [value] * 2 for name, value in alike.items()}
-    network.create_generators(id=UNITS, target_p=[1.0, -1.0], **both)
+def ballast(network: Any, base: State, balance: Balance, solved: Solution) -> Iterator[list[str]]:
+    """Gives the ids of the loads."""
+    grid, takes_part = base.topology.grid, (balance.weight != 0) & (base.injection_area() >= 0)
+    drawn = solved.power[2 * grid.edge_count :].real + grid.injections.p
+    nodes, place = np.unique(grid.injections.node[takes_part], return_inverse=True)
+    loads = [f"flowledger ballast {node}" for node in nodes.tolist()]
+    network.create_loads(
+        id=loads,
+        voltage_level_id=grid.nodes.level[nodes].tolist(),
+        bus_id=grid.nodes.id[nodes].tolist(),
+        p0=np.bincount(place, drawn[takes_part]),
+        q0=np.zeros(len(loads)),
+    )
     try:
-        network.create_extensions(
-            "activePowerControl", id=UNITS, participate=[True] * 2, droop=[DROOP] * 2
-        )
-        yield
+        yield loads
     finally:
-        network.remove_elements(UNITS)
+        network.remove_elements(loads)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ OURS, REFERENCE = "flowledger", "pypowsybl"
 BATCH = 100  # states in one security analysis, each of which solves the base case again
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """A row of p1, p2, q1, q2, u1, u2 for each branch that is watched in a state."""
 
     method: str
@@ -64,12 +63,17 @@ class Methods:
             self.failures.update({(state.name, method): why for state in states})
             return
         dispatch = self.case.dc.dispatch(self.balance, losses)
+        flows, notes = [], []
         for state in states:
-            injection, notes = dispatch(state)
-            flows = self.case.dc.flows(state, injection)
-            rows = np.full((len(flows), 6), np.nan)
-            rows[:, 0], rows[:, 1] = flows, 0.0 - flows
-            yield state, Outcome(method, OURS, rows, notes)
+            injection, remarks = dispatch(state)
+            flows.append(self.case.dc.flows(state, injection))
+            notes.append(remarks)
+        ends = np.cumsum([0, *map(len, flows)]).tolist()
+        rows = np.full((ends[-1], 6), np.nan)
+        rows[:, 0] = np.concatenate(flows)
+        rows[:, 1] = 0.0 - rows[:, 0]
+        for state, span, remarks in zip(states, map(slice, ends, ends[1:]), notes, strict=True):
+            yield state, Outcome(method, OURS, rows[span], remarks)
 
     def _losses(self) -> Floats | None:
         """From the first AC method that solves the base case."""
@@ -120,7 +124,7 @@ class Methods:
             return {}
         solutions: dict[str, Solution] = {}
         for from_file, lost in groups.items():
-            solutions |= self._ac.batch(lost, case.edges, method, base.start, from_file)
+            solutions |= self._ac.batch(lost, case.edges, method, base, from_file)
         found = {s.name: self._rows(s, solutions[s.name]) for s in states if s.name in solutions}
         return {name: rows for name, rows in found.items() if rows is not None}
 
@@ -141,9 +145,9 @@ class Methods:
 
     def _rows(self, state: State, solution: Solution) -> Floats | None:
         """None if a branch in service has no value."""
-        case = self.case
-        rows = at_ends(state, case.impedances(state), solution, case.branches[state.name])
-        return rows if np.isfinite(rows[state.in_service(case.edges[state.name])]).all() else None
+        case, edges = self.case, self.case.edges[state.name]
+        rows = at_ends(state, case.impedances(state), solution, edges, case.far_terminals(state))
+        return rows if np.isfinite(rows[state.in_service(edges)]).all() else None
 
 
 def run_cascade(

@@ -1,8 +1,7 @@
 """DC flows and PTDFs of contingency states, as low-rank updates of the base case.
 
-An open edge is a closed one whose whole flow is brought to one end and taken from the other by
-a pair of injections. For k edges that is a k by k system. A state that this cannot describe, such
-as one with a curative action or an opened coupler, gets a factorisation of its own.
+A state that no update can describe, such as one with a curative action or an opened coupler, gets
+a factorisation of its own.
 """
 
 from __future__ import annotations
@@ -21,68 +20,18 @@ from flowledger.grid.keys import Key
 from flowledger.grid.model import Change, Impedances, InjectionKind
 from flowledger.grid.request import Floats, Ints
 from flowledger.grid.states import State
+from flowledger.grid.updates import NONE, Cut, Outages, Singles
 
-# Below this, an update would lose more digits than a new factorisation does.
-WELL_CONDITIONED = 1e-5
+# With less of a key left, taking out the part that is cut off would lose digits.
+LEAST_LEFT = 1e-3
 
 Dispatch = tuple[Floats, list[str]]  # the injection at each node, and notes
 
 
-class Single(NamedTuple):
-    """After one outage, the rows `at` gain their `share` of what the row `source` carried."""
-
-    at: Ints
-    source: int
-    share: Floats
-
-
-class Outages:
-    """A factorised state, with the response of the `watched` edges to each edge that may open."""
-
-    def __init__(self, factor: Factor, watched: Ints, opened: Ints) -> None:
-        self.factor = factor
-        self.links = factor.state.topology.grid.edge_count + np.arange(len(factor.links))
-        self._sources = np.union1d(opened, self.links)
-        self.rows = np.union1d(watched, self._sources)
-        self._transfer = factor.transfer(self._sources, self.rows)
-
-    def at(self, edges: Ints) -> Ints:
-        return self.rows.searchsorted(edges)
-
-    def coupling(self, opened: Ints) -> Floats:
-        return np.eye(len(opened)) - self._between(opened, opened)
-
-    def _between(self, edges: Ints, sources: Ints) -> Floats:
-        return self._transfer[self.at(edges)[:, None], self._sources.searchsorted(sources)]
-
-    def singles(self, opened: Ints, watched: Sequence[Ints]) -> list[Single | None]:
-        """For the outage of each of these edges alone; None where the update is not regular."""
-        sources, columns = self.at(opened), self._sources.searchsorted(opened)
-        coupling = 1 - self._transfer[sources, columns]
-        regular = np.abs(coupling) > WELL_CONDITIONED
-        counts, edges = [len(some) for some in watched], np.concatenate(watched)
-        own, at = np.repeat(np.arange(len(opened)), counts), self.at(edges)
-        share = self._transfer[at, columns[own]] / np.where(regular, coupling, 1)[own]
-        # A branch that is out gets the source's flow less the source's flow, which is exactly 0.
-        out = (at == sources[own]) | ~self.factor.state.in_service(edges)
-        at[out], share[out] = sources[own[out]], -1
-        ends = np.cumsum(counts).tolist()
-        return [
-            Single(at[end - count : end], source, share[end - count : end]) if holds else None
-            for end, count, source, holds in zip(
-                ends, counts, sources.tolist(), regular, strict=True
-            )
-        ]
-
-    def without(
-        self, opened: Ints, values: Floats, edges: Ints, forced: Floats | float = 0.0
-    ) -> Floats:
-        """`values`, given on `rows`, on `edges` once each of `opened` carries only `forced`."""
-        if not len(opened):
-            return values[self.at(edges)]
-        sent = np.linalg.solve(self.coupling(opened), values[self.at(opened)] - forced)
-        result: Floats = values[self.at(edges)] + self._between(edges, opened) @ sent
-        return result
+class Solved(NamedTuple):
+    injection: Floats
+    in_base: Floats  # on the rows of the shared outages
+    singles: Floats
 
 
 class DcSolver:
@@ -99,33 +48,46 @@ class DcSolver:
         self._watched = watched
         self._impedances = impedances
         self._factor = Factor(base, impedances(base.change), watched[""])
-        self._opened = {state.name: self._to_open(state) for state in (base, *states)}
-        self._plain = [state.name for state in states if state.plain and not state.curative]
-        self._last_flows: tuple[Floats, Floats] | None = None
+        # Only an edge in service has a susceptance.
+        self._lone = {
+            state.name: state.plain[0]
+            for state in states
+            if state.plain and len(state.plain) == 1 and not state.curative
+            if self._factor.susceptance[state.plain[0]]
+        }
+        others = [state for state in (base, *states) if state.name not in self._lone]
+        self._opened = {state.name: self._to_open(state) for state in others}
+        self._cuts = {
+            state.name: self._cut(state)
+            for state in others
+            if state.layout is not base.layout and self._opened[state.name] is not None
+        }
+        self._last: Solved | None = None
 
     @cached_property
     def _shared(self) -> Outages:
         opened = [edges for edges in self._opened.values() if edges is not None]
-        return Outages(self._factor, self._watched[""], np.concatenate(opened))
+        return Outages(
+            self._factor,
+            self._watched[""],
+            np.concatenate([np.array(list(self._lone.values()), dtype=np.int64), *opened]),
+            np.concatenate([NONE, *(cut.firsts for cut in self._cuts.values())]),
+        )
 
     @cached_property
-    def _singles(self) -> dict[str, Single | None]:
-        """Most states lose one branch and nothing else, and their updates are made together."""
-        lone = {n: e for n in self._plain if (e := self._opened[n]) is not None and len(e) == 1}
-        if not lone or self._factor.links:
-            return {}
-        watched = [self._watched[name] for name in lone]
-        singles = self._shared.singles(np.concatenate(list(lone.values())), watched)
-        return dict(zip(lone, singles, strict=True))
+    def _singles(self) -> Singles:
+        return Singles(self._shared, {} if self._factor.links else self._lone, self._watched)
+
+    def _cut(self, state: State) -> Cut:
+        nodes = np.flatnonzero((state.layout.area < 0) & (self.base.layout.area >= 0))
+        _, first, island = np.unique(state.layout.island[nodes], True, True)
+        return Cut(nodes, nodes[first[island]])
 
     def _to_open(self, state: State) -> Ints | None:
         """The edges to take out of the base case, or None if the state is no such update."""
         base, edges = self.base, self.grid.edges
         if state.curative or state.layout.slacks != base.layout.slacks:
             return None
-        # Only an edge in service has a susceptance.
-        if state.plain and all(self._factor.susceptance[edge] for edge in state.plain):
-            return np.array(state.plain)
         opened = np.flatnonzero(base.topology.edge_closed & ~state.topology.edge_closed)
         opened = opened[base.in_service(opened)]
         if state.layout is not base.layout:
@@ -139,12 +101,12 @@ class DcSolver:
         return opened if self._factor.susceptance[opened].all() else None
 
     def _update(self, state: State) -> tuple[Outages, Ints]:
-        opened = self._opened[state.name]
-        if opened is not None and _is_regular(self._shared.coupling(opened)):
+        lone = self._lone.get(state.name)
+        opened = self._opened[state.name] if lone is None else np.array([lone])
+        if opened is not None and self._shared.is_regular(opened):
             return self._shared, opened
-        watched, none = self._watched[state.name], np.empty(0, dtype=np.int64)
-        factor = Factor(state, self._impedances(state.change), watched)
-        return Outages(factor, watched, none), none
+        watched = self._watched[state.name]
+        return Outages(Factor(state, self._impedances(state.change), watched), watched), NONE
 
     def ptdfs(
         self, states: Sequence[State], keys: Sequence[Key]
@@ -155,21 +117,22 @@ class DcSolver:
         for hub, key in enumerate(keys):
             columns[:, hub] = key.by_node(count)
         in_base = self._factor.response(columns, self._shared.rows)
-        results = {}
+        singles, results = self._singles.after(in_base), {}
         notes = [
             f"HVDC link `{link.id}` emulates an AC line. The flows follow that; the PTDFs hold it "
             "at constant power."
             for link in self._factor.links
         ]
         for state in states:
-            if single := self._singles.get(state.name):
-                at, source, share = single
-                results[state.name] = in_base.take(at, axis=0) + share[:, None] * in_base[source]
+            if span := self._singles.span.get(state.name):
+                results[state.name] = singles[span]
                 continue
             outages, opened = self._update(state)
             own = outages is not self._shared
             values = outages.factor.response(columns, outages.rows) if own else in_base.copy()
-            for hub in self._cut_keys(state, keys):
+            cut = None if own or not self._same_units(state) else self._cuts.get(state.name)
+            cut_keys = self._rescale(values, cut, columns) if cut else self._cut_keys(state, keys)
+            for hub in cut_keys:
                 column, note = keys[hub].after(state)
                 values[:, hub] = outages.factor.response(column, outages.rows)
                 notes += [note] if note else []
@@ -180,36 +143,61 @@ class DcSolver:
             results[state.name] = np.where(live, ptdf, 0.0)
         return results, notes
 
+    def _rescale(self, values: Floats, cut: Cut, columns: Floats) -> list[int]:
+        """Takes the cut's part out of each key's PTDFs. Gives the keys with too little left."""
+        lost = columns[cut.nodes]
+        left = 1 - lost.sum(axis=0)
+        enough = np.abs(left) > LEAST_LEFT
+        if lost.any():
+            values -= self._shared.response(cut, lost)
+            values /= np.where(enough, left, 1)
+        return [int(hub) for hub in np.flatnonzero(~enough)]
+
     def _cut_keys(self, state: State, keys: Sequence[Key]) -> list[int]:
         if self._same_injections(state):
             return []
         return [hub for hub, key in enumerate(keys) if not key.alive(state).all()]
 
     def _same_injections(self, state: State) -> bool:
+        return state.layout is self.base.layout and self._same_units(state)
+
+    def _same_units(self, state: State) -> bool:
+        """Whether it neither disconnects an injection nor stops a link."""
         before, after = self.base.topology.connected, state.topology.connected
-        return state.layout is self.base.layout and (
+        return state.layout.running == self.base.layout.running and (
             after is before or np.array_equal(after, before)
         )
 
     def flows(self, state: State, injection: Floats) -> Floats:
         """On the state's watched edges, from side 1 to side 2, for an injection at each node."""
-        if single := self._singles.get(state.name):
-            values = self._in_base(injection)
-            after: Floats = values[single.at] + single.share * values[single.source]
-            return after
+        if span := self._singles.span.get(state.name):
+            return self._solved(injection).singles[span].copy()
         outages, opened = self._update(state)
-        own = outages is not self._shared
-        values = outages.factor.flows(injection)[outages.rows] if own else self._in_base(injection)
+        if outages is not self._shared:
+            values = outages.factor.flows(injection)[outages.rows]
+        elif self._same_injections(state):
+            values = self._solved(injection).in_base
+        else:
+            values = self._changed(injection, self._cuts.get(state.name))
         edges = self._watched[state.name]
         held, limits = _saturated(state, outages, opened, values)
         forced = np.append(np.zeros(len(opened)), limits)
         flows = outages.without(np.append(opened, held), values, edges, forced)
         return np.where(state.in_service(edges), flows, 0.0)
 
-    def _in_base(self, injection: Floats) -> Floats:
-        if self._last_flows is None or self._last_flows[0] is not injection:
-            self._last_flows = injection, self._factor.flows(injection)[self._shared.rows]
-        return self._last_flows[1]
+    def _solved(self, injection: Floats) -> Solved:
+        if self._last is None or self._last.injection is not injection:
+            values = self._factor.flows(injection)[self._shared.rows]
+            self._last = Solved(injection, values, self._singles.after(values))
+        return self._last
+
+    def _changed(self, injection: Floats, cut: Cut | None) -> Floats:
+        """An injection that differs from the last one only where it is cut off needs no solve."""
+        if cut and self._last:
+            change = injection - self._last.injection
+            if np.count_nonzero(change != 0) == np.count_nonzero(change[cut.nodes]):
+                return self._last.in_base + self._shared.response(cut, change[cut.nodes])
+        return self._factor.flows(injection)[self._shared.rows]
 
     def dispatch(self, balance: Balance, losses: Floats) -> Callable[[State], Dispatch]:
         """A function that gives a state's balanced injection at each node, and notes."""
@@ -217,11 +205,6 @@ class DcSolver:
         return lambda state: (
             in_base if self._same_injections(state) else _injections(state, balance, losses)
         )
-
-
-def _is_regular(coupling: Floats) -> bool:
-    gains = np.abs(coupling) if len(coupling) < 2 else np.linalg.svd(coupling, compute_uv=False)
-    return bool((gains > WELL_CONDITIONED).all())
 
 
 def _injections(state: State, balance: Balance, losses: Floats) -> Dispatch:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, diags_array
+from scipy.sparse import coo_array, csr_array, vstack
 from scipy.sparse.linalg import splu
 
 from flowledger.errors import InputError, Place
@@ -87,13 +87,15 @@ class Factor:
         groups, first, unknown = np.unique(group[free], return_index=True, return_inverse=True)
         count = len(groups) + len(kept)
         self._gather = _ones(unknown, np.flatnonzero(free), (count, len(area)))
-        angles = self._gather.T.tocsr()
+        self._angles = angles = self._gather.T.tocsr()
         self._across = (angles[self.node_1] - angles[self.node_2]).tocsr()
-        own = _ones(kept, len(groups) + np.arange(len(kept)), self._across.shape)
-        self._to_flow = (diags_array(self.susceptance) @ self._across + own).tocsr()
+        self._to_flow = self._across.copy()
+        self._to_flow.data *= np.repeat(self.susceptance, np.diff(self._across.indptr))
         matrix = self._across.T @ self._to_flow
         if len(kept):
-            matrix = matrix + own.T @ self._across
+            own = _ones(kept, len(groups) + np.arange(len(kept)), self._across.shape)
+            self._to_flow += own
+            matrix = matrix + self._across.T @ own + own.T @ self._across
         self._constant = -(self._across.T @ self._shifted)
         self._constant[len(groups) :] = -impedances.alpha[kept]
         area_of = np.r_[area[free][first], area[grid.edges.node_1[kept]]]
@@ -145,12 +147,14 @@ class Factor:
         change: Floats = self._to_flow[rows] @ self._solve(self._gather @ injections)
         return change
 
-    def transfer(self, sources: Ints, rows: Ints) -> Floats:
-        """The flow on `rows` for 1 MW sent from side 1 to side 2 of each of `sources`."""
+    def transfer(self, sources: Ints, nodes: Ints, rows: Ints) -> Floats:
+        """The flow on `rows` for 1 MW sent along each of `sources`, then from each of `nodes`."""
         left, right = self._to_flow[rows], self._across[sources]
+        if len(nodes):
+            right = vstack([right, self._angles[nodes]], format="csr")
         if len(self._blocks) == 1:
             return through_inverse(left, self._blocks[0][1], right, SYMMETRIC)
-        change = np.zeros((len(rows), len(sources)))
+        change = np.zeros((len(rows), right.shape[0]))
         for block, lu in self._blocks:
             change += through_inverse(left[:, block], lu, right[:, block], SYMMETRIC)
         return change

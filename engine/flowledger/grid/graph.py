@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -21,13 +21,29 @@ def components(count: int, one: Ints, other: Ints) -> Ints:
     return labels
 
 
-def cycle_labels(count: int, one: Ints, other: Ints) -> Ints:
+def components_without(count: int, one: Ints, other: Ints, outs: Sequence[Ints]) -> list[Ints]:
+    """As `components`, without each set of edges in turn.
+
+    What none of the sets parts is first shrunk to one vertex, so little is left to search.
+    """
+    opened, which = np.unique(np.concatenate(outs), return_inverse=True)
+    part = components(count, np.delete(one, opened), np.delete(other, opened))
+    parts, closed = part.max() + 1, np.ones((len(outs), len(opened)), bool)
+    closed[np.arange(len(outs)).repeat([len(out) for out in outs]), which] = False
+    copy, edge = np.nonzero(closed)
+    ends = (copy * parts + part[end[opened]][edge] for end in (one, other))
+    labels = components(len(outs) * parts, *ends).reshape(len(outs), parts)
+    return [(own - own.min())[part] for own in labels]
+
+
+def cycle_labels(component: Ints, one: Ints, other: Ints) -> Ints:
     """A label for each edge such that the labels of every cut XOR to zero.
 
     Each edge outside a spanning forest gets random bits, which it adds to all edges of its cycle.
-    A cycle crosses a cut an even number of times, so no cut is missed.
+    A cycle crosses a cut an even number of times, so no cut is missed. `component` is that of each
+    vertex.
     """
-    roots = np.unique(components(count, one, other), return_index=True)[1]
+    count, roots = len(component), np.unique(component, return_index=True)[1]
     tails, heads = np.r_[one, np.full(len(roots), count)], np.r_[other, roots]
     graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count + 1, count + 1))
     order, parent = breadth_first_order(graph.tocsr(), count, directed=False)

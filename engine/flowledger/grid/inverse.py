@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 from flowledger.grid.request import Floats, Ints
 
-COLUMNS_AT_ONCE = 16
+COLUMNS_AT_ONCE = 32
 # With fewer entries than this to solve for, finding the part takes longer than it saves.
 WORTHWHILE = 200_000
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def base_keys(
     """One key for each hub, and notes on what was left out."""
     by_hub: dict[str, list[ShiftKey]] = {hub: [] for hub in hubs}
     # A fixed order of summation makes the result independent of the order of the rows.
-    for key in sorted(keys, key=lambda key: (key.group, key.node.name, key.factor)):
+    for key in sorted(keys, key=attrgetter("group", "node.name", "factor")):
         by_hub.get(key.hub, []).append(key)
     notes: list[str] = []
     return [_key(base, names, hub, by_hub[hub], notes) for hub in hubs], sorted(notes)
@@ -91,14 +92,13 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
     label = names.grid.label
     if not rows:
         raise InputError(Place(label), f"{hub} has no shift key.", "Give it at least one node.")
-    sites = _sites(base, names, rows, notes)
-    node = np.array([site.node for site in sites])
-    injection = np.array([site.injection for site in sites])
+    node, injection = _sites(base, names, rows, notes)
     given = np.array([row.factor for row in rows], dtype=float)
     area = _area_of(base, node, injection)
-    used = (given != 0) & np.array([row.weight != 0 for row in rows])
-    for row, site, lacks_area in zip(rows, sites, (used & (area < 0)).tolist(), strict=True):
-        _check_row(base, row, site, lacks_area)
+    weight = np.array([row.weight for row in rows], dtype=float)
+    used = (given != 0) & (weight != 0)
+    for at in np.flatnonzero(~np.isfinite(given + weight) | (used & (area < 0))).tolist():
+        _check_row(base, rows[at], Site(int(node[at]), int(injection[at])))
     kept = used & (area >= 0)
     _check_one_area(hub, rows, np.where(kept, area, -1), label)
     factor = np.zeros(len(rows))
@@ -129,18 +129,22 @@ def _key(base: State, names: Names, hub: str, rows: list[ShiftKey], notes: list[
     return Key(hub, int(area[kept][0]), node[kept], injection[kept], factor[kept] / factor.sum())
 
 
-def _sites(base: State, names: Names, rows: list[ShiftKey], notes: list[str]) -> list[Site]:
+def _sites(base: State, names: Names, rows: list[ShiftKey], notes: list[str]) -> tuple[Ints, Ints]:
     """A virtual hub keeps its PTDFs while its link is out, as it does at a converter station."""
-    sites = [_site(base, names, row.node) for row in rows]
-    halves = [dead_half(base.topology, site.node) for site in sites] if rows[0].virtual else [None]
+    injection = names.plain_units([row.node.name for row in rows])
+    node = np.full(len(rows), -1)
+    node[injection >= 0] = names.grid.injections.node[injection[injection >= 0]]
+    for at in np.flatnonzero(injection < 0).tolist():
+        node[at], injection[at] = _site(base, names, rows[at].node)
+    halves = [dead_half(base.topology, at) for at in node.tolist()] if rows[0].virtual else [None]
     if None in halves:
-        return sites
+        return node, injection
     buses = names.grid.edges.node_1[np.array(halves)]
     notes.append(
         f"The X-node of {rows[0].hub} has no line in service, so its PTDFs are those of "
         f"{listing(names.grid.nodes.name[buses])}."
     )
-    return [Site(bus) for bus in buses.tolist()]
+    return buses, np.full(len(buses), -1)
 
 
 def _site(base: State, names: Names, named: Named) -> Site:
@@ -158,14 +162,14 @@ def dead_half(topology: Topology, node: int) -> int | None:
     return int(halves[0]) if len(halves) and not topology.edge_closed[halves].any() else None
 
 
-def _check_row(base: State, row: ShiftKey, site: Site, lacks_area: bool) -> None:
-    if not math.isfinite(row.factor * row.weight):
+def _check_row(base: State, row: ShiftKey, site: Site) -> None:
+    if not math.isfinite(row.factor + row.weight):
         raise InputError(
             row.node.place,
             f"The factor or weight of `{row.node.name}` in {row.hub} is not a number.",
             "Give a finite number.",
         )
-    if lacks_area and (site.injection < 0 or base.topology.connected[site.injection]):
+    if site.injection < 0 or base.topology.connected[site.injection]:
         require_slack(base, row.node, site.node)
 
 

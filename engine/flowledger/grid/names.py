@@ -11,10 +11,11 @@ import numpy as np
 from flowledger.errors import InputError, listing, suggest
 from flowledger.grid.model import Branch, EdgeKind, Grid, InjectionKind, NodeKind
 from flowledger.grid.powsybl import Opened
-from flowledger.grid.request import Named
+from flowledger.grid.request import Ints, Named
 
 T = TypeVar("T")
 _Part = tuple[Iterable[str], Callable[[int], tuple[int, ...]]]
+_EDGES, _UNITS = 0, 2  # parts of the directory of elements
 
 
 class Element(NamedTuple):
@@ -43,6 +44,7 @@ class Directory(Generic[T]):
         for some, _ in parts:
             self._starts.append(len(names))
             names += map(str.strip, some)
+        self._starts.append(len(names))
         self._last = dict(zip(names, range(len(names)), strict=True))
         self._earlier: dict[str, list[int]] = {}
         if len(self._last) < len(names):
@@ -60,6 +62,13 @@ class Directory(Generic[T]):
             return [self._made(last)]
         return [*map(self._made, self._earlier[name]), self._made(last)]
 
+    def position(self, name: str, part: int) -> int | None:
+        """Where the name stands in that part, if it means nothing else."""
+        at = self._last.get(name, -1)
+        if self._starts[part] <= at < self._starts[part + 1] and name not in self._earlier:
+            return at - self._starts[part]
+        return None
+
     def _made(self, at: int) -> T:
         part = bisect_right(self._starts, at) - 1
         return self._makers[part](at - self._starts[part])
@@ -71,6 +80,10 @@ class Names:
         self._edge_of = dict(zip(grid.edges.id.tolist(), range(grid.edge_count), strict=True))
         self._elements = _elements(grid, opened, self._edge_of)
         self._buses = _buses(grid, opened)
+        self._plain_edges = int((grid.edges.kind <= EdgeKind.TRANSFORMER).sum())  # they come first
+        units = _units(grid)
+        is_converter = grid.injections.kind[units] == InjectionKind.CONVERTER
+        self._plain_units: Ints = np.append(np.where(is_converter, -1, units), -1)
         self._found: dict[str, Element] = {}
 
     @property
@@ -86,7 +99,20 @@ class Names:
         """Anything that can be lost or switched. A half stands for its whole tie line."""
         return self._find(named, "element")
 
+    def plain_branch(self, name: str) -> int | None:
+        """A short cut: the edge of the line or transformer that has just this id."""
+        edge = self._edge_of.get(name)
+        is_plain = edge is not None and edge < self._plain_edges
+        return edge if is_plain and self._elements.position(name, _EDGES) is not None else None
+
+    def plain_units(self, names: Iterable[str]) -> Ints:
+        """A short cut: the injection that has just each id, or -1. No converter is plain."""
+        at = [self._elements.position(name, _UNITS) for name in names]
+        return self._plain_units[[-1 if each is None else each for each in at]]
+
     def branch(self, named: Named) -> Branch:
+        if (plain := self.plain_branch(named.name)) is not None:
+            return Branch(plain, self.grid.edge_count + plain)
         element, grid = self._find(named, "branch"), self.grid
         if not element.edges:
             raise InputError(
@@ -196,9 +222,7 @@ def _elements(grid: Grid, opened: Opened, edge_of: Mapping[str, int]) -> Directo
     ]
     legs = np.flatnonzero(edges.kind == EdgeKind.LEG).reshape(3, -1).T
     wholes += [Element(str(edges.owner[three[0]]), tuple(three)) for three in legs.tolist()]
-    named = np.flatnonzero(
-        ~np.isin(grid.injections.kind, [InjectionKind.BOUNDARY, InjectionKind.BUS])
-    )
+    named = _units(grid)
     units = grid.injections.id[named].tolist()
     links = [Element(link.id, injections=link.converters) for link in grid.links]
     return Directory(
@@ -207,6 +231,11 @@ def _elements(grid: Grid, opened: Opened, edge_of: Mapping[str, int]) -> Directo
         (units, lambda at: Element(units[at], injections=(int(named[at]),))),
         ([link.id for link in links], links.__getitem__),
     )
+
+
+def _units(grid: Grid) -> Ints:
+    """The injections that have a name of their own."""
+    return np.flatnonzero(grid.injections.kind < InjectionKind.BOUNDARY)
 
 
 def _buses(grid: Grid, opened: Opened) -> list[Directory[tuple[int, ...]]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import chain, compress
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,12 @@ from flowledger.errors import InputError, listing, suggest
 from flowledger.grid.dc import DcSolver
 from flowledger.grid.factor import fuse, without_reactance
 from flowledger.grid.keys import require_slack
-from flowledger.grid.model import Branch, Impedances
+from flowledger.grid.model import Branch, Grid, Impedances
 from flowledger.grid.names import Names
 from flowledger.grid.powsybl import is_ucte, open_grid
 from flowledger.grid.reader import read_grid
 from flowledger.grid.request import Case, Floats, Ints
-from flowledger.grid.states import State, base_state, contingency_state
+from flowledger.grid.states import State, base_state, contingency_states
 from flowledger.grid.switching import Switchboard
 from flowledger.grid.variants import Variants
 
@@ -24,10 +25,14 @@ from flowledger.grid.variants import Variants
 class Loaded:
     """A grid file in memory. A survey of its buses needs no more than `grid`."""
 
-    def __init__(self, path: Path, label: str) -> None:
+    def __init__(self, path: Path, label: str, grid: Grid | None = None) -> None:
+        """`grid` is that of an earlier reading of the same file."""
         self._opened = open_grid(path, label)
         self.network = self._opened.network
-        self.grid = read_grid(self._opened, label, is_ucte(path))
+        # The order of CGMES elements is that of a database query, which nothing promises to keep.
+        if grid is None or self._opened.source_format == "CGMES":
+            grid = read_grid(self._opened, label, is_ucte(path))
+        self.grid = grid
 
     @cached_property
     def names(self) -> Names:
@@ -60,19 +65,18 @@ class Prepared:
         for name in sorted(set(case.contingencies) - used):
             for named in case.contingencies[name].lost:
                 self.names.element(named)
-        self.states = [
-            contingency_state(self.base, loaded.board, name, case.contingencies[name])
-            for name in sorted(used - {""})
-        ]
-        first_named = {watch.branch.name: watch.branch for watch in reversed(case.watches)}
-        branch_of = {name: self.names.branch(first_named[name]) for name in sorted(first_named)}
-        self._index([watch.branch.name for watch in case.watches], branch_of, after)
-        stranded = []
-        for name, branch in branch_of.items():
-            node = int(self.grid.edges.node_1[branch.edge])
-            if self.base.topology.edge_closed[branch.edge] and self.base.layout.area[node] < 0:
-                require_slack(self.base, first_named[name], node)
-                stranded.append(name)
+        chosen = {name: case.contingencies[name] for name in sorted(used - {""})}
+        self.states = contingency_states(self.base, loaded.board, chosen)
+        names = [watch.branch.name for watch in case.watches]
+        first = dict(zip(reversed(names), reversed(case.watches), strict=True))
+        branch_of = {name: self.names.branch(first[name].branch) for name in sorted(first)}
+        self._index(names, branch_of, after)
+        edge = np.array([branch.edge for branch in branch_of.values()], dtype=np.int64)
+        cut_off = self.base.topology.edge_closed[edge] & ~self.base.in_service(edge)
+        stranded = list(compress(branch_of, cut_off.tolist()))
+        for name in stranded:
+            node = int(self.grid.edges.node_1[branch_of[name].edge])
+            require_slack(self.base, first[name].branch, node)
         self.notes = [*self.grid.notes, *(note for state in self.states for note in state.notes)]
         if stranded:
             self.notes.append(
@@ -90,16 +94,23 @@ class Prepared:
         keys = np.r_[np.arange(len(every)), state * count + self.base_row]
         keys, rows = np.unique(keys, return_inverse=True)
         self.own_row: Ints = rows[len(every) :]
-        self.watched = list(map(every.__getitem__, self.base_row.tolist()))
         # Of each watch, and then of each row of `stacked`.
-        sides = np.array(every, dtype=np.int64).reshape(-1, 2)
+        sides = np.fromiter(chain.from_iterable(every), np.int64).reshape(-1, 2)
         self.watched_edge, self.far_terminal = sides[self.base_row].T
         self.row_state, self.row_edge = keys // count, sides[keys % count, 0]
-        branches = list(map(every.__getitem__, (keys % count).tolist()))
+        self._far = sides[keys % count, 1]
         starts = self.row_state.searchsorted(np.arange(len(states) + 1)).tolist()
-        spans = dict(zip(states, map(slice, starts, starts[1:]), strict=True))
-        self.branches = {name: branches[span] for name, span in spans.items()}
+        self.spans = spans = dict(zip(states, map(slice, starts, starts[1:]), strict=True))
         self.edges = {name: self.row_edge[span] for name, span in spans.items()}
+
+    @cached_property
+    def watched(self) -> list[Branch]:
+        return list(map(Branch, self.watched_edge.tolist(), self.far_terminal.tolist()))
+
+    def far_terminals(self, state: State) -> Ints:
+        """Of the state's `edges`."""
+        far: Ints = self._far[self.spans[state.name]]
+        return far
 
     def areas(self) -> Ints:
         """The area of each row of `stacked`; -1 where the branch is out."""
@@ -107,10 +118,12 @@ class Prepared:
         lost, count = [], self.grid.edge_count
         for number, state in enumerate(self.states, start=1):
             if state.plain is None:
-                area[self.row_state == number] = self._area(state, self.edges[state.name])
+                area[self.spans[state.name]] = self._area(state, self.edges[state.name])
             else:
                 lost += [number * count + edge for edge in state.plain]
-        area[np.isin(self.row_state * count + self.row_edge, lost)] = -1
+        keys = self.row_state * count + self.row_edge  # sorted
+        at = keys.searchsorted(lost).clip(max=len(keys) - 1)
+        area[at[keys[at] == lost]] = -1
         return area
 
     def _area(self, state: State, edges: Ints) -> Ints:
@@ -120,7 +133,7 @@ class Prepared:
 
     def stacked(self, by_state: dict[str, Floats]) -> Floats:
         """The rows of all states, which `own_row` and `base_row` index."""
-        return np.concatenate([by_state[name] for name in self.branches])
+        return np.concatenate([by_state[name] for name in self.edges])
 
     def impedances(self, state: State) -> Impedances:
         return self.variants.impedances(state.change)

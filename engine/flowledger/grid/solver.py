@@ -136,14 +136,12 @@ class Solver:
         case = self._prepared
         outcomes, notes = run_cascade(case, cascade, areas, progress or (lambda done, total: None))
         rows = case.stacked({name: outcome.rows for name, outcome in outcomes.items()})
-        methods, solvers = np.repeat(
-            [(outcomes[name].method, outcomes[name].solver) for name in case.branches],
-            [len(branches) for branches in case.branches.values()],
-            axis=0,
-        ).T
+        methods = np.array([outcomes[name].method for name in case.edges])
+        solvers = np.array([outcomes[name].solver for name in case.edges])
         state, base = (
-            Ends(methods[at], solvers[at], *rows[at].T.copy())
+            Ends(methods.take(state), solvers.take(state), *rows.T.take(at, axis=1))
             for at in (case.own_row, case.base_row)
+            for state in [case.row_state[at]]
         )
         return Flows(state, base, tuple(notes))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -94,9 +94,36 @@ def _layout(topology: Topology, slacks: Sequence[int]) -> Layout:
 def contingency_state(
     base: State, board: Switchboard, name: str, contingency: Contingency
 ) -> State:
+    return contingency_states(base, board, {name: contingency})[0]
+
+
+def contingency_states(
+    base: State, board: Switchboard, contingencies: Mapping[str, Contingency]
+) -> list[State]:
+    states = {name: _state(base, board, name, each) for name, each in contingencies.items()}
+    moved = [s for s in states.values() if s.plain is None and not _same_layout(base, s)]
+    opening = [s.topology for s in moved if not s.curative and s.topology.bus is base.topology.bus]
+    if opening:
+        base.topology.find_islands(opening)
+    states |= {s.name: _laid_out(base, s, contingencies[s.name]) for s in moved}
+    return list(states.values())
+
+
+def _state(base: State, board: Switchboard, name: str, contingency: Contingency) -> State:
+    """With the base case's layout."""
     grid, before = board.grid, base.topology
-    terminals = {named: board.terminals(named) for named in contingency.lost}
-    lost = tuple(sorted({terminal for some in terminals.values() for terminal in some}))
+    if len(contingency.lost) == 1 and not contingency.curative:
+        edge = board.names.plain_branch(contingency.lost[0].name)
+        if edge is not None and before.edge_closed[edge]:
+            lost: tuple[int, ...] = (edge, grid.edge_count + edge)
+            change = Change(
+                {**base.change.terminals, edge: False, lost[1]: False}, base.change.taps
+            )
+            topology: Topology = WithoutBranches(before, [edge])
+            plain: tuple[int, ...] | None = (edge,) if before.cycle_label[edge] else None
+            return State(name, change, topology, base.layout, lost, plain=plain)
+    terminals = [(named, board.terminals(named)) for named in contingency.lost]
+    lost = tuple(sorted({terminal for _, some in terminals for terminal in some}))
     change = Change(dict.fromkeys(lost, False))
     if contingency.curative:
         change = change.then(board.change(contingency.curative, change.applied_to(before.closed)))
@@ -108,24 +135,21 @@ def contingency_state(
         topology = WithoutBranches(before, edges)
         opened = tuple(edge for edge in edges if before.edge_closed[edge])
         plain = None if may_cut(int(before.cycle_label[edge]) for edge in opened) else opened
-    notes = sorted(
+    notes = {
         f"Contingency `{name}` names `{named.name}`, which is already out of service."
-        for named, some in terminals.items()
+        for named, some in terminals
         if not any(_carries(base, terminal) for terminal in some)
-    )
-    state = State(
+    }
+    return State(
         name=name,
         change=base.change.then(change),
         topology=topology,
         layout=base.layout,
         lost=lost,
         curative=bool(contingency.curative),
-        notes=tuple(notes),
+        notes=tuple(sorted(notes)),
         plain=plain,
     )
-    if plain is not None or _same_layout(base, state):
-        return state
-    return _laid_out(base, state, contingency)
 
 
 def _whole_branches(grid: Grid, terminals: tuple[int, ...]) -> list[int] | None:
@@ -181,6 +205,8 @@ def _laid_out(base: State, state: State, contingency: Contingency) -> State:
 
 def _largest_island(topology: Topology, area: Flags, slack: int) -> int:
     """The island with most buses; of equal ones the slack's, or else the most connected node's."""
+    if topology.real[slack] and topology.size[topology.island[slack]] == topology.size.max():
+        return int(topology.island[slack])
     size = np.where(area & topology.real, topology.size[topology.island], -1)
     largest = size == size.max()
     return int(topology.island[slack if largest[slack] else topology.most_connected(largest)])

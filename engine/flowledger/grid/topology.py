@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from flowledger.grid.graph import components, cycle_labels
+from flowledger.grid.graph import components, components_without, cycle_labels
 from flowledger.grid.model import EdgeKind, Grid, InjectionKind, Link, NodeKind
 from flowledger.grid.request import Flags, Ints
 
@@ -14,6 +15,7 @@ from flowledger.grid.request import Flags, Ints
 # largest island's, and neither an HVDC converter nor a country of its own.
 POCKET_BUSES = 2
 POCKET_SHARE = 0.05
+SEARCHED_TOGETHER = 128  # the work grows with its square
 
 
 class Topology:
@@ -62,9 +64,25 @@ class Topology:
     @cached_property
     def size(self) -> Ints:
         """The number of buses in each island."""
+        return np.bincount(self.island[self._one_node], minlength=self.island.max() + 1)
+
+    @cached_property
+    def _one_node(self) -> Ints:
+        """Of each bus."""
         one_node = np.full(len(self.bus), -1)
         one_node[self.bus[self.real]] = np.flatnonzero(self.real)
-        return np.bincount(self.island[one_node[one_node >= 0]], minlength=self.island.max() + 1)
+        return one_node[one_node >= 0]
+
+    def find_islands(self, later: Sequence[Topology]) -> None:
+        """Of many that have the same buses and close no other edge, faster than one by one."""
+        edges, closed = self.grid.edges, np.flatnonzero(self.edge_closed)
+        ends = edges.node_1[closed], edges.node_2[closed]
+        for start in range(0, len(later), SEARCHED_TOGETHER):
+            some = later[start : start + SEARCHED_TOGETHER]
+            outs = [np.flatnonzero(self.edge_closed > each.edge_closed) for each in some]
+            found = components_without(len(self.bus), *ends, [*map(closed.searchsorted, outs)])
+            for each, island in zip(some, found, strict=True):
+                each.island, each.real, each._one_node = island, self.real, self._one_node
 
     @cached_property
     def degree(self) -> Ints:
@@ -79,7 +97,7 @@ class Topology:
         """Of each edge, and 0 for an open one; see `graph.may_cut`."""
         edges, closed = self.grid.edges, np.flatnonzero(self.edge_closed)
         labels = np.zeros(len(edges.id), dtype=np.int64)
-        labels[closed] = cycle_labels(len(self.bus), edges.node_1[closed], edges.node_2[closed])
+        labels[closed] = cycle_labels(self.island, edges.node_1[closed], edges.node_2[closed])
         return labels
 
     @cached_property

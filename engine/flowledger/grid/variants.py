@@ -1,4 +1,4 @@
-"""Puts pypowsybl's network into a given position, on a variant that is thrown away afterwards."""
+"""Puts pypowsybl's network into a given position, on a variant beside that of the file."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from flowledger.grid.model import Change, EdgeKind, Grid, Impedances, InjectionKind, TapChanger
 from flowledger.grid.reader import read_impedances
 
-SCRATCH = "flowledger"
+SCRATCH, KEPT = "flowledger", "flowledger, kept"
 TAP_COLUMNS = {"tap": "ratio_tap_position", "pst": "phase_tap_position"}
 
 
@@ -19,6 +19,7 @@ class Variants:
     def __init__(self, network: Any, grid: Grid) -> None:
         self._network = network
         self._grid = grid
+        self._kept: Change | None = None
         self._at_taps: dict[frozenset[tuple[TapChanger, int]], Impedances] = {
             frozenset(): grid.impedances
         }
@@ -32,20 +33,44 @@ class Variants:
 
     @contextmanager
     def changed(self, change: Change) -> Iterator[Any]:
-        network = self._network
-        original = network.get_working_variant_id()
-        network.clone_variant(original, SCRATCH)
-        network.set_working_variant(SCRATCH)
+        self._network.clone_variant(self._network.get_working_variant_id(), SCRATCH)
         try:
-            for terminal, closed in change.terminals.items():
-                if closed != self._grid.closed[terminal]:
-                    self._set_terminal(terminal, closed)
-            for changer, tap in change.taps.items():
-                self._set_tap(changer, tap)
-            yield network
+            with self._working(SCRATCH):
+                self._apply(change)
+                yield self._network
         finally:
-            network.set_working_variant(original)
-            network.remove_variant(SCRATCH)
+            self._network.remove_variant(SCRATCH)
+
+    @contextmanager
+    def kept(self, change: Change) -> Iterator[Any]:
+        """For load flows, which write only results. They find its buses already worked out."""
+        variant = original = self._network.get_working_variant_id()
+        if change.terminals or change.taps:
+            variant = KEPT
+            if change != self._kept:
+                self._kept = None
+                self._network.clone_variant(original, KEPT, may_overwrite=True)
+                with self._working(KEPT):
+                    self._apply(change)
+                self._kept = change
+        with self._working(variant):
+            yield self._network
+
+    @contextmanager
+    def _working(self, variant: str) -> Iterator[None]:
+        original = self._network.get_working_variant_id()
+        self._network.set_working_variant(variant)
+        try:
+            yield
+        finally:
+            self._network.set_working_variant(original)
+
+    def _apply(self, change: Change) -> None:
+        for terminal, closed in change.terminals.items():
+            if closed != self._grid.closed[terminal]:
+                self._set_terminal(terminal, closed)
+        for changer, tap in change.taps.items():
+            self._set_tap(changer, tap)
 
     def _set_terminal(self, terminal: int, closed: bool) -> None:
         grid, network = self._grid, self._network

@@ -6,7 +6,8 @@ same way in every place of an array, which complex arithmetic need not.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -18,33 +19,53 @@ from flowledger.grid.fastac.linear import Step, Steps
 from flowledger.grid.fastac.model import Model
 from flowledger.grid.request import Floats, Ints
 
+WIDTH = 32  # states side by side; more no longer fit the processor's cache
 IN_CACHE = 16_384  # numbers of one array that are worked on at a time
 
+Result = tuple[Lane, Solution | NotModelled]
 
-def solve(model: Model, lanes: dict[str, Lane]) -> Iterator[tuple[str, Solution | NotModelled]]:
-    going = {name: Iteration(lane) for name, lane in lanes.items()}
-    start = np.concatenate([model.voltages.real, model.voltages.imag])
-    voltages, currents = (
-        np.repeat(column[:, None], len(going), axis=1)
-        for column in (start, model.admittance @ start)
-    )
+
+def solve(model: Model, lanes: Iterator[Lane]) -> Iterator[Result]:
+    """A state that waits takes over the column of one that has ended."""
+    start = np.concatenate([model.voltages.real, model.voltages.imag])[:, None]
+    in_base = model.admittance @ start
+    going = [Iteration(lane) for lane in islice(lanes, WIDTH)]
+    voltages, currents = (np.repeat(each, len(going), axis=1) for each in (start, in_base))
     while going:
-        mismatch = _mismatch(model, voltages, currents, [each.lane for each in going.values()])
-        sizes, kept = _largest(mismatch), []
-        for column, (name, each) in enumerate(list(going.items())):
-            try:
-                if not each.is_solved(mismatch[:, column], sizes[column]):
-                    kept.append(column)
-                    continue
-                yield name, each.solution(voltages[:, column].copy())
-            except NotModelled as reason:
-                yield name, reason
-            del going[name]
-        if len(kept) < len(sizes):
+        mismatch = _mismatch(model, voltages, currents, [each.lane for each in going])
+        free = yield from _judged(going, voltages, mismatch, range(len(going)))
+        while new := [Iteration(lane) for lane in islice(lanes, len(free))]:
+            taken, free = free[: len(new)], free[len(new) :]
+            own = (np.repeat(each, len(new), axis=1) for each in (start, in_base))
+            mismatch[:, taken] = _mismatch(model, next(own), next(own), [n.lane for n in new])
+            voltages[:, taken] = start
+            for column, each in zip(taken, new, strict=True):
+                going[column] = each
+            free += yield from _judged(going, voltages, mismatch, taken)
+        if free:
+            kept = np.setdiff1d(np.arange(len(going)), free)
             voltages, mismatch = voltages.take(kept, axis=1), mismatch.take(kept, axis=1)
+            going = [going[column] for column in kept]
         if going:
-            _move(voltages, _steps(model, mismatch, list(going.values())))
+            _move(voltages, _steps(model, mismatch, going))
             currents = model.admittance @ voltages
+
+
+def _judged(
+    going: list[Iteration], voltages: Floats, mismatch: Steps, columns: Sequence[int]
+) -> Generator[Result, None, list[int]]:
+    """The results of those of the columns that have ended, and then which these are."""
+    sizes, ended = _largest(mismatch), []
+    for column in columns:
+        each = going[column]
+        try:
+            if not each.is_solved(mismatch[:, column], sizes[column]):
+                continue
+            yield each.lane, each.solution(voltages[:, column].copy())
+        except NotModelled as reason:
+            yield each.lane, reason
+        ended.append(column)
+    return ended
 
 
 def _mismatch(model: Model, voltages: Floats, currents: Floats, lanes: list[Lane]) -> Steps:

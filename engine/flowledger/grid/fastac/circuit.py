@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from flowledger.grid.acstate import Powers, Solution
 from flowledger.grid.fastac import MVA, NotModelled
@@ -54,7 +55,12 @@ class Circuit:
         _, first, number = np.unique(joined[live], return_index=True, return_inverse=True)
         bus = np.full(nodes, -1)
         bus[live] = number
-        return bus, area[island[live[first]]]
+        # Neighbours get near numbers, so that the processor finds them in its cache.
+        one, other = bus[self.ends[:, closed & (bus[self.ends[0]] >= 0)]]
+        graph = sparse.csr_array((np.ones(len(one)), (one, other)), shape=(len(first),) * 2)
+        order = reverse_cuthill_mckee(graph)
+        bus[live] = np.argsort(order)[number]
+        return bus, area[island[live[first[order]]]]
 
     def without_impedance(self, impedances: Impedances, edges: Ints) -> Flags:
         nominal = self.grid.nodes.nominal[self.ends[1, edges]]
@@ -115,5 +121,5 @@ def derivatives(admittance: Any, voltages: Powers) -> Any:
     is_sparse = sparse.issparse(flows)
     drawn = (sparse.diags_array if is_sparse else np.diag)(flows.sum(axis=1))
     by_angle, by_voltage = 1j * (drawn - flows), drawn + flows
-    parts = [[by_angle.real, by_voltage.real], [by_angle.imag, by_voltage.imag]]
-    return sparse.block_array(parts, format="csr") if is_sparse else np.block(parts)
+    both = (sparse.hstack if is_sparse else np.hstack)([by_angle, by_voltage])
+    return (sparse.vstack if is_sparse else np.vstack)([both.real, both.imag])

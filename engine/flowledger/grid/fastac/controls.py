@@ -49,6 +49,9 @@ class Controls:
         self.target: Floats = targets[self.group]
         self.stiffness: Floats = stiffness[self.held]
         self.shared: Ints = np.flatnonzero(sizes[self.group] > 1)
+        there = self.of_bus[self.held]
+        if ((there >= 0) & (self.group[there] != self.group)).any():
+            raise NotModelled("a unit holds the bus of one that holds another")
         # Units that hold no voltage count in the key of their bus too.
         at = np.where(circuit.injection_bus >= 0, self.of_bus[circuit.injection_bus], -1)
         self.keyed: Ints = np.flatnonzero(np.isin(at, self.shared) & ~np.isnan(span))

@@ -18,7 +18,7 @@ MARGIN = 3  # times the mismatch, by which a limit must be passed
 MOST_STEPS = 25  # between two switchings
 MOST_SWITCHINGS = 15
 # Beyond these a collapse is near, which only pypowsybl may judge.
-LARGEST_VOLTAGE_CHANGE = 0.25
+LARGEST_VOLTAGE_CHANGE = 0.1
 REALISTIC = (0.55, 1.8)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowledger.grid.fastac.circuit import derivatives
 from flowledger.grid.fastac.linear import Correction, dense_rows
 from flowledger.grid.fastac.model import Model
 from flowledger.grid.fastac.outage import Outage
@@ -22,11 +21,12 @@ def correction(model: Model, outage: Outage, on: Flags) -> Correction | None:
     old = np.zeros((len(rows), len(columns)))
     old[:, columns.searchsorted(near)] = entries
     new = old.copy()
-    lost = derivatives(outage.admittance, model.voltages[outage.buses])
-    lost[:, np.isin(outage.rows, model.circuit.slacks)] = 0
-    new[np.ix_(rows.searchsorted(outage.rows), columns.searchsorted(outage.rows))] += lost
-    _put_controls(model, old, (rows, columns), members, model.side == 0)
-    _put_controls(model, new, (rows, columns), members, on)
+    new[np.ix_(rows.searchsorted(outage.rows), columns.searchsorted(outage.rows))] += (
+        outage.jacobian
+    )
+    if len(members):
+        _put_controls(model, old, (rows, columns), members, model.side == 0)
+        _put_controls(model, new, (rows, columns), members, on)
     for row in outage.dead_rows:
         new[rows.searchsorted(row)] = (columns == row) * model.stiffness[row % count]
     change = new - old

@@ -8,12 +8,14 @@ from flowledger.grid.fastac import NotModelled, jacobian
 from flowledger.grid.fastac.linear import Correction
 from flowledger.grid.fastac.model import Model
 from flowledger.grid.fastac.outage import Outage
-from flowledger.grid.request import Floats, Ints
+from flowledger.grid.request import Flags, Floats, Ints
 
 # OpenLoadFlow keeps a controller at its limit after the third time. Which one that befalls
 # depends on its own path, so we stop a round earlier.
 MOST_RETURNS = 1
 MOST_RELEASED = 40  # more are no longer a correction of low rank
+# OpenLoadFlow first has the whole mismatch on the slack, and can diverge there.
+SLACK_ANGLES = (0.1, 0.2)  # radians across a branch: for the base case's mismatch, and the state's
 
 
 class Lane:
@@ -22,7 +24,8 @@ class Lane:
     def __init__(self, model: Model, outage: Outage, from_base: bool) -> None:
         self.model, self.outage, controls = model, outage, model.controls
         self._sharing = model.from_base if from_base else model.takers.from_file
-        self.shared = np.zeros_like(model.shared) if from_base else model.shared.copy()
+        self._at_start = np.zeros_like(model.shared) if from_base else model.shared
+        self.shared = self._at_start.copy()
         self._running, self._limits, self._side = model.running, model.limits, model.side.copy()
         self._alive = np.ones(len(controls.bus), bool)
         self._stops = np.zeros(len(controls.bus), np.int64)
@@ -53,8 +56,14 @@ class Lane:
             raise NotModelled("it loses a unit that holds a voltage with others")
         self._alive = np.bincount(controls.controller, self._running) > 0
         self._side[~self._alive] = 1
+        self._require_holder(self._side == 0)
         voltage = model.sizes[controls.bus]
         self._limits = model.limits_at(self._running, self._sharing.origin, voltage)
+
+    def _require_holder(self, on: Flags) -> None:
+        circuit = self.model.circuit
+        if not np.bincount(circuit.area[self.model.controls.bus], on, len(circuit.slacks)).all():
+            raise NotModelled("no unit is left to hold the voltage")
 
     def _at_limits(self) -> None:
         self._off = np.flatnonzero(self._side)
@@ -93,9 +102,7 @@ class Lane:
         back = (side * self._error > margin) & self._alive
         if not (above.any() or below.any() or back.any()):
             return False
-        area = model.circuit.area[model.controls.bus]
-        if not np.bincount(area, on & ~above & ~below)[area[above | below]].all():
-            raise NotModelled("no unit is left to hold the voltage")
+        self._require_holder(on & ~above & ~below)
         if (self._stops[back] > MOST_RETURNS).any():
             raise NotModelled("a unit keeps leaving its reactive limit")
         self._stops += above | below
@@ -105,6 +112,9 @@ class Lane:
 
     def require_room(self) -> None:
         self._sharing.require_room(self.shared)
+        angles = abs(np.stack([self._at_start, self.shared])) * self.model.slack_angle
+        if (angles.T > SLACK_ANGLES).any():
+            raise NotModelled("the slack may not carry the mismatch until it is shared")
 
     def correction(self) -> Correction | None:
         """From the base case's Jacobian to this state's."""

@@ -61,8 +61,8 @@ class Factor:
         stages = _stages(np.bincount(level))
         self._forward = _Sweep(lower, stages)
         self._backward = _Sweep(upper, stages[::-1])
-        self._lower_columns = _inverse(lower.T.tocsr(), stages)
-        self._upper_rows = _inverse(upper, stages)
+        self._lower_columns = _Sweep(lower.T.tocsr(), stages[::-1]).inverse()
+        self._upper_rows = self._backward.inverse()
 
     def solve(self, right: Steps, corrections: list[Correction | None]) -> Steps:
         """A column for each correction."""
@@ -95,41 +95,38 @@ class _Sweep:
     """A triangular solve as a few sparse products, each of which settles one stage of rows."""
 
     def __init__(self, triangle: Any, stages: list[slice]) -> None:
-        self._stages = [
-            (stage, outer.astype(Step), inverse.astype(Step))
-            for stage in stages
-            for outer, inverse in [_split(triangle, stage)]
-        ]
+        scaled = sparse.diags_array(1 / triangle.diagonal(), format="csr")
+        others = -(scaled @ (triangle - sparse.diags_array(triangle.diagonal())))
+        self._stages = [(stage, *_split(scaled[stage], others[stage], stage)) for stage in stages]
 
     def run(self, work: Steps) -> None:
-        for stage, outer, inverse in self._stages:
-            work[stage] = inverse @ (work[stage] - outer @ work if outer.nnz else work[stage])
+        for stage, outer, inner in self._stages:
+            work[stage] = outer @ work if inner is None else inner @ (outer @ work)
+
+    def inverse(self) -> Any:
+        """Of an upper triangle."""
+        size = self._stages[0][0].stop
+        found = sparse.csr_array((0, size), dtype=Step)
+        for stage, outer, inner in self._stages:
+            own = sparse.diags_array(
+                outer.diagonal(stage.start), offsets=stage.start, shape=outer.shape, format="csr"
+            )
+            rows = own + outer[:, stage.stop :] @ found
+            found = sparse.vstack([rows if inner is None else inner @ rows, found], format="csr")
+        return found
 
 
-def _split(triangle: Any, stage: slice) -> tuple[Any, Any]:
-    """A stage's entries in other stages' columns, and the inverse of its own block."""
-    outer = triangle[stage]
-    block = outer[:, stage]
-    outer.data[(outer.indices >= stage.start) & (outer.indices < stage.stop)] = 0
-    outer.eliminate_zeros()
-    if block.nnz == block.shape[0]:
-        return outer, sparse.diags_array(1 / block.diagonal(), format="csr")
-    scale = sparse.diags_array(1 / block.diagonal(), format="csr")
-    power = -(scale @ (block - sparse.diags_array(block.diagonal())))
-    inverse = scale
+def _split(scale: Any, others: Any, stage: slice) -> tuple[Any, Any]:
+    """What a stage's rows take from themselves and earlier stages, and then from each other."""
+    power = others[:, stage]
+    others.data[(others.indices >= stage.start) & (others.indices < stage.stop)] = 0
+    outer = (scale + others).astype(Step)
+    if not power.nnz:
+        return outer, None
+    inner = sparse.eye_array(power.shape[0], format="csr")
     while power.nnz:  # (1 − N)⁻¹ = (1 + N)(1 + N²)(1 + N⁴)…, and a power of N is zero
-        inverse, power = inverse + power @ inverse, power @ power
-    return outer, inverse
-
-
-def _inverse(upper: Any, stages: list[slice]) -> Any:
-    found = sparse.csr_array((0, upper.shape[0]))
-    identity = sparse.eye_array(upper.shape[0], format="csr")
-    for stage in reversed(stages):
-        outer, inverse = _split(upper, stage)
-        rows = inverse @ (identity[stage] - outer[:, stage.stop :] @ found)
-        found = sparse.vstack([rows, found], format="csr")
-    return found
+        inner, power = inner + power @ inner, power @ power
+    return outer, inner.astype(Step)
 
 
 def _levels(lower: Any) -> Ints:
@@ -155,7 +152,10 @@ def dense_rows(matrix: Any, rows: Ints) -> tuple[Ints, Floats]:
     starts = matrix.indptr[rows]
     counts = matrix.indptr[rows + 1] - starts
     entries = np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
-    columns, position = np.unique(matrix.indices[entries], return_inverse=True)
+    at, used = matrix.indices[entries].astype(np.int64), np.zeros(matrix.shape[1], bool)
+    used[at] = True
+    columns, position = np.flatnonzero(used), np.empty(len(used), np.int64)
+    position[columns] = np.arange(len(columns))
     dense = np.zeros((len(rows), len(columns)))
-    dense[np.repeat(np.arange(len(rows)), counts), position] = matrix.data[entries]
-    return columns.astype(np.int64), dense
+    dense[np.repeat(np.arange(len(rows)), counts), position[at]] = matrix.data[entries]
+    return columns, dense

@@ -17,7 +17,7 @@ from flowledger.grid.fastac import MVA, NotModelled
 from flowledger.grid.fastac.circuit import Circuit, derivatives, entering
 from flowledger.grid.fastac.controls import Controls
 from flowledger.grid.fastac.equipment import Equipment
-from flowledger.grid.fastac.linear import Factor
+from flowledger.grid.fastac.linear import Factor, Step
 from flowledger.grid.fastac.links import emulations
 from flowledger.grid.fastac.sharing import Takers
 from flowledger.grid.request import Floats, Ints
@@ -61,6 +61,7 @@ class Model:
         self._settle(voltages * np.conj(admittance @ voltages))
         self.by_power = self._by_power(derivatives(admittance, voltages))
         self.factor = self._factor()
+        self.slack_angle = self._slack_angle(*admittance.nonzero())
 
     def _require_same_flows(self, solution: Solution) -> None:
         circuit = self.circuit
@@ -119,6 +120,16 @@ class Model:
         places = (takers.bus, self.circuit.slacks[takers.area])
         shares = sparse.csr_array((part, places), shape=(size, size))
         return (matrix @ sparse.diags_array(is_angle) - shares).tocsr()
+
+    def _slack_angle(self, one: Ints, other: Ints) -> Floats:
+        """In each area, the most that a branch's angle opens as the slack sends power to takers."""
+        circuit, sent = self.circuit, np.zeros((2 * self.count, 1), Step)
+        sent[circuit.slacks] = 1
+        turns = self.factor.solve(sent, [])[: self.count, 0]
+        turns[circuit.slacks] = 0
+        widest = np.zeros(len(circuit.slacks))
+        np.maximum.at(widest, circuit.area[one], turns[one] - turns[other])
+        return widest
 
     def _factor(self) -> Factor:
         controls, size, on = self.controls, 2 * self.count, self.side == 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from flowledger.grid.acstate import Powers, Solution
 from flowledger.grid.fastac import MVA, NotModelled
-from flowledger.grid.fastac.circuit import entering
+from flowledger.grid.fastac.circuit import derivatives, entering
 from flowledger.grid.fastac.model import Model
 from flowledger.grid.model import Impedances
 from flowledger.grid.request import Flags, Floats, Ints
@@ -17,6 +17,7 @@ class Outage:
     """Curative actions are part of it, as long as the buses stay the same."""
 
     def __init__(self, model: Model, state: State, impedances: Impedances, watched: Ints) -> None:
+        self.state = state
         self._circuit = circuit = model.circuit
         _require_same_layout(model.base, state)
         self._edges, self._attached, units = _moved(model.base, state)
@@ -32,9 +33,11 @@ class Outage:
         self.dead_rows: Ints = np.concatenate([dead, model.count + dead])
         if len(dead):
             self.lost = np.union1d(self.lost, np.flatnonzero(np.isin(circuit.injection_bus, dead)))
-        self.buses, self.admittance = self._change()
+        self.buses, admittance = self._change()
         self.rows: Ints = np.concatenate([self.buses, model.count + self.buses])
-        real, imaginary = self.admittance.real, self.admittance.imag
+        self.jacobian: Floats = derivatives(admittance, model.voltages[self.buses])
+        self.jacobian[:, (self.rows[:, None] == circuit.slacks).any(axis=1)] = 0
+        real, imaginary = admittance.real, admittance.imag
         self.currents: Floats = np.vstack(
             [np.hstack([real, -imaginary]), np.hstack([imaginary, real])]
         )

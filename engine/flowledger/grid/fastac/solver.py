@@ -10,8 +10,7 @@ import numpy as np
 from flowledger.grid.ac import AcSolver
 from flowledger.grid.acstate import Solution
 from flowledger.grid.balance import Balance
-from flowledger.grid.ballast import MOST_MISMATCH
-from flowledger.grid.fastac import MVA, NotModelled, batch
+from flowledger.grid.fastac import NotModelled, batch
 from flowledger.grid.fastac.circuit import Circuit
 from flowledger.grid.fastac.equipment import Equipment, read_equipment
 from flowledger.grid.fastac.lane import Lane
@@ -19,8 +18,6 @@ from flowledger.grid.fastac.model import Model
 from flowledger.grid.fastac.outage import Outage
 from flowledger.grid.prepared import Prepared
 from flowledger.grid.states import State
-
-WIDTH = 32  # states side by side; more no longer fit the processor's cache
 
 
 class FastAc:
@@ -50,17 +47,13 @@ class FastAc:
                 self.notes.append(f"The fast AC path is not used, which takes longer: {reason}.")
             return
         self.takes_ballast[limited] = self._takes_ballast(model)
-        by_name = {state.name: state for state in states}
-        for start in range(0, len(states), WIDTH):
-            with np.errstate(all="ignore"):
-                results = list(
-                    batch.solve(model, self._lanes(model, states[start : start + WIDTH]))
-                )
-            for name, result in results:
-                if isinstance(result, Solution):
-                    yield by_name[name], result
-                else:
-                    self.left[name] = str(result)
+        results = batch.solve(model, self._lanes(model, states))
+        while ended := np.errstate(all="ignore")(next)(results, None):
+            state, result = ended[0].outage.state, ended[1]
+            if isinstance(result, Solution):
+                yield state, result
+            else:
+                self.left[state.name] = str(result)
 
     def _model(self, solution: Solution, limited: bool) -> Model:
         base, equipment = self._case.base, self._equipment
@@ -77,19 +70,16 @@ class FastAc:
         return (
             self._balance.mismatch == "generators"
             and len(model.shared) == 1
-            and abs(model.shared[0]) * MVA < MOST_MISMATCH
             and not (model.blocked or model.sensors)
             and np.array_equal(controls.held, controls.bus)
         )
 
-    def _lanes(self, model: Model, states: Sequence[State]) -> dict[str, Lane]:
-        lanes = {}
+    def _lanes(self, model: Model, states: Sequence[State]) -> Iterator[Lane]:
         for state in states:
             watched = self._case.edges[state.name]
             try:
                 outage = Outage(model, state, self._case.impedances(state), watched)
                 from_base = bool(self._reference.batchable(state, watched))
-                lanes[state.name] = Lane(model, outage, from_base)
+                yield Lane(model, outage, from_base)
             except NotModelled as reason:
                 self.left[state.name] = str(reason)
-        return lanes
