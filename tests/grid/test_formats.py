@@ -329,3 +329,10 @@ def test_closing_does_not_choose_a_busbar(tmp_path):
     switching = [action("open", "S1VL2_BBS1_TWT_DISCONNECTOR"), action("close", "TWT")]
     with pytest.raises(InputError, match="`TWT` is behind an open disconnector"):
         survey(node_breaker(tmp_path), "grid", tuple(switching))
+
+
+def test_no_file_of_a_like_name_is_read_in_place_of_the_given_one(tmp_path):
+    triangle().save(tmp_path, "grid.xiidm")
+    (tmp_path / "grid").write_text("no grid")
+    with pytest.raises(InputError, match="cannot be read"):
+        survey(tmp_path / "grid", "grid", ())

@@ -10,6 +10,7 @@ import pytest
 
 import flowledger
 from flowledger import InputError
+from flowledger.grid import prepared
 from grid import oracle
 from grid.synthetic import Sketch
 from studies import YEARLY, copy_case, findings, row, small_study
@@ -230,6 +231,21 @@ def test_grid_results_are_reused_by_content(tmp_path, cli, monkeypatch):
     for entry in (tmp_path / "cache").iterdir():
         entry.write_bytes(entry.read_bytes()[:200])
     assert reused("f", moved) == "0"
+
+
+def test_a_grid_that_changes_during_a_run_leaves_nothing_in_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("FLOWLEDGER_CACHE", str(tmp_path / "cache"))
+    file = parallel(tmp_path)
+    study, opening = grid_study(tmp_path, file.name, KEYS, ["L1"]), prepared.open_grid
+
+    def edited(path, label):
+        file.write_text(file.read_text().replace('p0="', 'p0="1'))
+        return opening(path, label)
+
+    monkeypatch.setattr(prepared, "open_grid", edited)
+    with pytest.raises(InputError, match="changed while the study was being calculated"):
+        flowledger.run(study, "core-lt-2020", cache=True)
+    assert not list(tmp_path.glob("cache/*.grid.npz"))
 
 
 def agrees_with_pypowsybl(folder, path, keys, branches, lost):

@@ -5,8 +5,11 @@ from __future__ import annotations
 import functools
 import logging
 import re
+import shutil
+import tempfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -65,15 +68,27 @@ def open_grid(path: Path, label: str) -> Opened:
     path = path.absolute()  # pypowsybl keeps the working directory that it was imported in
     screen(path, label)
     try:
-        return _as_bus_breaker(
-            pypowsybl().network.load(path, {"matpower.import.ignore-base-voltage": "false"})
-        )
+        with _alone(path) as file:
+            options = {"matpower.import.ignore-base-voltage": "false"}
+            return _as_bus_breaker(pypowsybl().network.load(file, options))
     except pypowsybl().PyPowsyblError as error:
         raise InputError(
             Place(label),
             f"The grid file cannot be read: {_true_cause(path, str(error))}",
             f"Correct the file. Grids are read from {FORMATS}.",
         ) from None
+
+
+@contextmanager
+def _alone(path: Path) -> Iterator[Path]:
+    """pypowsybl would also read files of a like name, which nothing has screened or hashed."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / path.name
+        try:
+            file.symlink_to(path)
+        except OSError:
+            shutil.copyfile(path, file)
+        yield file
 
 
 def is_ucte(path: Path) -> bool:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +47,16 @@ def _arrays(result: Any, prefix: str = "") -> Arrays:
     }
 
 
+class _Watches(NamedTuple):
+    """Each branch and contingency of the rows once. Most scenarios have those of the last."""
+
+    rows: tuple[Array, ...]  # their branches, their states, and where they are in the table
+    watches: tuple[Watch, ...]
+    of_row: Array
+    states: list[str]
+    digest: str
+
+
 class Grids:
     """What the scenarios have in common. `slacks` are those already chosen for this study."""
 
@@ -59,6 +70,7 @@ class Grids:
         self.inputs = inputs
         self.cache = cache
         self._chosen = list(slacks or inputs.study.names("slack"))
+        self.last_watches: _Watches | None = None
         self._may_fail = inputs.process.failing is not None
         self.models = models or Models(inputs.study, inputs.tables, cache, self._may_fail)
 
@@ -109,7 +121,7 @@ class Grids:
         def compute() -> Arrays:
             from flowledger.grid.solver import survey_of
 
-            return _arrays(survey_of(self.models.loaded(scenario), switching))
+            return _arrays(survey_of(self.models.surveyed(scenario), switching))
 
         return Survey(**self.cache.fetch(("survey", file.sha256, switching), compute)[0])
 
@@ -156,10 +168,10 @@ class ScenarioGrid:
         lost = self._lost()
         switching = grids.outages(self._scenario)[0]
         actions = self._actions(kinds, lost, switching)
-        watches, self._watch_of_row = self._watches(actions)
+        self._watched = watched = self._watches(actions)
         contingencies = {
             name: Contingency(lost[name.removesuffix(_BEFORE_ACTIONS)], actions.get(name, ()))
-            for name in sorted({watch.contingency for watch in watches} - {""})
+            for name in watched.states
         }
         if switching:
             done = ", ".join(f"{change.kind} {change.element.name}" for change in switching)
@@ -170,26 +182,37 @@ class ScenarioGrid:
             label=self._file.label,
             switching=(*switching, *actions.get(changes.PREVENTIVE, ())),
             contingencies=contingencies,
-            watches=watches,
+            watches=watched.watches,
             slacks=tuple(Named(name, slack_place) for name in grids.slacks()),
         )
 
     def _note(self, severity: str, check: str, message: str) -> None:
         self.findings.append(note(severity, check, message, self._scenario.id))
 
-    def _watches(self, curative: Collection[str]) -> tuple[tuple[Watch, ...], Array]:
-        """Each branch and contingency once, and which of them each row is."""
+    def _watches(self, curative: Collection[str]) -> _Watches:
         facts, cnecs = self._inputs.facts, self._inputs.shared.cnecs
         assert cnecs is not None
         states = facts["contingency"][0]
         early = cnecs.before_actions[self._inputs.rows.table_rows] & np.isin(states, list(curative))
         states = np.where(early, states + _BEFORE_ACTIONS, states)
-        pairs = list(zip(facts["branch"][0].tolist(), states.tolist(), strict=True))
-        rows = dict(zip(pairs[::-1], self._inputs.rows.table_rows[::-1].tolist(), strict=True))
+        given, last = (
+            (facts["branch"][0], states, self._inputs.rows.table_rows),
+            self._grids.last_watches,
+        )
+        if last and all(map(np.array_equal, given, last.rows)):
+            return last
+        pairs = list(zip(given[0].tolist(), states.tolist(), strict=True))
+        rows = dict(zip(pairs[::-1], given[2][::-1].tolist(), strict=True))
         number = {pair: position for position, pair in enumerate(sorted(rows))}
         place = cnecs.table.table.place
-        watches = tuple(Watch(Named(pair[0], place(rows[pair])), pair[1]) for pair in number)
-        return watches, np.array([number[pair] for pair in pairs])
+        self._grids.last_watches = last = _Watches(
+            given,
+            tuple(Watch(Named(pair[0], place(rows[pair])), pair[1]) for pair in number),
+            np.array([number[pair] for pair in pairs]),
+            sorted({state for _, state in number} - {""}),
+            hashlib.sha256(repr(list(number)).encode()).hexdigest(),
+        )
+        return last
 
     def _lost(self) -> dict[str, tuple[Named, ...]]:
         cnecs, lost = self._inputs.shared.cnecs, dict[str, set[Named]]()
@@ -232,17 +255,21 @@ class ScenarioGrid:
         """Reads the grid file, so it belongs inside `fetch`."""
         return self._solver.prepared
 
+    @cached_property
+    def _content(self) -> str:
+        case = replace(self._case, path=Path(self._file.sha256), watches=())
+        return hashlib.sha256(repr((case, self._watched.digest)).encode()).hexdigest()
+
     def fetch(self, question: object, compute: Callable[[], Arrays]) -> Arrays:
         """The answer about this case, from the cache if it is there. Its `notes` are findings."""
-        content = replace(self._case, path=Path(self._file.sha256))
-        arrays, reused = self._grids.cache.fetch((content, question), compute)
+        arrays, reused = self._grids.cache.fetch((self._content, question), compute)
         self.reused.append(reused)
         for message in arrays.pop("notes").tolist():
             self._note("warning", "grid", message)
         return arrays
 
     def by_row(self, values: Array) -> Array:
-        by_row: Array = values[self._watch_of_row]
+        by_row: Array = values[self._watched.of_row]
         return by_row.astype(float) if values.dtype == bool else by_row
 
     def sensitivities(self) -> Arrays:

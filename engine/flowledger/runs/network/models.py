@@ -7,20 +7,27 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from flowledger.errors import InputError, ScenarioError
+from flowledger.errors import InputError, Place, ScenarioError
 from flowledger.formats.inventory import Inventory
 from flowledger.rules.model import RuleSet
 from flowledger.runs.cache import Arrays, GridCache
 from flowledger.runs.network.changes import named
-from flowledger.study.definition import InputFile, Scenario, Study
+from flowledger.study.definition import InputFile, Scenario, Study, sha256
 from flowledger.study.tables import Tables
 
 if TYPE_CHECKING:
+    from flowledger.grid.model import Grid
     from flowledger.grid.prepared import Loaded
 
 LARGE_GRID = 3000  # edges
 # Branches and units of the inventories that are kept: those of about 25 European grids.
 MOST_LISTED = 600_000
+# Edges of the grids that are kept as arrays, from their first reading to their second.
+MOST_KEPT = 400_000
+
+
+class ChangedFile(InputError):
+    """No fault of a scenario's, so it leads to no fallback."""
 
 
 def open_tables(rules: RuleSet, study: Study) -> Tables:
@@ -45,6 +52,7 @@ class Models:
         self._cache = cache
         self._last: Loaded | None = None
         self._solved = False
+        self._kept: dict[str, Grid] = {}
         self._inventories: dict[object, Inventory] = {}  # the last used comes last
         self._listed = 0
         self._by_scenario: dict[tuple[str, str], Inventory] = {}
@@ -92,8 +100,20 @@ class Models:
         file = self.file(scenario)
         if self._last is None or self._last.grid.label != file.label:
             self._let_go()
-            self._last, self._solved = Loaded(file.path, file.label), False
+            loaded = Loaded(file.path, file.label, self._kept.pop(file.label, None))
+            # Its results would be cached as those of the content that it had before.
+            if sha256(file.path, file.label) != file.sha256:
+                cause = "the file changed while the study was being calculated."
+                raise ChangedFile(Place(file.label), cause, "Run the study again.")
+            self._last, self._solved = loaded, False
         return self._last
+
+    def surveyed(self, scenario: Scenario) -> Loaded:
+        """For a look at every grid before any is solved."""
+        loaded = self.loaded(scenario)
+        if sum(grid.edge_count for grid in (loaded.grid, *self._kept.values())) <= MOST_KEPT:
+            self._kept[loaded.grid.label] = loaded.grid
+        return loaded
 
     def _let_go(self) -> None:
         """Python does not see the memory that pypowsybl holds, so it is in no hurry to free it."""
