@@ -168,4 +168,4 @@ results:
         per: [border, constraint]
         when: has_ramps
         where: in_given_ramp
-        columns: [{mw: ramp}]
+        columns: [{link: border_link}, {mw: ramp}]

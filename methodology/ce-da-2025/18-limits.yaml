@@ -222,4 +222,4 @@ results:
         per: [border, constraint]
         when: has_set_limits
         where: in_limited_set
-        columns: [{set_mw: set_limit}]
+        columns: [{link: border_link}, {set_mw: set_limit}]

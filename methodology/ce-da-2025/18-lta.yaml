@@ -262,7 +262,13 @@ results:
       lta_domain:
         per: border
         when: offers_lta_domain
-        columns: [{from_hub: sending_hub}, {to_hub: receiving_hub}, {lta: lta_capacity}, {ltn: counted_ltn}, {mw: lta_after_nominations}]
+        columns:
+          - link: border_link
+          - from_hub: sending_hub
+          - to_hub: receiving_hub
+          - lta: lta_capacity
+          - ltn: counted_ltn
+          - mw: lta_after_nominations
       extended_net_positions:
         per: hub
         when: offers_lta_domain
