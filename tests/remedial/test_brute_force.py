@@ -76,6 +76,24 @@ def test_so_it_is_where_taps_change_the_reactance(tmp_path, seed):
     assert not found.failed
 
 
+def test_curative_actions_are_chosen_again_once_a_tap_has_changed_the_reactance(tmp_path):
+    mesh = Mesh(1000, stretch=10)
+    mesh.lost = ["C1", "C3"]
+    limits = {
+        "": {"L6": 284.2, "L5": 248.2, "L1": 457.3},
+        "C1": {"L3": 170, "C2": 559.8, "P1": 326.3},
+        "C3": {"C1": 170, "L7": 253},
+    }
+    for lost, own in limits.items():
+        mesh.rows += [(b, lost, sign, "cnec", own[b], "") for b in own for sign in (1, -1)]
+    actions = ["spare,close,SPARE,preventive", "open,open,P0,curative"]
+    actions += [f"{p},pst,{p},preventive,,,-2,2,,,both" for p in ("P0", "P1")]
+    settings = [{"P0": tap, "P1": tap} for tap in TAPS]
+    best = brute_force(mesh, ["SPARE"], ["P0"], settings, lambda taps: [taps], loop_flows=False)
+    own = {"nrao_min_impact": 0, "limit_loop_flows": False, "nrao_searches": ["highs"]}
+    assert Results(mesh.study(tmp_path, actions, **own)).objective == pytest.approx(best, abs=0.01)
+
+
 @pytest.mark.parametrize("seed", [2, 3, 9])
 def test_so_it_is_for_a_search_that_is_not_exhaustive(tmp_path, seed):
     found, best = case(seed, tmp_path, nrao_most_states=0)
