@@ -158,3 +158,10 @@ def test_further_files_are_attributes(saved_day):
     run = flowledger.open_run(saved_day("none"))
     assert run.atc["mw"].tolist() == pd.read_csv(saved_day("none") / "atc.csv")["mw"].tolist()
     assert "atc" in dir(run) and not hasattr(run, "lta_domain")
+
+
+def test_a_cell_that_a_fallback_leaves_blank_is_not_explained_as_zero(saved_day):
+    run = flowledger.open_run(saved_day("intraday"))
+    assert pd.isna(run.cnecs["czca"][0])
+    with pytest.raises(InputError, match="`czca` has no value in scenario s1"):
+        run.explain(row="cnecs.csv:2", quantity="czca")

@@ -17,7 +17,7 @@ from flowledger.rules.expression import Type
 from flowledger.rules.model import Quantity
 from flowledger.rules.path import is_blank, pick
 from flowledger.runs.record import Record
-from flowledger.runs.results.frames import listed_cells, listings_of
+from flowledger.runs.results.frames import left_blank, listed_cells, listings_of
 from flowledger.runs.trace import Trace
 
 PRESOLVED = "presolved"
@@ -228,7 +228,10 @@ def _quantity(
         if name.endswith(f"_{hub}") and name.removesuffix(f"_{hub}") in columns:
             name, member = name.removesuffix(f"_{hub}"), hub
     quantity = record.rules.quantity(columns.get(name, name), "--quantity")
-    if quantity.name not in trace.values:
+    is_left_out = columns is record.process.files.get("cnecs") and name in left_blank(
+        record.process, trace
+    )
+    if is_left_out or quantity.name not in trace.values:
         cause = f"`{name}` was not needed in scenario {trace.scenario}, so it has no value there."
         if trace.fallback:
             cause = f"`{name}` has no value in {_scenario_in_words(trace)}."

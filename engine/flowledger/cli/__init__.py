@@ -79,6 +79,8 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
         if sys.argv[1:2] == ["explain"]:
             gc.disable()
+        # And a tenth of a large run, whose rows' names and findings hold no cycles.
+        gc.set_threshold(20_000, 2, 2)
     try:
         app(arguments, prog_name="flowledger")
     except InputError as error:

@@ -9,8 +9,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from flowledger.rules.evaluate import Array, Evaluation, Scope
 from flowledger.rules.expression import Node
 from flowledger.rules.typecheck import OPEN_DIMENSIONS
@@ -64,9 +62,11 @@ class Reusing:
         if None in labels:
             return Evaluation(node, scope, tolerance)
         if (last := known.get((node, tolerance))) and last.labels == labels:
-            with np.errstate(all="ignore"):
-                if all(self._bits(scope.value(name)) == old for name, old in last.reads.items()):
-                    return last.evaluation
+            for name, old in last.reads.items():
+                if self._bits(scope.value(name)) != old:
+                    break
+            else:
+                return last.evaluation
         watched = _Watched(scope)
         evaluation = Evaluation(node, watched, tolerance)
         reads = {name: self._bits(values) for name, values in watched.reads.items()}
@@ -76,9 +76,9 @@ class Reusing:
         return evaluation
 
     def _bits(self, values: Array) -> _Bits | None:
-        if values.size > MOST_VALUES:
-            return None
         if (seen := self._seen.get(id(values))) is None:
+            if values.size > MOST_VALUES:
+                return None
             # The array is held, so that no other takes its id.
             seen = self._seen[id(values)] = values, bits_of(values)
         return seen[1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from functools import cache
 from typing import Any
 
@@ -31,7 +32,14 @@ EXAMPLES = "MW, GW, Mvar, MVA, kV, A, kA, h, MWh, EUR/MWh or %"
 
 @cache
 def _registry() -> Any:
-    import pint
+    # pint loads dask wherever that is installed, which takes as long as pint itself.
+    modules: dict[str, Any] = sys.modules
+    is_hidden = modules.setdefault("dask", None) is None
+    try:
+        import pint
+    finally:
+        if is_hidden:
+            del modules["dask"]
 
     registry: Any = pint.UnitRegistry(None)
     for definition in _DEFINITIONS:

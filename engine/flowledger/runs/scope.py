@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
@@ -129,7 +130,7 @@ class ScenarioScope:
             limited = choices and quantity.kind == "rule"
             if limited and (other := ~np.isin(values, [*choices, ""])).any():
                 raise blame.not_a_choice(self, quantity, other)
-        elif np.isfinite(values).all():
+        elif np.isfinite(values).all() if values.ndim else math.isfinite(values):
             return
         elif np.isinf(values).any():
             raise blame.too_large(self.trace, quantity, np.isinf(values))

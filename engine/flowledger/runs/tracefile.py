@@ -81,7 +81,12 @@ def write_trace(trace: Trace, wide_path: Path, long_path: Path) -> None:
         long["number"] += [None] * len(cells) if kind == "U" else cells
     about = {"scenario": trace.scenario, "tables": sorted(trace.tables), "arrays": contents}
     types = pa.schema({name: pa.float64() if name == "number" else pa.string() for name in long})
-    for table, path in ((pa.table(wide), wide_path), (pa.table(long, schema=types), long_path)):
+    # A blank is NaN or an empty text, and marks for nulls take a third of the writing.
+    full = pa.schema([pa.field(name, cells.type, nullable=False) for name, cells in wide.items()])
+    for table, path in (
+        (pa.table(wide, schema=full), wide_path),
+        (pa.table(long, schema=types), long_path),
+    ):
         coded = [field.name for field in table.schema if field.type != pa.float64()]
         # Arrow's copy of the schema would be half of a small trace, and its types are Parquet's.
         with pq.ParquetWriter(

@@ -90,7 +90,7 @@ def _digest(content: Any) -> bytes:
 
 def _write(path: Path, content: Mapping[str, Any]) -> None:
     """A hash, then compressed: a line of JSON, and the bytes of the arrays that it refers to."""
-    arrays: list[bytes] = []
+    arrays: list[memoryview] = []
 
     def plain(value: Any) -> Any:
         if is_dataclass(value):
@@ -99,15 +99,18 @@ def _write(path: Path, content: Mapping[str, Any]) -> None:
             return dict(value)
         array = np.asarray(value)
         assert array.dtype.kind in "Ufib", array.dtype
-        arrays.append(array.tobytes())
-        return {_ARRAY: [array.dtype.str, array.shape]}
+        stored = np.ascontiguousarray(array).reshape(-1)
+        if array.dtype.kind == "U" and stored.view(np.uint32).max(initial=0) < 256:
+            stored = stored.view(np.uint32).astype(np.uint8)  # a letter a byte, and not four
+        arrays.append(stored.view(np.uint8).data)
+        return {_ARRAY: [array.dtype.str, array.shape, stored.nbytes]}
 
     line = json.dumps(content, default=plain).encode() + b"\n"
     sink = pa.BufferOutputStream()
     with pa.CompressedOutputStream(sink, "lz4") as stream:
         stream.write(b"".join([line, *arrays]))
-    packed = sink.getvalue().to_pybytes()
-    path.write_bytes(_digest(packed) + packed)
+    with path.open("wb") as file:
+        file.writelines([_digest(packed := sink.getvalue()), packed])
 
 
 def _read(path: Path) -> Any:
@@ -121,9 +124,9 @@ def _read(path: Path) -> Any:
         nonlocal start
         if _ARRAY not in fields:
             return fields
-        kind, shape = fields[_ARRAY]
-        found = np.frombuffer(content, kind, math.prod(shape), start).reshape(shape).copy()
-        start += found.nbytes
-        return found
+        kind, shape, size = fields[_ARRAY]
+        stored, start = np.frombuffer(content, np.uint8, size, start), start + size
+        is_narrow = size < math.prod(shape) * np.dtype(kind).itemsize
+        return stored.astype(np.uint32 if is_narrow else np.uint8).view(kind).reshape(shape)
 
     return json.loads(content[:end_of_line], object_hook=array)

@@ -28,11 +28,11 @@ def findings_frame(blocks: Sequence[FindingColumns]) -> Any:
 
 def by_check(findings: Iterable[Finding]) -> list[FindingColumns]:
     """Sorted, and each once."""
-    ordered = sorted(dict.fromkeys(findings))
-    return [
-        [*head, *map(list, list(zip(*own, strict=True))[len(head) :])]
-        for head, own in groupby(ordered, itemgetter(0, 1, 2))
-    ]
+    blocks: list[FindingColumns] = []
+    for head, group in groupby(sorted(dict.fromkeys(findings)), itemgetter(0, 1, 2)):
+        own, others = list(group), range(len(head), len(Finding._fields))
+        blocks.append([*head, *(list(map(itemgetter(at), own)) for at in others)])
+    return blocks
 
 
 class FindingsFile:

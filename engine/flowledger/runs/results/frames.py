@@ -45,18 +45,20 @@ def scenario_rows(rules: RuleSet, process: Process, trace: Trace) -> dict[str, C
             continue
         if listing.when is None or trace.values[listing.when] == 1:
             found[file] = _columns(rules, trace, listing)
-    if stand_in and stand_in.columns is not None and "cnecs" in found:
-        # A default that some other rule has read says nothing about these rows.
-        shown = {*stand_in.columns, *DOMAIN_COLUMNS["cnecs"]}
-        for column, name in process.files["cnecs"].items():
-            if column not in shown and column in found["cnecs"]:
-                found["cnecs"][column] = np.full(
-                    len(trace.labels["cnec"]), blank(rules.quantities[name])
-                )
+    for column in left_blank(process, trace) & found.get("cnecs", {}).keys():
+        quantity = rules.quantities[process.files["cnecs"][column]]
+        found["cnecs"][column] = np.full(len(trace.labels["cnec"]), blank(quantity))
     if "limits" in found:  # the dimension has every possible limit; those with a value exist
         exists = ~missing(found["limits"]["limit"])
         found["limits"] = {name: values[exists] for name, values in found["limits"].items()}
     return found
+
+
+def left_blank(process: Process, trace: Trace) -> set[str]:
+    """Columns of `cnecs`: a default that a rule has read says nothing of a fallback's rows."""
+    if (stand_in := process.stand_in(trace.fallback)) is None or stand_in.columns is None:
+        return set()
+    return {*process.files.get("cnecs", ())} - {*stand_in.columns, *DOMAIN_COLUMNS["cnecs"]}
 
 
 def listed_cells(
