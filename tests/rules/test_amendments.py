@@ -129,6 +129,13 @@ def test_a_repeal_that_leaves_users_names_them_all(tmp_path):
         )
 
 
+@pytest.mark.parametrize("field", ['min: "0.5"', 'optional: "true"'])
+def test_a_number_or_flag_in_quotes_is_refused_as_such(tmp_path, field):
+    body = f"add:\n  share: {{source: Draft, default: 1, {field}}}\n"
+    with pytest.raises(flowledger.InputError, match="in quotes, so it is text"):
+        flowledger.run(MONTHLY, amendments=[amendment(tmp_path, "a", body)])
+
+
 def test_a_formula_can_name_a_ptdf_column_and_test_for_a_contingency(tmp_path):
     formula = '100 * MW * ptdf_AT if contingency == "CO000" else 7 if contingency == "" else 9'
     patch = amendment(tmp_path, "a", f"replace:\n  frm:\n    formula: {formula}\n")

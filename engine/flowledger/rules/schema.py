@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -10,6 +11,7 @@ from typing import Any
 
 from flowledger.bundled import bundled
 from flowledger.errors import InputError, Place, listing, suggest
+from flowledger.rules.model import as_list
 from flowledger.rules.yamlfile import Fields, Items
 
 _TYPES = {
@@ -22,6 +24,7 @@ _TYPES = {
     "null": "nothing",
 }
 _BASE = "json-schema:///"
+_SCALAR = re.compile(r"true|false|-?(0|[1-9][0-9]{0,20})(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
 @cache
@@ -97,6 +100,8 @@ def _refusal(error: Any, place: Place, subject: str, value: Any) -> InputError:
         key = error.instance
         return InputError(value.at(key), f"{subject}: `{key}` is not a valid name.", advice)
     shown = _shown(value)
+    if _is_quoted(value, schema):
+        return InputError(place, f"{subject} is {shown} in quotes, so it is text.", "Remove them.")
     if error.validator == "enum":
         remedy = suggest(str(value), map(str, schema["enum"]))
         return InputError(place, f"{subject} cannot be {shown}.", remedy)
@@ -108,6 +113,18 @@ def _refusal(error: Any, place: Place, subject: str, value: Any) -> InputError:
         twice = [item for position, item in enumerate(value) if item in value[:position]]
         return InputError(place, f"{subject} has {listing(twice)} twice.", "Keep one of each.")
     return InputError(place, f"{subject} cannot be {shown}.", advice)
+
+
+def _is_quoted(value: Any, schema: Any) -> bool:
+    """Whether text fails where the number or flag that it spells would do."""
+    if not isinstance(value, str) or not _SCALAR.fullmatch(value):
+        return False
+    meant = json.loads(value)
+    kinds = {bool: {"boolean"}, int: {"integer", "number"}, float: {"number"}}[type(meant)]
+    if "type" in schema:
+        wanted = set(as_list(schema["type"]))
+        return "string" not in wanted and not kinds.isdisjoint(wanted)
+    return meant in schema.get("enum", [schema.get("const")])
 
 
 def _shown(value: Any) -> str:
