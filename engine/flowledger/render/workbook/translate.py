@@ -90,9 +90,8 @@ class Workings:
 
     def _has_no_table(self, quantity: Quantity, values: Array) -> bool:
         """Such a blank is structure. As a cell it would bring in all that a value could reach."""
-        if quantity.kind != "input" or not missing(values).all():
-            return False
-        return not self.trace.has_table(quantity.entry.fields["table"])
+        table = quantity.entry.fields.get("table", "")  # what a fallback carries over has none
+        return bool(table) and not self.trace.has_table(table) and bool(missing(values).all())
 
     def _given(self, quantity: Quantity, key: Key) -> Formula:
         kind, optional = quantity.type.kind, self.may_be_blank(quantity)
