@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 
 from domain.reference import SHAPES, TOLERANCE, assert_proved, largest, naive_presolve, synthetic
-from flowledger.domain import Domain, batch, implied_by, presolve, screen, sweep
+from flowledger.domain import (
+    Domain,
+    atlas,
+    batch,
+    implied_by,
+    pool,
+    presolve,
+    screen,
+    sweep,
+    trials,
+)
 
 
 def by_the_reading(domain, tolerance):
@@ -33,9 +43,15 @@ def alike(seed, hubs=4, count=24):
 @pytest.fixture
 def small_groups(monkeypatch):
     """A few dozen rows then take the way of many thousands."""
-    monkeypatch.setattr(sweep, "FEW_ROWS", 2)
-    monkeypatch.setattr(sweep, "WORTH_A_PASS", 1)
-    monkeypatch.setattr(screen, "ROWS_A_GROUP", 6)
+    for module, sizes in {
+        sweep: {"MANY_ROWS": 8, "WORTH_A_PASS": 1, "ROWS_A_BATCH": 16},
+        trials: {"FEW_ROWS": 2, "NEIGHBOURS": 1, "OWN_A_GROUP": 4, "GROUPS_AT_ONCE": 2},
+        screen: {"SAMPLE": 6},
+        atlas: {"ROWS_A_LEAF": 3},
+        pool: {"ROWS_A_TILE": 5, "POINTS_A_TILE": 4},
+    }.items():
+        for name, size in sizes.items():
+            monkeypatch.setattr(module, name, size)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -57,14 +73,14 @@ def test_small_groups_keep_the_same_rows(small_groups, shape):
 def test_a_batch_that_goes_wrong_changes_no_answer(monkeypatch, fault):
     descend, rng = batch.Batch.descend, np.random.default_rng(0)
 
-    def spoilt(self, going, near):
-        descend(self, going, near)
+    def spoilt(self, going, hands):
+        descend(self, going, hands)
         array = getattr(self, fault)
         array[..., going] *= rng.uniform(0.99, 1.01, array[..., going].shape)
 
     if fault == "cut short":
         monkeypatch.setattr(batch, "STEPS_AN_AXIS", 1)
-        monkeypatch.setattr(batch, "MOST_ROUNDS", 1)
+        monkeypatch.setattr(trials, "MOST_ROUNDS", 1)
     else:
         monkeypatch.setattr(batch.Batch, "descend", spoilt)
     domain = synthetic("plain", 3, most_rows=30)
@@ -73,3 +89,21 @@ def test_a_batch_that_goes_wrong_changes_no_answer(monkeypatch, fault):
     optimum = implied_by(domain, objective)
     assert optimum.value == pytest.approx(largest(domain, objective), abs=TOLERANCE)
     assert_proved(domain, optimum, objective)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pool_finds_an_overload_wherever_a_look_at_every_row_does(small_groups, seed):
+    rng = np.random.default_rng(seed)
+    normals = rng.normal(size=(12, 4))[rng.integers(12, size=90)]
+    normals += rng.normal(size=normals.shape) * 10 ** rng.uniform(-9, -1, (90, 1))
+    room, rows, fleeting = np.full(90, 100.0), np.arange(90), rng.random(90) < 0.3
+    charted = atlas.Atlas(normals, room, np.diag([1.0, 30, 900, 5]), rows)
+    points = normals + rng.normal(0, 0.1, normals.shape)
+    counts = (rows < rows[:, None]) | (~fleeting & (rows != rows[:, None]))
+    points *= 100 / (points @ normals.T * counts).max(axis=1, initial=0.1)[:, None]
+    points *= 1 + rng.choice([-1e-9, 1e-9], (90, 1))
+    broken = (points @ normals.T > room + 1e-9) & counts
+    found = pool.Pool(charted, charted.order, fleeting).overloaded(points, rows, 1)[:, 0]
+    assert 20 < broken.any(axis=1).sum() < 70
+    assert (found >= 0).tolist() == broken.any(axis=1).tolist()
+    assert broken[rows, found][found >= 0].all()

@@ -10,87 +10,46 @@ and a programme that they do not settle goes to `Solver`.
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from flowledger.domain.model import ON_ROW, Flags, Floats, Indices
+from flowledger.domain.hands import Hands
+from flowledger.domain.model import Flags, Floats, Indices
 
 FENCE = -1
 RADIUS = 2.0**18
-STEPS_AN_AXIS = 12
-MOST_ROUNDS = 30
+# How far from a row a resumed programme puts the fence that takes its place.
+STEP_OUT = 2.0**14
+WIDEST = 0.3  # share of its margins by which a point retreats at most
+STEPS_AN_AXIS = 6
 STILL_MOVING = 0.75  # below this share, the programmes that have stopped are set aside
 SMALLEST_PIVOT = 1e-11
 # Added to every weight, so that of rows that could leave together the firmest pivot is taken.
 TIE = 1e-12
 TRACE = 1e-13  # of a weight, left by rounding
-# Loadings are computed in tiles that stay in the processor's cache.
-TILE = 2**16
-
-
-class Rows:
-    """Some rows of a domain, packed and divided by their room: their loadings are one product."""
-
-    def __init__(
-        self, normals: Floats, room: Floats, rows: Indices, fleeting: Flags | None = None
-    ) -> None:
-        """`rows` are in ascending order. Those that are `fleeting` count only for later rows."""
-        passing = np.zeros(len(rows), dtype=bool) if fleeting is None else fleeting[rows]
-        self._lasting = len(rows) - np.count_nonzero(passing)
-        self.rows = np.concatenate([rows[~passing], rows[passing]])
-        self.polar = np.ascontiguousarray(normals[self.rows].T / (room[self.rows] + ON_ROW))
-
-    def counted(self, own: Indices) -> Flags:
-        """For the programme of each `own` row, which of these rows count."""
-        counts: Flags = self.rows != own[:, None]
-        counts[:, self._lasting :] = self.rows[self._lasting :] < own[:, None]
-        return counts
-
-    def most_loaded(self, points: Floats, own: Indices) -> tuple[Indices, Floats]:
-        """For each point, the row that it loads most of those that count, and by what factor."""
-        worst, most = np.zeros(len(points), dtype=np.intp), np.zeros(len(points))
-        each, width = np.arange(len(points)), max(TILE // max(len(points), 1), 512)
-        for first, end in ((0, self._lasting), (self._lasting, len(self.rows))):
-            for start in range(first, end, width):
-                rows = self.rows[start : min(start + width, end)]
-                loading = points @ self.polar[:, start : start + len(rows)]
-                at = rows.searchsorted(own)
-                if end > self._lasting:
-                    loading[at == 0] = 0
-                    cut = np.flatnonzero((at > 0) & (at < len(rows)))
-                    loading[cut] *= rows < own[cut, None]
-                else:
-                    itself = np.flatnonzero(rows.take(at, mode="clip") == own)
-                    loading[itself, at[itself]] = 0
-                at = loading.argmax(axis=1)
-                factor = loading[each, at]
-                worst, most = np.where(factor > most, rows[at], worst), np.maximum(most, factor)
-        return worst, most
 
 
 class Batch:
     """The programmes' state. They are the last axis of each array, which makes its loops long.
 
-    `basis` has the rows that meet in `point`, or FENCE, and `weights` make the objective of them.
+    `basis` has the rows that meet in `point`, and `weights` make the objective of them. One that
+    is not `real` stands for a fence: across an axis if it is FENCE, or else parallel to that row.
     `edges[i]` is the move that adds one to the flow on row i of the basis and none to the others.
+    `margins` are the rows' rooms over their heed.
     """
 
     def __init__(self, normals: Floats, room: Floats, objectives: Floats, axes: Floats) -> None:
         """Programme k moves along the rows of `axes[k]`, or all along those of one `axes`."""
-        self._normals, self._room, self.objectives = normals, room, objectives
+        self._normals, self._room, self.objectives, self._axes = normals, room, objectives, axes
         slope = (axes @ objectives[:, :, None])[:, :, 0]
         upward = axes * np.where(slope < 0, -1.0, 1.0)[:, :, None]
         self.edges = np.ascontiguousarray(upward.transpose(1, 2, 0))
         self.weights = np.ascontiguousarray(np.abs(slope).T)
         self.point = RADIUS * self.edges.sum(axis=0)
         self.basis = np.full(self.weights.shape, FENCE)
-        self.loading = np.full(len(objectives), np.inf)
-        # A caller may say which rows do not count (see `Rows`), a value at which a programme can
-        # stop on its way down, and one that it need only be shown to exceed.
-        self.own = np.full(len(objectives), FENCE)
-        self.fleeting: Flags | None = None
+        self.real = np.zeros(self.weights.shape, dtype=bool)
+        self.margins = np.zeros(self.weights.shape)
+        # A caller may give a value at which a programme can stop on its way down, and one that it
+        # need only be shown to exceed.
         self.low_enough = np.full(len(objectives), -np.inf)
         self.high_enough = np.full(len(objectives), np.inf)
 
@@ -99,62 +58,76 @@ class Batch:
         value: Floats = np.einsum("kj,jk->k", self.objectives, self.point)
         return value
 
-    def solve(self, near: Indices, pool: Rows) -> None:
-        """Starts on the `near` rows, and takes in those of the pool that turn out to matter.
+    @property
+    def unproved(self) -> Flags:
+        return _unproved(self.value, self.low_enough, self.weights, self.real)
 
-        Afterwards `point / max(loading, 1)` meets all rows of the pool but the programme's own.
+    def retreated(self, at: Indices) -> Floats:
+        """The points, moved off the rows of their bases as far as leaves them high enough.
+
+        A corner breaks some near copy of one of its rows, where such a point often breaks none.
         """
-        going = np.arange(len(self.objectives))
-        for _ in range(MOST_ROUNDS):
-            self.descend(going, near)
-            value = self.value
-            self.loading[going] = np.inf
-            going = going[value[going] > self.low_enough[going]]
-            worst, loading = pool.most_loaded(self.point.T[going], self.own[going])
-            self.loading[going] = loading
-            broken = (loading > 1) & (value[going] / loading.clip(1) <= self.high_enough[going])
-            going = going[broken]
-            if not going.size or np.isin(worst[broken], near).all():
-                return
-            near = np.union1d(near, worst[broken])
+        state = (a.take(at, axis=-1) for a in (self.edges, self.weights, self.point, self.margins))
+        return _retreated(*state, (self.value - self.high_enough)[at]).T
 
-    def descend(self, going: Indices, near: Indices) -> None:
-        """Steps until the `near` rows hold."""
-        if not near.size or not self.edges.size:
+    def resume(self, basis: Indices, counts: Flags, margins: Floats) -> None:
+        """Starts from the bases that like programmes ended in. The `axes` are orthonormal.
+
+        A row that does not count, or whose weight would be negative, gives way to a fence.
+        """
+        fresh = np.append(True, (basis[1:] != basis[:-1]).any(axis=1))
+        matrices = self._normals.take(basis[fresh], axis=0)
+        programme, axis = np.nonzero(basis[fresh] == FENCE)
+        matrices[programme, axis] = self._axes[axis]
+        try:
+            inverses = np.linalg.inv(matrices)
+        except np.linalg.LinAlgError:
             return
-        rows = Rows(self._normals, self._room, near, self.fleeting)
-        normals, room = np.ascontiguousarray(self._normals[rows.rows].T), self._room[rows.rows]
-        counted = rows.counted(self.own[going]).astype(float)
-        left, (edges, weights, point, basis, objectives, low, high) = going, self._taken(going)
-        for _ in range(STEPS_AN_AXIS * (len(edges) + 1)):
-            loading = point.T @ rows.polar
-            loading *= counted
-            each, entering = np.arange(len(left)), loading.argmax(axis=1)
-            most, value = loading[each, entering].clip(1), (objectives * point).sum(axis=0)
-            moves = (most > 1) & (value > low) & (value <= most * high)
-            if not moves.any():
-                break
-            at, leaving = _pivot(edges, weights, point, normals[:, entering], room[entering], moves)
-            basis[leaving, at] = rows.rows[entering[at]]
+        edges = np.ascontiguousarray(inverses.transpose(2, 1, 0)).take(fresh.cumsum() - 1, axis=2)
+        weights = np.einsum("ijk,jk->ik", edges, self.objectives.T.copy())
+        sign, self.basis = np.where(weights < -TRACE, -1.0, 1.0), basis.T.copy()
+        self.real = (self.basis != FENCE) & counts.T & (sign > 0)
+        self.margins = margins.T * self.real
+        out = ~self.real * STEP_OUT
+        flows = np.where(self.basis == FENCE, sign * RADIUS, self._room[self.basis] + sign * out)
+        self.point = np.einsum("ijk,ik->jk", edges, flows)
+        edges *= sign[:, None]
+        self.edges, self.weights = edges, np.abs(weights)
+
+    def descend(self, going: Indices, hands: Hands) -> None:
+        """Steps until the rows at hand hold."""
+        if not self.edges.size:
+            return
+        left = going
+        whole = self.edges, self.weights, self.point, self.basis, self.real, self.margins
+        given = self.objectives.T, self.low_enough, self.high_enough
+        state = [array.take(left, axis=-1) for array in (*whole, *given)]
+        for steps_left in reversed(range(STEPS_AN_AXIS * (len(self.edges) + 1))):
+            edges, weights, point, basis, real, margins, objectives, low, high = state
+            value = np.einsum("jk,jk->k", objectives, point)
+            entering, heed = hands.choose(_retreated(edges, weights, point, margins, value - high))
+            room = self._room[entering]
+            normal = np.ascontiguousarray(self._normals.take(entering, axis=0).T)
+            moves = _unproved(value, low, weights, real) & (heed > 0)
+            at, leaving = _pivot(edges, weights, point, normal, room, moves)
+            basis[leaving, at], real[leaving, at] = entering[at], True
+            margins[leaving, at] = room[at] / heed[at]
+            at = at if steps_left else at[:0]
             if len(at) < STILL_MOVING * len(left):
-                self._store(left, edges, weights, point, basis)
-                left, counted = left[at], counted[at]
-                edges, weights, point, basis, objectives, low, high = self._taken(left)
-        self._store(left, edges, weights, point, basis)
+                stopped = np.delete(np.arange(len(left)), at)
+                for array, values in zip(whole, state, strict=False):
+                    array[..., left[stopped]] = values.take(stopped, axis=-1)
+                if not at.size:
+                    break
+                left, state = left[at], [array.take(at, axis=-1) for array in state]
+                hands.narrow(at)
         self._refine(going)
-
-    def _taken(self, at: Indices) -> list[NDArray[Any]]:
-        state = self.edges, self.weights, self.point, self.basis, self.objectives.T
-        return [array.take(at, axis=-1) for array in (*state, self.low_enough, self.high_enough)]
-
-    def _store(self, at: Indices, *state: NDArray[Any]) -> None:
-        self.edges[..., at], self.weights[:, at], self.point[:, at], self.basis[:, at] = state
 
     def _refine(self, at: Indices) -> None:
         """Takes the rounding errors of all steps out of the points."""
         basis = self.basis[:, at]
-        flows = np.einsum("ikj,jk->ik", self._normals[basis], self.point[:, at])
-        short = np.where(basis == FENCE, 0, self._room[basis] - flows)
+        flows = np.einsum("ikj,kj->ik", self._normals.take(basis, axis=0), self.point.T[at])
+        short = np.where(self.real[:, at], self._room[basis] - flows, 0)
         self.point[:, at] += np.einsum("ijk,ik->jk", self.edges.take(at, axis=-1), short)
 
     def proofs(self) -> tuple[Indices, Floats, Floats]:
@@ -162,16 +135,30 @@ class Batch:
 
         The weights are never negative, and 0 for the fence.
         """
-        normals, real = self._normals[self.basis], self.basis != FENCE
+        normals = self._normals.take(self.basis, axis=0)
 
         def cleaned(weights: Floats) -> tuple[Floats, Floats]:
-            weights = weights * (real & (weights > TRACE))
+            weights = weights * (self.real & (weights > TRACE))
             return weights, self.objectives - np.einsum("ik,ikj->kj", weights, normals)
 
         weights, rest = cleaned(self.weights)
-        refined, less = cleaned(weights + np.einsum("ijk,kj->ik", self.edges, rest))
+        refined, less = cleaned(weights + np.einsum("ijk,jk->ik", self.edges, rest.T.copy()))
         better = (np.abs(less).sum(axis=1) < np.abs(rest).sum(axis=1))[:, None]
         return self.basis.T, np.where(better, refined.T, weights.T), np.where(better, less, rest)
+
+
+def _unproved(value: Floats, low_enough: Floats, weights: Floats, real: Flags) -> Flags:
+    unproved: Flags = (value > low_enough) | ((weights > TRACE) & ~real).any(axis=0)
+    return unproved
+
+
+def _retreated(
+    edges: Floats, weights: Floats, point: Floats, margins: Floats, spare: Floats
+) -> Floats:
+    """The points, moved off their rows in proportion to the margins, for a value that is spare."""
+    share = np.maximum(spare, 0) / np.maximum(np.einsum("ik,ik->k", weights, margins), 1e-30)
+    moved: Floats = point - np.einsum("ijk,ik->jk", edges, margins * np.minimum(share, WIDEST))
+    return moved
 
 
 def _pivot(

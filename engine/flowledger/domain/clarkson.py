@@ -36,10 +36,16 @@ class Clarkson:
         self.standing[rows] = False
         self._solver.unload(rows)
 
-    def test(self, row: int, without: int) -> tuple[bool, Vertex]:
-        """Whether the standing rows other than `without` imply the row, and the last optimum."""
+    def test(self, row: int, without: int, likely: Indices) -> tuple[bool, Vertex]:
+        """Whether the standing rows other than `without` imply the row, and the last optimum.
+
+        The `likely` rows are loaded at once, but for any -1.
+        """
         self._solver.unload(np.array([without]))
         self._make_room()
+        likely = np.unique(likely[(likely >= 0) & (likely != without) & self.standing[likely]])
+        self._solver.load(likely)
+        self._last_used[likely] = self._clock
         for radius in RADII:
             while True:
                 vertex = self._solver.maximise(self._normals[row], radius)

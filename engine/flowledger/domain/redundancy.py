@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flowledger.domain.model import ON_ROW, Domain, Flags, Floats, Indices, Presolved
+from flowledger.domain.model import ON_ROW, Domain, Flags, Floats, Presolved
 from flowledger.domain.reduction import Conflict, reduce
 from flowledger.domain.screen import Screen
 from flowledger.domain.sweep import Sweep
@@ -29,20 +29,6 @@ def presolve(domain: Domain, tolerance: float) -> Presolved:
 
 def _shaping(normals: Floats, room: Floats, leeway: Floats) -> Flags:
     screen = Screen(normals, room, leeway)
-    rows = _distinct(normals, room, leeway, screen.doubtful())
-    sweep = Sweep(normals, room, leeway, screen, rows)
+    sweep = Sweep(normals, room, leeway, screen)
     sweep.run()
     return take_turns(sweep)
-
-
-def _distinct(normals: Floats, room: Floats, leeway: Floats, rows: Indices) -> Indices:
-    """The rows without later copies. Sorting by one mixed key brings copies together."""
-    key = room.copy()
-    for factor, column in enumerate(normals.T, start=2):
-        key += np.sqrt(factor) * column
-    rows = rows[np.argsort(key[rows], kind="stable")]
-    copy = np.ones(len(rows), dtype=bool)
-    copy[:1] = False
-    for column in (room, leeway, *normals.T):
-        copy[1:] &= np.diff(column[rows]) == 0
-    return np.sort(rows[~copy])

@@ -10,8 +10,6 @@ dropped, and in whatever order.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from flowledger.domain.model import NOISE, Flags, Floats, Indices
@@ -20,8 +18,7 @@ from flowledger.domain.search import all_highest
 # A row nearer than this to binding gets a programme of its own, so rounding decides nothing.
 CLEARANCE = 1e-4
 ROWS_A_BLOCK = 2048
-ROWS_A_GROUP = 320
-SAMPLE = 48
+SAMPLE = 320
 GREEDY_STEPS = 24
 # Half steps leave a remainder that later rows explain more cheaply.
 GREEDY_SHARE = 0.5
@@ -41,56 +38,40 @@ class Screen:
         self._sides[self._open > 0] = 0
         # In these coordinates the domain is about as wide as it is long.
         width = self._sides.reshape(2, -1).sum(axis=0)
-        self._rounded = self.axes * (np.minimum(width, 10 * np.median(width)) + 1)
+        self.rounded = self.axes * (np.minimum(width, 10 * np.median(width)) + 1)
         self.outline = np.unique(np.concatenate([side.rows for side in sides]))
 
     def doubtful(self) -> Indices:
         """The rows that neither the box nor the rows met in finding it can clear."""
         rows = np.arange(len(self._room))
-        sample = rows[:: len(rows) // ROWS_A_GROUP + 1]
-        if len(rows) <= ROWS_A_GROUP or len(self._greedy(sample)) > WORTHWHILE * len(sample):
+        sample = rows[:: len(rows) // SAMPLE + 1]
+        if len(rows) <= SAMPLE or len(self._greedy(sample)) > WORTHWHILE * len(sample):
             return rows
         blocks = [rows[at : at + ROWS_A_BLOCK] for at in range(0, len(rows), ROWS_A_BLOCK)]
         return np.concatenate([self._greedy(block) for block in blocks])
 
-    def groups(self, rows: Indices, wanted: Flags) -> Iterator[tuple[Indices, Indices]]:
-        """The wanted ones of the rows in groups that point alike, each with its neighbours."""
-        directions = self._normals[rows] @ self._rounded
-        directions /= np.sqrt(np.einsum("ij,ij->i", directions, directions))[:, None]
-        own: list[Indices] = []
-        alike: list[Indices] = []
-        for leaf in _halved(directions, np.arange(len(rows))):
-            if (chosen := rows[leaf][wanted[rows[leaf]]]).size:
-                own.append(chosen)
-                alike.append(rows[leaf])
-            if sum(map(len, own)) > ROWS_A_GROUP // 3 or len(alike) > 3:
-                yield np.concatenate(own), np.concatenate(alike)
-                own, alike = [], []
-        if own:
-            yield np.concatenate(own), np.concatenate(alike)
-
     def _greedy(self, rows: Indices) -> Indices:
         """Takes from each row, step by step, the outline row that explains most for its RAM."""
         outline, cost = self._normals[self.outline], self.widened[self.outline]
-        shapes = outline @ self._rounded
+        shapes = outline @ self.rounded
         worth = (shapes / (cost[:, None] + 1)).T.astype(np.float32)
         share = shapes * (GREEDY_SHARE / np.einsum("ij,ij->i", shapes, shapes))[:, None]
         rest, spent = self._normals[rows], np.zeros(len(rows))
         for _ in range(GREEDY_STEPS if len(outline) else 0):
-            left = ~self.clear(rows, spent, rest)
+            left = ~self.clear(rows, spent + self.reach(rest))
             rows, rest, spent = rows[left], rest[left], spent[left]
             if not rows.size:
                 break
-            shape = rest @ self._rounded
+            shape = rest @ self.rounded
             best = (shape.astype(np.float32) @ worth).argmax(axis=1)
             weight = np.maximum(np.einsum("ij,ij->i", shape, share[best]), 0)
             rest -= weight[:, None] * outline[best]
             spent += weight * cost[best]
-        return rows[~self.clear(rows, spent, rest)]
+        return rows[~self.clear(rows, spent + self.reach(rest))]
 
-    def clear(self, rows: Indices, spent: Floats, rest: Floats) -> Flags:
-        """`spent` is what each proof's rows allow, and `rest` is what they leave of the row."""
-        clear: Flags = (spent + self.reach(rest)) * (1 + 1e-9) + CLEARANCE < self._room[rows]
+    def clear(self, rows: Indices, bound: Floats) -> Flags:
+        """`bound` is the most that each row's flow can be with every RAM raised."""
+        clear: Flags = bound * (1 + 1e-9) + CLEARANCE < self._room[rows]
         return clear
 
     def reach(self, normals: Floats) -> Floats:
@@ -106,15 +87,3 @@ def _principal_axes(normals: Floats) -> Floats:
     for at in range(0, len(normals), ROWS_A_BLOCK):
         triangle = np.linalg.qr(np.vstack([triangle, normals[at : at + ROWS_A_BLOCK]])).R
     return np.linalg.svd(triangle)[2].T
-
-
-def _halved(points: Floats, members: Indices) -> list[Indices]:
-    """The leaves of a tree that splits the points, again and again, where they spread most."""
-    if len(members) <= ROWS_A_GROUP:
-        return [members]
-    sample = points[members[:: len(members) // SAMPLE + 1]]
-    sample -= sample.mean(axis=0)
-    farthest = sample[np.einsum("ij,ij->i", sample, sample).argmax()]
-    order = np.argsort(points[members] @ (sample @ farthest @ sample), kind="stable")
-    half = len(members) // 2
-    return _halved(points, members[order[:half]]) + _halved(points, members[order[half:]])

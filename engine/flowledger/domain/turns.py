@@ -27,7 +27,8 @@ class Proof(NamedTuple):
 
 def take_turns(sweep: Sweep) -> Flags:
     """The rows that are kept."""
-    leans = ((sweep.weights > 0) & ~sweep.needed[sweep.supports]).any(axis=1)
+    may_go = (sweep.standing & ~sweep.needed) | sweep.goes
+    leans = ((sweep.weights > 0) & may_go[sweep.supports]).any(axis=1)
     waiting = np.flatnonzero((sweep.standing & ~sweep.needed) | (sweep.goes & leans))
     if not (sweep.standing & ~sweep.needed).any():
         return sweep.standing
@@ -77,7 +78,7 @@ class _Turns:
         return self._made(sweep.excess[row], sweep.supports[row], sweep.weights[row], row)
 
     def _solved(self, row: int, turn: int) -> Proof | None:
-        implied, vertex = self.clarkson.test(row, without=turn)
+        implied, vertex = self.clarkson.test(row, turn, self._sweep.supports[row])
         excess = vertex.value - self._sweep.room[row]
         return self._made(excess, vertex.rows, vertex.weights, turn) if implied else None
 
