@@ -21,7 +21,7 @@ def domain(cli, tmp_path):
 
 def test_points_are_held_against_both_domains(domain, tmp_path):
     points = "point,A,B,C\ninside,0,50,-50\nmixed,200,50,-250\nbeyond,200,80,-280\noff,3,0,0\n"
-    assert domain(SQUARE, lta="from,to,lta,ltn\nA,C,350,50\n", points=points).status == 0
+    assert domain(SQUARE, lta="from,to,lta,ltn\nA,C,350,50\nB,C,0,\n", points=points).status == 0
     found = pd.read_csv(tmp_path / "out/points.csv").set_index("point").drop(columns="line")
     assert [*found] == [
         "imbalance",

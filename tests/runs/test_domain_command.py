@@ -27,6 +27,13 @@ def domain(tmp_path, cli):
     return invoke
 
 
+def test_rows_that_meet_within_a_wide_tolerance_have_net_positions(domain):
+    result, files = domain("ram,ptdf_A,ptdf_B\n100,1,0\n-100.01,-1,0\n", "--tolerance", "0.1")
+    assert result.status == 0
+    assert files["net_positions"]["max"].tolist() == pytest.approx([100, -100], abs=0.01)
+    assert files["maxbex"]["mw"].tolist() == pytest.approx([100, -100], abs=0.01)
+
+
 def test_a_plain_table(domain):
     _, files = domain(TABLE)
     assert files["domain"][["cnec", "line"]].values.tolist() == [["first", 2], ["back", 5]]

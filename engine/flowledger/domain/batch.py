@@ -10,6 +10,8 @@ and a programme that they do not settle goes to `Solver`.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from flowledger.domain.hands import Hands
@@ -67,8 +69,9 @@ class Batch:
 
         A corner breaks some near copy of one of its rows, where such a point often breaks none.
         """
-        state = (a.take(at, axis=-1) for a in (self.edges, self.weights, self.point, self.margins))
-        return _retreated(*state, (self.value - self.high_enough)[at]).T
+        whole = self.edges, self.weights, self.point, self.margins
+        edges, weights, point, margins = (array.take(at, axis=-1) for array in whole)
+        return _retreated(edges, weights, point, margins, (self.value - self.high_enough)[at]).T
 
     def resume(self, basis: Indices, counts: Flags, margins: Floats) -> None:
         """Starts from the bases that like programmes ended in. The `axes` are orthonormal.
@@ -101,7 +104,7 @@ class Batch:
         left = going
         whole = self.edges, self.weights, self.point, self.basis, self.real, self.margins
         given = self.objectives.T, self.low_enough, self.high_enough
-        state = [array.take(left, axis=-1) for array in (*whole, *given)]
+        state: list[Any] = [array.take(left, axis=-1) for array in (*whole, *given)]
         for steps_left in reversed(range(STEPS_AN_AXIS * (len(self.edges) + 1))):
             edges, weights, point, basis, real, margins, objectives, low, high = state
             value = np.einsum("jk,jk->k", objectives, point)

@@ -11,7 +11,7 @@ from flowledger.domain.separated import Separated, draw
 from flowledger.domain.transfer import Routes, extract, tightest
 from flowledger.rules.evaluate import Array
 from flowledger.runs.procedures.context import Context, Options, Outputs
-from flowledger.runs.results.geometry import Market
+from flowledger.runs.procedures.extended import market_in
 from flowledger.runs.results.presolving import presolve_once
 
 Facts = Callable[[str], Array]
@@ -65,15 +65,7 @@ class _Rows:
 
 
 def presolve(context: Context, options: Options) -> Outputs:
-    region, rows = context.inputs.shared.region, _Rows(options)
-    hubs, area = np.array([*region.hubs]), options["hub_area"]
-    market = Market(
-        hubs=hubs.tolist(),
-        areas=[hubs[area == name].tolist() for name in dict.fromkeys(area.tolist())],
-        links=[[k.from_hub, k.to_hub, k.from_zone, k.to_zone] for k in region.links],
-        tolerance=float(options["tolerance"]),
-        held=hubs[options["held"] == 1].tolist() if "held" in options else [],
-    )
+    market, rows = market_in(context, options), _Rows(options)
     domain = Domain(rows.stacked("ptdf").T, rows.stacked("ram"), market.balance())
     return rows.outputs("presolved", presolve_once(domain, market.tolerance).kept)
 

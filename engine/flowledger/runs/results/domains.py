@@ -11,7 +11,7 @@ import pandas as pd
 
 from flowledger.rules.evaluate import Array
 from flowledger.rules.notation import number
-from flowledger.runs.results.frames import Columns, columns_of, frame_of
+from flowledger.runs.results.frames import Columns, columns_of, frame_of, row_name
 from flowledger.runs.results.geometry import Market, Shape, extremes, shape, stacked
 from flowledger.runs.trace import Trace
 from flowledger.study.findings import Finding, note
@@ -147,11 +147,6 @@ def candidate_rows(market: Market, cnecs: Any, limits: Any) -> Any:
     }
     columns = _domain_columns(market, cnecs, limits)
     return pd.concat({name: part[columns] for name, part in parts.items()})
-
-
-def row_name(row: Any) -> str:
-    what = row["constraint"] or f"{row['cnec']} {row['direction']}"
-    return f"{what} in {row['scenario']}"
 
 
 def add_domain(market: Market, frames: dict[str, Any]) -> list[Finding]:

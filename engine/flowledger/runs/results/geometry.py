@@ -77,7 +77,7 @@ def shape(market: Market, rows: Any) -> Shape:
         # Rows that are split unevenly can change places, and the auction needs them all.
         kept = kept | layer.presolve(market.domain(rows, "ram_offered"), market.tolerance).kept
     domain = market.domain({c: np.asarray(rows[c])[kept] for c in ("ram", *market.ptdf_columns)})
-    ranges = zip(market.hubs, layer.net_position_ranges(domain), strict=True)
+    ranges = zip(market.hubs, layer.net_position_ranges(domain, market.tolerance), strict=True)
     positions = _columns([(hub, low.value, high.value) for hub, (low, high) in ranges], _RANGES)
     return Shape(kept, presolved.conflict, _maxbex(market, domain), positions)
 
@@ -96,7 +96,7 @@ def _maxbex(market: Market, domain: layer.Domain) -> dict[str, Array]:
     found = []
     for free, pairs in by_free.items():
         numbered = [(market.hubs.index(a), market.hubs.index(b)) for a, b in pairs]
-        optima = layer.max_exchanges(domain, numbered, free)
+        optima = layer.max_exchanges(domain, numbered, free, market.tolerance)
         found += [(*pair, optimum.value) for pair, optimum in zip(pairs, optima, strict=True)]
     return _columns(sorted(found), _MAXBEX)
 

@@ -104,7 +104,7 @@ class Extras:
         column = "lta" if "lta" in table else "mw"
         given, nominated = _mw(table, column, _LTA_KEY, least=0), np.zeros(len(table))
         if "ltn" in table:
-            nominated = _mw(table, "ltn", _LTA_KEY, least=0)
+            nominated = _mw(table, "ltn", _LTA_KEY, least=0, blank=0)
         if (over := nominated > given).any():
             lines = listing(table.lines[over].tolist(), 20)
             self.warnings.append(
@@ -146,8 +146,11 @@ def _texts(table: Table, column: str) -> Array:
     return table.texts(column) if column in table else np.full(len(table), "")
 
 
-def _mw(table: Table, column: str, key: tuple[str, ...], least: float = -_LARGEST) -> Array:
+def _mw(
+    table: Table, column: str, key: tuple[str, ...], least: float = -_LARGEST, blank: float = np.nan
+) -> Array:
     values = numbers_in(table, column, "MW", key)
+    values = np.where(np.isnan(values), blank, values)
     if (unusable := ~((least <= values) & (values <= _LARGEST))).any():
         row = int(unusable.argmax())
         cause = "the value is missing." if np.isnan(values[row]) else "the value is out of range."
