@@ -31,6 +31,15 @@ readings:
       An overloaded CNEC takes its own CVA. For any other element, or a CNEC that the domain has open, it is one of the CNECs that bind
       wherever the element is loaded most: of those that are effective enough, the one that leaves the
       least overload at its floor, then needs the least CVA, and then comes first.
+  beyond_own_cva:
+    source: {article: "20(14), 20(16)"}
+    reason: >-
+      Where the remedies give a CNEC other PTDFs than its row has, its own CVA excludes the circumstance, and other
+      outcomes may still overload it under those remedies. No remedies were sought for these outcomes.
+    default: guarded
+    choices:
+      guarded: a CNEC guards against it as for any other element, unless the floor already caps the own CVA
+      reported: that overload is left to individual validation, since remedial actions come before a reduction
   given_and_computed_cva:
     source: {article: "20(16-17)"}
     reason: A CVA that the study gives counts like that of one more circumstance, so the larger one holds. It is not capped.
@@ -170,10 +179,13 @@ rules:
     formula: is_cause and listed and circumstance_market_flow > alternative_market_flow + validation_tolerance
 
   needs_guard:
-    title: Whether it is another cause, which the way to the alternative takes market flow off
+    title: Whether a guard is sought for the cause, which the way to the alternative takes market flow off
     source: {article: "20(16)"}
     per: [circumstance, cnec]
-    formula: is_cause and not guards_itself and circumstance_element_flow > alternative_element_flow
+    formula: >-
+      is_cause
+      and (not guards_itself or (beyond_own_cva == "guarded" and ram_bv - own_cva >= lowest_ram_biv))
+      and circumstance_element_flow > alternative_element_flow
 
   secure_element_flow:
     title: Most flow from the market that an overloaded element can take under the alternative's remedies

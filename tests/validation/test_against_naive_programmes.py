@@ -85,3 +85,27 @@ def test_switchings_equal_a_search_of_every_set(tmp_path, seed):
         distance = min(case.least_distance(positions, ptdf, ram, e) for e in case.topologies())
         assert own["violation"] == approx(overload, abs=1e-3)
         assert np.isinf(distance) or own["alternative_distance"] == approx(distance, 1e-4, 1e-3)
+
+
+def worst_overload_under_switchings(case, found, ptdf, ram):
+    """Of any cause, anywhere in the domain, under its circumstance's alternative remedies."""
+    worst = 0
+    for (name, cnec, direction), _ in found.violations.query("cause").iterrows():
+        used = found.actions.query("circumstance == @name").fillna(0)
+        setting = dict(zip(used["action"], used["alternative_setting"], strict=True))
+        f0, by_hub, by_unit, _ = case.parts([line for line in case.switchable if setting.get(line)])
+        row = case.rows.index((cnec[:3], cnec[3:], 1 if direction == "direct" else -1))
+        moved = by_unit[row] @ [setting.get(f"R{unit}", 0) for unit in case.units]
+        worst = max(worst, f0[row] + highest(by_hub[row], ptdf, ram) + moved - case.limit[row])
+    return worst
+
+
+@pytest.mark.parametrize("seed", [101, 106])
+def test_what_its_own_cva_leaves_on_a_cnec_is_reported_or_guarded(tmp_path, seed):
+    case, left = Meshed(seed, switchable=3), {}
+    for reading in ("reported", "guarded"):
+        settings = {"circumstance_count": 2, "optimise_actions": False, "beyond_own_cva": reading}
+        found, ptdf, ram, cva = run(tmp_path / reading, case, **settings)
+        left[reading] = worst_overload_under_switchings(case, found, ptdf, ram - cva)
+        assert found.violations["remaining_violation"].max() == approx(left[reading], abs=0.01)
+    assert left["reported"] > 50 and left["guarded"] < 0.01
