@@ -158,7 +158,8 @@ checks:
   flows_come_with_f0_all:
     source: {article: "17(3)", equation: 11}
     severity: refusal
-    where: given(flows) and missing_f0_all == "refused"
+    note: A CNEC with no row at all is refused for its flow first.
+    where: given(flows) and missing_f0_all == "refused" and given(fref_init)
     holds: given(given_f0_all)
     message: "`flows` has no `f0_all` for {cnec}, and the minimum RAM needs the flow without any commercial exchange."
     remedy: Give that column, or set `missing_f0_all` to `f0` if nothing is traded outside the region.

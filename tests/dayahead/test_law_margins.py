@@ -268,6 +268,12 @@ def test_flows_without_f0_all_can_be_taken_to_have_no_trade_outside(tmp_path):
     assert "f0_all_is_known" in failed(run)
 
 
+def test_a_cnec_with_no_flows_at_all_is_not_told_to_set_a_reading(tmp_path):
+    rows = TRIANGLE["flows"].splitlines(keepends=True)
+    with pytest.raises(flowledger.InputError, match="no row gives its `fref`"):
+        flowledger.run(day_ahead(tmp_path, {"flows": "".join(rows[:-1])}))
+
+
 def test_an_amendment_may_put_many_rules_in_front_of_the_first_equation(tmp_path):
     """Each of forty steps takes 1 kV off, and the ATCs lie some sixty rules further on."""
     step = "  u{}: {{source: Test, per: cnec, unit: kV, formula: 'max({} - 1 * kV, 0)'}}\n"

@@ -17,7 +17,7 @@ from flowledger.tabular import parse_time
 
 _MINUTE = timedelta(minutes=1)
 _SHORTEST = 5  # minutes; a year of shorter ones would not fit in memory
-HOUR = LONGEST_UNIT = 60 * _MINUTE
+HOUR = 60 * _MINUTE
 _GRIDS = ("grid", "realised_grid")
 _PLACEHOLDERS = {
     "date": "%Y%m%d",

@@ -19,7 +19,6 @@ from flowledger.runs.procedures import SERIES, found_at
 from flowledger.runs.scenario import Calculation
 from flowledger.runs.tasks import Calls, Earlier, Failure, Gap, Outcome, Part, Status, Task
 from flowledger.runs.trace import Trace
-from flowledger.study.timeunits import LONGEST_UNIT
 
 # Carries tasks out, and gives their outcomes in any order.
 Workers = Callable[[Iterable[Task]], Iterator[Outcome]]
@@ -142,7 +141,7 @@ class Schedule:
         (start, one), (end, other) = sound[after - 1], sound[after]
         return Gap(
             self._failed[position],
-            (end.timestamp() - start.timestamp() - min(unit, LONGEST_UNIT).total_seconds()) / 3600,
+            (end.timestamp() - start.timestamp() - unit.total_seconds()) / 3600,
             (self._shelf.trace(one), self._shelf.trace(other)),
             settled=not {one, other} & self._open.keys(),
         )
