@@ -14,7 +14,7 @@ from dayahead.eventful import from_flows
 from flowledger.runs.driver import streaming
 from flowledger.runs.driver.journal import Journal
 from flowledger.runs.results import assembly, domains, findingsfile
-from studies import MONTHLY, SMALL, YEARLY, copy_case, small_study
+from studies import MONTHLY, SMALL, YEARLY, amendment, copy_case, small_study
 
 SCENARIOS = [{"id": f"s{n}", "season": "spring"} for n in range(1, 7)]
 FLOWS = "scenario,cnec,direction,fref,ptdf_AT,ptdf_CZ,ptdf_DE\n" + "".join(
@@ -78,18 +78,22 @@ def test_an_interrupted_run_computes_only_the_rest(study, tmp_path, cli, monkeyp
     assert [path.name for path in out.parent.iterdir()] == ["run"]
 
 
-@pytest.mark.parametrize("change", ["table", "setting", "rules", "software"])
+@pytest.mark.parametrize("change", ["table", "setting", "rules", "amendment", "software"])
 def test_nothing_is_taken_up_after_a_change(change, study, tmp_path, cli, monkeypatch):
+    body = "replace:\n  ram_bv: {source: Draft, formula: fmax - frm - f0 - 0.5 * f_aac + amr}\n"
+    own = ["--amendment", amendment(tmp_path, "half", body)] * (change == "amendment")
     with monkeypatch.context() as patch:
         cut_after(patch, 4)
-        cli("run", study, "--out", tmp_path / "run")
+        assert cli("run", study, "--out", tmp_path / "run", *own).status == 130
+    if change == "amendment":
+        amendment(tmp_path, "half", body.replace("0.5", "0.6"))
     if change == "table":
         (study / "cnecs.csv").write_text(SMALL["cnecs"].replace("1000", "1100"))
     if change == "software":
         monkeypatch.setattr(streaming.about, "software", lambda: "another")
     options = {"setting": ["--set", "r_amr=0.15"], "rules": ["--methodology", "core-lt-2020"]}
     computed = cut_after(monkeypatch, 6)
-    assert cli("run", study, "--out", tmp_path / "run", *options.get(change, ())).status == 0
+    assert cli("run", study, "--out", tmp_path / "run", *options.get(change, own)).status == 0
     assert computed == [0, 1, 2, 3, 4, 5]
 
 

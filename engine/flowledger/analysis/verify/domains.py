@@ -40,18 +40,24 @@ class StoredChoice:
 
     def __init__(self, folder: Folder, recorded: Any, scenarios: list[str]) -> None:
         like = pd.DataFrame(columns=KEYS, dtype=str)
-        self._rows = StoredRows(stored_pieces(folder, "domain", like, Differences()))
         self._scenarios = pd.Index(scenarios)
+        self._rows = StoredRows(
+            map(self._placed, stored_pieces(folder, "domain", like, Differences()))
+        )
         own = recorded[recorded["check"] == EMPTY]
         self._claims = own.groupby("scenario")["message"].agg("".join).to_dict()
 
+    def _placed(self, piece: Any) -> Any:
+        """With the position of each row's scenario, which is looked up only once."""
+        if piece is None or not set(KEYS) <= set(piece):
+            return None
+        return piece[KEYS].assign(position=self._scenarios.get_indexer(piece["scenario"]))
+
     def _keys(self, position: int) -> _Keys | None:
         """Those not yet asked for, up to a scenario."""
-        if not set(KEYS) <= set(self._rows.columns):
+        if not self._rows.columns:
             return None
-        rows = self._rows.take_until(
-            lambda rows: self._scenarios.get_indexer(rows["scenario"]) > position
-        )
+        rows = self._rows.take_until(lambda rows: rows["position"].to_numpy() > position)
         return set(_keys(rows))
 
     def in_scenario(self, position: int, part: Part) -> Part:

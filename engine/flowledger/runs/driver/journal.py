@@ -26,7 +26,7 @@ _DIGEST_BYTES = 32
 
 
 class Journal:
-    """A shelf in a folder. `recalled` counts the scenarios that an earlier run had finished.
+    """A shelf in a folder. `recalled` are the scenarios of which an earlier run left an attempt.
 
     A trace that was not kept is made again by `trace_of`. Only a fallback's neighbours are needed.
     """
@@ -35,7 +35,7 @@ class Journal:
         self._made = lru_cache(2)(lambda at, _: trace_of(Task(at, self.earlier(at))))
         self._folder = folder
         self._attempts: Counter[int] = Counter()
-        self.recalled = 0
+        self.recalled: set[int] = set()
 
     def _stem(self, position: int, later: int = 0) -> str:
         return f"{position}.{self._attempts[position] + later}"
@@ -54,7 +54,7 @@ class Journal:
                     **said | {"failure": said["failure"] and Failure(**said["failure"])}
                 )
                 self._attempts[position] += 1
-                self.recalled += status.done
+                self.recalled.add(position)
                 return status
         return None
 

@@ -69,7 +69,7 @@ def _write(
 ) -> Written:
     ids = [scenario.id for scenario in calculation.plan.study.scenarios]
     assembly = Assembly(calculation, lambda: map(journal.part, range(len(ids))), progress, scratch)
-    tally, headers = Tally(resumed=journal.recalled), dict[str, Any]()
+    tally, headers = Tally(resumed=len(journal.recalled)), dict[str, Any]()
     for name, frame in assembly.pieces():
         progress("Writing the run folder", 1)
         write_csv(folder / f"{name}.csv", frame, append=name in headers)
