@@ -26,6 +26,7 @@ from flowledger.tabular.arrays import arrow_texts, numbers_of
 _KEY = b"flowledger"
 _ORIGIN = "@"
 _NUMBERS: dict[str, Any] = {"f": np.float64, "i": np.int64}
+_FEW_ROWS = 30  # for which a dictionary costs more than it saves
 # What the list of arrays leaves unsaid.
 _USUAL: dict[str, Any] = {"dims": (), "shape": (), "kind": "f", "file": ""}
 # In memory a real trace takes some tens of times the size of its files.
@@ -87,7 +88,8 @@ def write_trace(trace: Trace, wide_path: Path, long_path: Path) -> None:
         (pa.table(wide, schema=full), wide_path),
         (pa.table(long, schema=types), long_path),
     ):
-        coded = [field.name for field in table.schema if field.type != pa.float64()]
+        repeating = table.schema if len(table) > _FEW_ROWS else ()
+        coded = [field.name for field in repeating if field.type != pa.float64()]
         # Arrow's copy of the schema would be half of a small trace, and its types are Parquet's.
         with pq.ParquetWriter(
             path, table.schema, use_dictionary=coded, write_statistics=False, store_schema=False
