@@ -124,19 +124,19 @@ def test_a_killed_process_leaves_what_the_next_one_takes_up(tmp_path, cli):
 
 
 def test_what_came_of_a_file_that_changed_meanwhile_is_not_taken_up(tmp_path, cli, monkeypatch):
-    """The second grid is edited after it was hashed, and put back after an interruption."""
+    """It could be put back after an interruption, and would then match its hash again."""
     study = copy_case(YEARLY, tmp_path / "study")
-    grid, keep = study / "s2.uct", Journal.keep
+    table, keep = study / "gsk.csv", Journal.keep
 
     def editing(journal, outcome):
         keep(journal, outcome)
         if outcome.position:
             raise KeyboardInterrupt
-        grid.write_bytes((study / "s1.uct").read_bytes())
+        table.write_text(table.read_text() + "AT,nowhere,1\n")
 
     monkeypatch.setattr(Journal, "keep", editing)
     outcome = cli("run", study, "--out", tmp_path / "run", "--no-cache")
-    assert outcome.status == 2 and "s2.uct" in outcome.err and "has changed" in outcome.err
+    assert outcome.status == 2 and "gsk.csv: the file has changed" in outcome.err
     assert [path.name for path in tmp_path.iterdir()] == ["study"]
 
 
