@@ -91,7 +91,7 @@ def worst_overload_under_switchings(case, found, ptdf, ram):
     """Of any cause, anywhere in the domain, under its circumstance's alternative remedies."""
     worst = 0
     for (name, cnec, direction), _ in found.violations.query("cause").iterrows():
-        used = found.actions.query("circumstance == @name").fillna(0)
+        used = found.actions[found.actions["circumstance"] == name].fillna(0)
         setting = dict(zip(used["action"], used["alternative_setting"], strict=True))
         f0, by_hub, by_unit, _ = case.parts([line for line in case.switchable if setting.get(line)])
         row = case.rows.index((cnec[:3], cnec[3:], 1 if direction == "direct" else -1))
