@@ -12,7 +12,7 @@ from domain.reference import (
     plain,
     synthetic,
 )
-from flowledger.domain import Domain, clarkson, presolve
+from flowledger.domain import Domain, clarkson, presolve, sweep
 from flowledger.errors import InputError
 
 SQUARE = [[1, 0], [0, 1], [-1, 0], [0, -1]]
@@ -82,6 +82,14 @@ def test_small_errors_do_not_add_up():
 def test_a_row_stays_if_a_dropped_row_would_be_exceeded_without_it():
     # Row 1 is within 0.5e-6 MW of row 0, but row 2 is row 1 a hundred times over.
     assert kept(plain([[0.01], [0.01], [1]], [1 + 0.5e-6, 1, 100])) == [1]
+
+
+@pytest.mark.parametrize("laxest", [sweep.LAXEST, np.inf])
+def test_a_slight_row_does_not_go_from_under_a_strong_one(monkeypatch, laxest):
+    # Row 4 cuts 0.05 MW off a corner, which is 5e-10 of its own MW. Row 5 relies on that cut.
+    monkeypatch.setattr(sweep, "LAXEST", laxest)
+    domain = plain([*SQUARE, [1e-8, 1e-8], [1, 0.25]], [100] * 4 + [199.95e-8, 124.996])
+    assert kept(domain) == [0, 1, 2, 3, 4]
 
 
 def test_a_cone_of_nearly_opposite_rows_hides_no_redundant_row():

@@ -36,6 +36,10 @@ class Clarkson:
         self.standing[rows] = False
         self._solver.unload(rows)
 
+    def restore(self, row: int) -> None:
+        self.standing[row] = True
+        self._all.add(row)
+
     def test(self, row: int, without: int, likely: Indices) -> tuple[bool, Vertex]:
         """Whether the standing rows other than `without` imply the row, and the last optimum.
 

@@ -24,6 +24,9 @@ from flowledger.domain.trials import Trials
 MANY_ROWS = 3000
 ROWS_A_BATCH = 2**13
 EXACTLY = 1e-3  # of the tolerance
+# A slight row may be far off within its own tolerance, and a strong one may rest on it. So no
+# row's tolerance counts here for more than this many times the strictest.
+LAXEST = 32
 MOST_PASSES = 8
 # For fewer rows than this, a pass takes longer than their own programmes.
 WORTH_A_PASS = 6
@@ -39,7 +42,7 @@ class Sweep:
         self.standing[screen.doubtful()] = True
         self.witness, self.weights = np.zeros(normals.shape), np.zeros(normals.shape)
         self.supports, self.excess = np.full(normals.shape, FENCE), np.full(len(room), np.inf)
-        self._exactly = EXACTLY * leeway
+        self._exactly = EXACTLY * np.minimum(leeway, LAXEST * leeway.min())
         self._drop_copies()
         self.atlas = Atlas(normals, room, screen.rounded, np.flatnonzero(self.standing))
 

@@ -27,10 +27,11 @@ class Proof(NamedTuple):
 
 def take_turns(sweep: Sweep) -> Flags:
     """The rows that are kept."""
-    may_go = (sweep.standing & ~sweep.needed) | sweep.goes
-    leans = ((sweep.weights > 0) & may_go[sweep.supports]).any(axis=1)
-    waiting = np.flatnonzero((sweep.standing & ~sweep.needed) | (sweep.goes & leans))
-    if not (sweep.standing & ~sweep.needed).any():
+    undecided = sweep.standing & ~sweep.needed
+    leans = (sweep.weights > 0) & (undecided | sweep.goes)[sweep.supports] & sweep.goes[:, None]
+    involved = undecided | leans.any(axis=1)
+    involved[sweep.supports[leans]] = True
+    if not (waiting := np.flatnonzero(involved)).size:
         return sweep.standing
     turns = _Turns(sweep)
     for row in waiting[::-1].tolist():
@@ -49,11 +50,14 @@ class _Turns:
         self._proofs: dict[int, Proof] = {}
         self._resting_on: dict[int, list[int]] = defaultdict(list)
         # By how much each row can be exceeded with no harm to itself or those that rest on it.
-        self._allowance: list[float] = sweep.leeway.tolist()
+        self._leeway: list[float] = sweep.leeway.tolist()
+        self._allowance = self._leeway.copy()
 
     def take(self, row: int) -> None:
         if not self._sweep.standing[row]:
-            self._record(row, self._prepared(row))
+            if not self._can_go(row, self._prepared(row)):
+                self.clarkson.restore(row)
+                self._surprises.append(row)
         elif (proof := self._proof(row)) and self._can_go(row, proof):
             self.clarkson.drop(np.array([row]))
         elif self._sweep.goes[row]:
@@ -106,7 +110,7 @@ class _Turns:
 
     def _can_go_after_all(self, turn: int, proof: Proof) -> bool:
         """Adds up the excesses along the proofs, and proves again the rows for which that fails."""
-        fresh, leeway = {turn: proof}, self._sweep.leeway
+        fresh, leeway = {turn: proof}, self._leeway
 
         def supports(row: int) -> Iterable[int]:
             known = fresh.get(row) or self._proofs.get(row)
@@ -124,18 +128,20 @@ class _Turns:
                 fresh[row], total[row] = again, _summed(again, total, turn)
         self._proofs |= fresh
         for row, known in fresh.items():
-            involved.update(known.weights)
             for support in known.weights:
                 self._resting_on[support].append(row)
-        share = min(
-            (
-                max(leeway[row] - total[row][0], 0) / total[row][1]
-                for row in resting
-                if total[row][1]
-            ),
-            default=math.inf,
-        )
-        self._limit((row for row in involved if row < turn), share, 1)
+        # What a row has to spare limits only the rows that it rests on, however indirectly.
+        shares: dict[int, float] = {}
+        for row in reversed(total):
+            share, (excess, weight) = shares.get(row, math.inf), total[row]
+            if weight and row in resting:
+                share = min(share, max(leeway[row] - excess, 0) / weight)
+            for support in self._proofs[row].weights:
+                if share < shares.get(support, math.inf):
+                    shares[support] = share
+        for row, share in shares.items():
+            if row < turn and share < self._allowance[row]:
+                self._allowance[row] = share
         return True
 
 
