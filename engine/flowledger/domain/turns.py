@@ -17,6 +17,8 @@ from flowledger.domain.clarkson import Clarkson
 from flowledger.domain.model import ON_ROW, Flags, Floats, Indices
 from flowledger.domain.sweep import Sweep
 
+SLIGHT = 0.02  # of the tolerance
+
 
 class Proof(NamedTuple):
     """A row is exceeded by at most `excess`, plus the weighted excess of rows that may yet go."""
@@ -91,11 +93,22 @@ class _Turns:
         return Proof(float(excess), {r: w for r, w in pairs if w and r < turn and not needed[r]})
 
     def _record(self, row: int, proof: Proof) -> None:
-        self._proofs[row] = proof
+        self._proofs[row] = proof = self._pruned(row, proof)
         spare = max(self._allowance[row] - proof.excess, 0)
         self._limit(proof.weights, spare, sum(proof.weights.values()))
         for support in proof.weights:
             self._resting_on[support].append(row)
+
+    def _pruned(self, row: int, proof: Proof) -> Proof:
+        """Slight supports tie all proofs together. The most that they can add is added at once."""
+        excess, weights = proof.excess, dict(proof.weights)
+        most = min((excess + self._allowance[row]) / 2, max(excess, 0) + SLIGHT * self._leeway[row])
+        for support in sorted(weights, key=weights.__getitem__):
+            if (more := excess + weights[support] * self._leeway[support]) > most:
+                break
+            excess = more
+            del weights[support]
+        return Proof(excess, weights)
 
     def _limit(self, rows: Iterable[int], spare: float, weight: float) -> None:
         for row in rows:
