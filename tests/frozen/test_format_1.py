@@ -50,8 +50,43 @@ def test_the_study_and_its_amendment_still_give_that_run():
     assert now.maxbex["mw"].tolist() == pytest.approx(then.maxbex["mw"].tolist(), abs=1e-3)
 
 
-def test_nothing_in_them_names_a_machine_path():
-    for path in (path for path in FROZEN.rglob("*") if path.is_file()):
+@pytest.fixture(scope="module")
+def days(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("days")
+    shutil.unpack_archive(FROZEN / "day-ahead.tar.xz", folder)
+    return folder
+
+
+@pytest.mark.parametrize("name", ["day-ahead", "intraday", "coordinated"])
+def test_a_day_verifies_and_its_study_still_gives_it(days, cli, name):
+    result = cli("verify", days / name / "run")
+    assert result.status == 0, result.out
+    now, then = flowledger.run(days / name / "study"), flowledger.open_run(days / name / "run")
+    assert now.cnecs["ram"].tolist() == pytest.approx(then.cnecs["ram"].tolist(), abs=1e-3)
+    assert now.maxbex["mw"].tolist() == pytest.approx(then.maxbex["mw"].tolist(), abs=1e-3)
+    for file in (days / name / "run").glob("*.csv"):
+        assert set(getattr(then, file.stem)) <= set(getattr(now, file.stem)), file.name
+
+
+@pytest.mark.parametrize(
+    ("name", "scenario", "cnec", "ram"),
+    [
+        # Fmax less the FRM, F0, CVA, IVA, third-country flow and nominations.
+        ("day-ahead", "s3", "SOUTH@s2", 1000 - 100 - 0 - 10 - 20 - 250 - 50),
+        # 70% of Fmax, less the overload that 100 MW of redispatch leave.
+        ("coordinated", "s1", "TIE", 420 - 100),
+    ],
+)
+def test_a_day_explains_and_reports(days, cli, tmp_path, name, scenario, cnec, ram):
+    run = days / name / "run"
+    asked = ["--cnec", cnec, "--scenario", scenario, "--direction", "direct", "--json"]
+    assert json.loads(cli("explain", run, *asked).out)["value"] == pytest.approx(ram)
+    assert cli("report", run, "--kind", "publication", "--out", tmp_path / "page").status == 0
+
+
+def test_nothing_in_them_names_a_machine_path(days):
+    files = [*FROZEN.rglob("*"), *days.rglob("*")]
+    for path in (path for path in files if path.is_file() and path.suffix != ".xz"):
         if path.suffix == ".parquet":
             table = pq.read_table(path)
             text = f"{table.schema.metadata} {table.to_pydict()}"
