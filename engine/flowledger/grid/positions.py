@@ -71,14 +71,6 @@ class Positions:
     def net_position(self) -> Floats:
         return np.array([*(p.net_position for p in self.parts), *(i.mw for i in self.infeeds)])
 
-    @property
-    def to_zero(self) -> Floats:
-        """The change of injection at each node that takes every net position to zero."""
-        change = np.zeros(len(self.zone))
-        for key, mw in zip(self.keys, self.net_position, strict=True):
-            np.subtract.at(change, key.node, mw * key.factor)
-        return change
-
     def exchange_flows(self) -> Floats:
         """For each watch, from side 1 to side 2: the PTDFs times the net positions."""
         case, mw = self.case, self.net_position
