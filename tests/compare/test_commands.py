@@ -286,3 +286,15 @@ def test_a_change_that_no_cause_explains_is_refused(tmp_path, run):
     forged = a.frames["cnecs"].assign(ram=lambda rows: rows["ram"] + 1)
     with pytest.raises(InputError, match="does not follow from a run's rules and trace"):
         compare(a, replace(a, frames={**a.frames, "cnecs": forged}))
+
+
+def test_a_largest_cause_that_cancels_is_told_from_the_one_that_moves_the_mean(cli, tmp_path):
+    """50 MW more flow on L2 gives one direction what it takes from the other."""
+    flows, cnecs = SMALL["flows"].replace(",100,", ",150,"), SMALL["cnecs"].replace(",50", ",40")
+    studies = (
+        small_study(tmp_path / "a"),
+        small_study(tmp_path / "b", {"flows": flows, "cnecs": cnecs}),
+    )
+    out = cli("compare", *two_runs(cli, tmp_path, *studies), "--out", tmp_path / "c").out
+    assert "The largest of 2 causes, at 0.0 MW a row" in out
+    assert "moves the mean most: by +5.0 MW." in out

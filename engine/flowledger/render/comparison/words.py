@@ -84,6 +84,13 @@ def _why(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
     else:
         mean = mw(found["mean"].iloc[0], sign=True)
         yield f"The largest of {len(found)} causes, at {mean} MW a row, is {_described(cause)}."
+        # The largest is the one that moves the most MW, whichever way.
+        net = found.iloc[int(found["mean"].abs().argmax())]
+        if abs(net["mean"]) > abs(found["mean"].iloc[0]) + NOISE:
+            yield (
+                f"Its rises and falls partly cancel, and {comparison.causes[net['cause']].label} "
+                f"moves the mean most: by {mw(net['mean'], sign=True)} MW."
+            )
 
 
 def _described(cause: Cause) -> str:
