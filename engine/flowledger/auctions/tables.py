@@ -17,25 +17,24 @@ from flowledger.rules.typecheck import ordered
 from flowledger.study import names
 from flowledger.study.definition import InputFile
 from flowledger.study.findings import Finding, note
-from flowledger.study.table import StudyTable
+from flowledger.study.table import KeyedTable
 from flowledger.tabular import read_table
 
 _KEYS = {"border": ("from", "to", "link"), "interval": ("start", "end")}
 
 
-class MarketTable(StudyTable):
+class MarketTable(KeyedTable):
     """A table with one row for each combination of members. A span of time covers intervals."""
 
     def __init__(self, rules: RuleSet, entry: Entry, file: InputFile) -> None:
-        self.name, self.entry, self.areas = entry.name, entry, None
-        self.is_timed = False
+        self.entry = entry
         self.dims = ordered(as_list(entry.fields["per"]))
-        self.key = tuple(column for dim in self.dims for column in _KEYS.get(dim, (dim,)))
-        known = {*self.key, *entry.fields.get("reads", ()), *entry.fields.get("ignores", ())}
+        key = [column for dim in self.dims for column in _KEYS.get(dim, (dim,))]
+        known = {*key, *entry.fields.get("reads", ()), *entry.fields.get("ignores", ())}
         for each in rules.of_kind("input").values():
             if each.fields["table"] == entry.name:
                 known |= {str(each.fields.get("column", each.name)), *each.fields.get("also", ())}
-        self.table = read_table(file.path, file.label, known)
+        super().__init__(entry.name, read_table(file.path, file.label, known), key)
         self.findings = self._unread(known)
 
     def _unread(self, known: set[str]) -> list[Finding]:

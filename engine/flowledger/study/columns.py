@@ -11,7 +11,8 @@ from flowledger.rules import values
 from flowledger.rules.evaluate import Array, missing
 from flowledger.rules.model import Entry, Quantity
 from flowledger.study.region import Region
-from flowledger.study.tables import KEYS, StudyTable
+from flowledger.study.table import KeyedTable
+from flowledger.study.tables import KEYS
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def must_be_filled(quantity: Quantity) -> bool:
     return bool(fields.get("required", not quantity.optional and "default" not in fields))
 
 
-def read_column(table: StudyTable, quantity: Quantity, column: str) -> Array:
+def read_column(table: KeyedTable, quantity: Quantity, column: str) -> Array:
     """The whole column, checked, in the input's type and unit."""
     fields, kind, required = quantity.entry.fields, quantity.type.kind, must_be_filled(quantity)
     present = [name for name in (column, *fields.get("also", ())) if name in table]

@@ -41,33 +41,15 @@ def numbers_in(table: Table, column: str, unit: str, key: Sequence[str]) -> Arra
     return converted
 
 
-class StudyTable:
+class KeyedTable:
     """One table. Its refusals name the line, the column and the key of the row."""
 
     def __init__(
-        self,
-        name: str,
-        table: Table,
-        key: Sequence[str],
-        study: Study,
-        seasons: Sequence[str],
-        areas: Areas | None = None,
+        self, name: str, table: Table, key: Sequence[str], areas: Areas | None = None
     ) -> None:
-        self.name = name
-        self.table = table
-        self.is_timed = "time" in table and has_time_units(study.timeframe)
-        self.key = ("scenario", *key)
-        self._shown = ("time", *self.key) if self.is_timed else self.key
-        self.areas = areas
-        self._study = study
-        self._seasons = seasons
-        if "until" in table and "time" not in table and has_time_units(study.timeframe):
-            cause = "the column `until` needs a column `time`."
-            raise InputError(table.header_place, cause, "Add it, or remove `until`.")
-
-    @cached_property
-    def _kept(self) -> dict[Hashable, Any]:
-        return {}
+        self.name, self.table, self.areas = name, table, areas
+        self.key = self._shown = tuple(key)
+        self._kept: dict[Hashable, Any] = {}
 
     def kept(self, key: Hashable, make: Callable[[], T]) -> T:
         """What is made of the whole table is made once, not once a scenario. Do not change it."""
@@ -121,10 +103,6 @@ class StudyTable:
         numbers = numbers_in(self.table, column, unit, self._shown)
         if required:
             self.refuse_blank(column, np.isnan(numbers))
-        if unit in ("MW", "A") and (huge := np.abs(numbers) > _MOST_MW).any():
-            cause = f"{numbers[huge.argmax()]:g} {unit} is too large to compute with."
-            remedy = "Correct it. Where there is no limit, leave the row out."
-            raise self.refuse(huge.argmax(), column, cause, remedy)
         return numbers
 
     def refuse_blank(self, column: str, blank: Array) -> None:
@@ -155,6 +133,37 @@ class StudyTable:
         """No two of `rows` may have the same key."""
         numbers = {key: number for number, key in enumerate(keys)}
         self.refuse_repeats(np.array(rows, int), np.array([numbers[k] for k in keys], int), column)
+
+
+class StudyTable(KeyedTable):
+    """A table whose rows may hold in some scenarios, seasons or times only."""
+
+    def __init__(
+        self,
+        name: str,
+        table: Table,
+        key: Sequence[str],
+        study: Study,
+        seasons: Sequence[str],
+        areas: Areas | None = None,
+    ) -> None:
+        self.is_timed = "time" in table and has_time_units(study.timeframe)
+        super().__init__(name, table, ("scenario", *key), areas)
+        if self.is_timed:
+            self._shown = ("time", *self.key)
+        self._study = study
+        self._seasons = seasons
+        if "until" in table and "time" not in table and has_time_units(study.timeframe):
+            cause = "the column `until` needs a column `time`."
+            raise InputError(table.header_place, cause, "Add it, or remove `until`.")
+
+    def _numbers(self, column: str, unit: str, required: bool) -> Array:
+        numbers = super()._numbers(column, unit, required)
+        if unit in ("MW", "A") and (huge := np.abs(numbers) > _MOST_MW).any():
+            cause = f"{numbers[huge.argmax()]:g} {unit} is too large to compute with."
+            remedy = "Correct it. Where there is no limit, leave the row out."
+            raise self.refuse(huge.argmax(), column, cause, remedy)
+        return numbers
 
     @cached_property
     def scenarios(self) -> Array:
