@@ -147,6 +147,19 @@ def test_an_invented_amendment_adds_and_repeals_items_and_kinds(report, small_ru
         ("where: [ram]", "true or false"),
         ("where: [ptdf > 0]", "several values a row"),
         ("by: [owner]", "`owner` is not defined"),
+    ],
+)
+def test_faulty_rows_of_an_item_are_refused_before_the_run(cli, tmp_path, fields, cause):
+    body = f"add:\n  odd: {{report: publication, title: Odd, data: [ram], {fields}}}\n"
+    done = cli(
+        "run", MONTHLY, "--amendment", amendment(tmp_path, "odd", body), "--out", tmp_path / "r"
+    )
+    assert done.status == 2 and "odd.yaml:5" in done.err and cause in done.err
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
         ("file: cnecs, where: [ram > 0]", "shares the file `cnecs`"),
         ("includes: validaton", "Did you mean `validation`"),
     ],
