@@ -126,7 +126,8 @@ def _nodes(opened: Opened, halves: Any) -> Any:
     stars = pd.DataFrame({"id": rated.index, "nominal": rated, "kind": int(NodeKind.STAR)})
     stars = stars.assign(name=[f"{name} (star point)" for name in rated.index])
     stars = stars.set_axis(_inner_nodes(rated.index))
-    return pd.concat([buses, boundary, stars]).fillna({"level": "", "country": ""})
+    blanks = {"level": "", "country": ""}  # with no text at all, such a column would be of floats
+    return pd.concat([buses, boundary, stars]).astype(dict.fromkeys(blanks, object)).fillna(blanks)
 
 
 def _edges(opened: Opened, nodes: Any, halves: Any) -> Any:
