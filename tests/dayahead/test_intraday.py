@@ -144,7 +144,7 @@ def test_the_lowest_validated_atc_caps_the_steps_and_frees_margin(tmp_path):
     result = star(tmp_path, {"atc_validation": caps})
     assert result.by_border() == ATCS | {"AT>IT": 250, "FR>IT": 624}
     assert result.by_border(column="validated_by")["AT>IT"] == "T2"
-    assert not result.failed()
+    assert result.failed() == {"unknown_tso"}  # only T1 owns a CNEC
 
 
 def test_the_threshold_on_ptdfs_frees_a_border_with_a_finding(tmp_path):
@@ -201,7 +201,7 @@ def test_adjustments_on_third_country_borders(tmp_path):
     tables = {"atc_adjustments": rows("from,to,tso,mw,justification", asked)}
     result = transit(tmp_path, tables, parameters={"largest_atc_increase": 150})
     assert result.by_border() == TRANSIT | {"CH>IT": 750, "CH>FR": 70}
-    assert result.failed() == {"atc_increase_within_limit", "offered_atcs_fit_cnec"}
+    assert result.failed() == {"atc_increase_within_limit", "offered_atcs_fit_cnec", "unknown_tso"}
 
 
 def test_only_third_country_atcs_are_ramped(tmp_path):

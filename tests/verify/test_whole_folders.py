@@ -68,10 +68,11 @@ def test_only_scratch_folders_are_swept(tmp_path):
     assert names(tmp_path / "kept") == ["new"]
 
 
-@pytest.mark.parametrize("room", [100, 5_000, 30_000])
-def test_a_disk_that_fills_up(run, tmp_path, room):
-    """The limit on a file's size stops a CSV file, a copied rule file and a trace."""
+@pytest.mark.parametrize("suffix", ["csv", "yaml", "parquet"])
+def test_a_disk_that_fills_up(run, tmp_path, suffix):
+    """There is room for half of the largest CSV file, copied rule file or trace."""
     resource = pytest.importorskip("resource")
+    room = max(path.stat().st_size for path in run.rglob(f"*.{suffix}")) // 2
     opened, before = flowledger.open_run(run), resource.getrlimit(resource.RLIMIT_FSIZE)
     write(tmp_path / "out")
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, before[1]))
